@@ -1,0 +1,72 @@
+# PyQGIS belongs to the system's Python, whichever one is first on the PATH.
+QGIS_PYTHON ?= /usr/bin/python3
+# Debian 12's wrapper script passes a flag that the program itself rejects.
+QGIS_PROCESS = $(shell command -v qgis_process.bin || command -v qgis_process)
+CACHE := $(CURDIR)/.cache
+TOOLS := $(CACHE)/tools
+PROFILE := $(CACHE)/qgis
+PLUGINS := $(PROFILE)/profiles/default/python/plugins
+PRODUCT := metadata.txt __init__.py plugin.py algorithms ui resources
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+PIP := $(QGIS_PYTHON) -m pip install --quiet --disable-pip-version-check --no-warn-conflicts
+
+export QT_QPA_PLATFORM ?= offscreen
+export QGIS_CUSTOM_CONFIG_PATH := $(PROFILE)
+# A folder called allocus, whatever this checkout is called.
+IMPORTS := $(PLUGINS):$(TOOLS)
+RUNTIME = $(shell PYTHONPATH=$(PLUGINS) $(QGIS_PYTHON) -c 'from allocus.algorithms.worker.runtime \
+	import Runtime; print(Runtime.current().packages)')
+ALLOCUS = PATH=$(dir $(QGIS_PYTHON)):$$PATH $(QGIS_PROCESS)
+IN_QGIS = PYTHONPATH=$(IMPORTS) $(QGIS_PYTHON)
+IN_RUNTIME = PYTHONPATH=$(RUNTIME):$(IMPORTS) NUMBA_CACHE_DIR=$(subst runtime-,cache-,$(RUNTIME))/numba \
+	OPENBLAS_NUM_THREADS=1 $(QGIS_PYTHON) -S
+
+.PHONY: demo test test-engine test-qgis lint bench qgis runtime
+
+demo: runtime
+	rm -rf demo && mkdir demo
+	$(ALLOCUS) run allocus:exampledata -- OUTPUT=demo/town.gpkg
+	$(ALLOCUS) run allocus:pmedian -- 'DEMAND=demo/town.gpkg|layername=demand' \
+		DEMAND_ID=block WEIGHT_FIELD=population 'CANDIDATES=demo/town.gpkg|layername=candidates' \
+		CANDIDATE_ID=site 'EXISTING=demo/town.gpkg|layername=existing' P=4 STRATEGY=1 \
+		'NETWORK=demo/town.gpkg|layername=roads' REPORT=demo/report.html \
+		$(foreach name,OUTPUT:sites ASSIGNMENTS:assignments LINES:lines UNSERVED:unserved, \
+		"$(word 1,$(subst :, ,$(name)))=ogr:dbname='demo/sites.gpkg' table=\"$(word 2,$(subst :, ,$(name)))\" (geom)")
+	$(IN_QGIS) docs/examples/draw_map.py demo/town.gpkg demo/sites.gpkg demo/map.png
+	@echo 'See demo/map.png, demo/report.html and demo/sites.gpkg.'
+
+test: test-engine test-qgis
+
+# The engine's tests run on the runtime's packages, which must never meet QGIS's.
+test-engine: runtime $(TOOLS)/installed
+	$(IN_RUNTIME) -m pytest tests/engine $(ARGS)
+
+test-qgis: runtime $(TOOLS)/installed
+	$(IN_QGIS) -m pytest tests --ignore tests/engine -n 2 $(ARGS)
+
+lint: runtime $(TOOLS)/installed
+	$(TOOLS)/bin/ruff check .
+	$(TOOLS)/bin/ruff format --check .
+	cd $(PLUGINS) && $(IN_RUNTIME) -m mypy --config-file $(CURDIR)/pyproject.toml \
+		--cache-dir $(CACHE)/mypy allocus/*.py allocus/algorithms allocus/ui
+
+bench: runtime $(CACHE)/peers/installed
+	ALLOCUS_PEERS=$(CACHE)/peers $(IN_QGIS) -m allocus.benchmarks $(ARGS)
+
+qgis:
+	@$(QGIS_PYTHON) -c 'import qgis.core, pip, numpy' 2>/dev/null && test -n '$(QGIS_PROCESS)' || { \
+		$(SUDO) apt-get update -qq && \
+		$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+			qgis python3-qgis qgis-providers python3-pip python3-numpy fonts-dejavu-core >/dev/null; }
+
+runtime: qgis
+	@mkdir -p $(PLUGINS)/allocus $(PROFILE)/profiles/default/QGIS
+	@ln -sf $(addprefix $(CURDIR)/,$(PRODUCT) tests benchmarks) $(PLUGINS)/allocus
+	@$(ALLOCUS) plugins enable allocus >/dev/null 2>&1 || true
+	$(ALLOCUS) run allocus:setup
+
+$(TOOLS)/installed: tests/requirements.txt | qgis
+	rm -rf $(TOOLS) && $(PIP) --target $(TOOLS) -r $< && touch $@
+
+$(CACHE)/peers/installed: benchmarks/requirements.txt | qgis
+	rm -rf $(@D) && $(PIP) --target $(@D) -r $< && touch $@

@@ -1,0 +1,45 @@
+"""Array types, and the few index tricks that the whole engine uses."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+FloatGrid = NDArray[np.float64]
+Ints = NDArray[np.int64]
+# For the arrays whose size decides memory use.
+SmallInts = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where each of some consecutive groups starts, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def spans(starts: Ints, counts: Ints) -> Ints:
+    """The concatenation of range(start, start + count) for each pair."""
+    return np.repeat(starts - offsets(counts)[:-1], counts) + np.arange(int(np.sum(counts)))
+
+
+def owners(starts: Ints) -> Ints:
+    """The group of each item, given the groups' offsets."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def label_rows(*columns: NDArray[np.generic]) -> Ints:
+    """Number the distinct rows from 0, in sorted order."""
+    order = np.lexsort(columns[::-1])
+    changes = np.zeros(len(order), dtype=bool)
+    for column in columns:
+        changes[1:] |= column[order][1:] != column[order][:-1]
+    labels = np.empty(len(order), dtype=np.int64)
+    labels[order] = np.cumsum(changes)
+    return labels
+
+
+def least_of_each(groups: Ints, keys: NDArray[np.generic]) -> Ints:
+    """The index of the item with the least key in each group that has any, in group order."""
+    order = np.lexsort((keys, groups))
+    return order[np.diff(groups[order], prepend=-1) != 0]

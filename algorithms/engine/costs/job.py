@@ -1,0 +1,98 @@
+"""The cost matrix job."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...tables import Column, Outcome, ResultTable, Rows, Table
+from ..arrays import Ints, owners
+from ..inputs.ids import id_column, repeated_id
+from ..machine import require_memory
+from ..run import Run
+from ..words import count
+from .travel import Travel, read_travel
+
+# What a row takes on its way through both processes and into a temporary layer.
+_BYTES_A_ROW = 400
+_BYTES_A_LINE = 4000
+NO_LINES, ROAD_LINES, STRAIGHT_LINES = range(3)
+
+
+def cost_matrix(
+    run: Run,
+    origins: Table,
+    destinations: Table,
+    travel: dict[str, Any],
+    nearest: int,
+    cutoff: float | None,
+    lines: int,
+) -> Outcome:
+    """A row for each pair that has a way, and the origins that have none."""
+    most = min(nearest or len(destinations), len(destinations))
+    limit = np.inf if cutoff is None else cutoff
+    for table in (origins, destinations):
+        repeat = repeated_id(table)
+        if repeat is not None:
+            run.warn(
+                f"{table.cell(table.id_field, repeat)}: this id is a duplicate, so the table "
+                "cannot be joined back to the layer."
+            )
+    run.phase("Preparing travel costs", 15, 25)
+    costs = read_travel(run, travel, origins, [destinations])
+    run.phase("Computing costs", 25, 70)
+    counts = np.full(len(origins), most)
+    _require_room(int(costs.costs.expected_entries(counts, limit)), lines)
+    found = costs.costs.nearest(counts, limit, run.progress)
+    rows, columns = owners(found.starts), found.columns.astype(np.int64)
+    order = np.arange(len(rows)) if nearest else np.lexsort((columns, rows))
+    rows, columns, values = rows[order], columns[order], found.costs[order]
+    missing = len(origins) * most - len(rows)
+    if missing:
+        why = "no way" if cutoff is None else "no way within the cut-off"
+        run.warn(f"Left out of the table: {count(missing, 'pair')} with {why}.")
+    shapes = None
+    if lines != NO_LINES:
+        run.phase("Tracing lines", 70, 80)
+        shapes = costs.lines(rows, columns, values, straight=lines == STRAIGHT_LINES)
+    fields = [
+        id_column("origin_id", "Origin", origins.ids, rows),
+        id_column("destination_id", "Destination", destinations.ids, columns),
+        Column("cost", f"Cost ({costs.unit})", "float", values),
+    ]
+    lost = np.flatnonzero(found.counts == 0)
+    _warn_of_strays(run, costs, origins, destinations, lost)
+    reasons = [costs.row_reasons.get(row, "no destination can be reached") for row in lost.tolist()]
+    tables = {
+        "OUTPUT": ResultTable(fields, "none" if shapes is None else "line", shapes=shapes),
+        "UNSERVED": ResultTable(
+            [Column("reason", "Reason", "text", reasons)], "input", [Rows(origins.parameter, lost)]
+        ),
+    }
+    return Outcome({"PAIR_COUNT": len(rows), "MISSING_PAIRS": missing}, tables)
+
+
+def _require_room(pairs: int, lines: int) -> None:
+    require_memory(
+        pairs * (_BYTES_A_LINE if lines == ROAD_LINES else _BYTES_A_ROW),
+        f"A table of {count(pairs, 'pair')}",
+        "Keep only the nearest destinations, or set a cut-off. The siting tools need no table: "
+        "give them the network.",
+    )
+
+
+def _warn_of_strays(
+    run: Run, costs: Travel, origins: Table, destinations: Table, lost: Ints
+) -> None:
+    if len(lost):
+        run.warn(
+            f"Layer '{origins.name}': no destination is reached from "
+            f"{count(len(lost), 'origin')} ({origins.features(lost)})."
+        )
+    if costs.column_reasons:
+        rows = list(costs.column_reasons)
+        run.warn(
+            f"Layer '{destinations.name}': left out {count(len(rows), 'destination')} "
+            f"({destinations.features(rows)}); the first is {costs.column_reasons[rows[0]]}."
+        )

@@ -1,0 +1,39 @@
+"""Straight-line costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import FloatGrid, Ints
+from ..ground import Ground
+from .base import Costs, Progress, ignore_progress
+
+
+@dataclass(frozen=True)
+class StraightCosts(Costs):
+    """Ground distance times `factor`, between places given by `Ground.in_space`."""
+
+    ground: Ground
+    row_space: FloatGrid
+    column_space: FloatGrid
+    factor: float = 1.0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.row_space), len(self.column_space)
+
+    def select(self, rows: Ints, columns: Ints) -> StraightCosts:
+        return replace(
+            self, row_space=self.row_space[rows], column_space=self.column_space[columns]
+        )
+
+    def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
+        squares = np.zeros(self.shape)
+        for axis in range(2 if self.ground.planar else 3):
+            squares += np.subtract.outer(self.row_space[:, axis], self.column_space[:, axis]) ** 2
+        costs = self.ground.arc(np.sqrt(squares, out=squares))
+        costs *= self.factor
+        costs[np.isnan(costs)] = np.inf
+        return costs

@@ -1,0 +1,150 @@
+"""Choosing the source of travel costs from a job's arguments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...errors import AllocusError
+from ...tables import Table
+from ..arrays import FloatGrid, Floats, Ints
+from ..ground import Ground, check_frames
+from ..network.options import NetworkOptions
+from ..run import Run
+from ..words import number
+from .base import Costs, straight_lines
+from .straight import StraightCosts
+from .table import CostTable, join_costs
+
+
+@dataclass(frozen=True)
+class Travel:
+    """Costs between one layer (the rows) and some others (the columns, end to end).
+
+    Places that could not be used keep their row or column, with no way to anywhere, and have a
+    reason. With `reverse`, travel runs from the columns to the rows.
+    """
+
+    scenarios: list[Costs]
+    scenario_names: list[str]
+    unit: str
+    source: str
+    row_xy: FloatGrid
+    column_xy: FloatGrid
+    ground: Ground
+    reverse: bool
+    row_reasons: dict[int, str] = field(default_factory=dict)
+    column_reasons: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def costs(self) -> Costs:
+        return self.scenarios[0]
+
+    def lines(
+        self, rows: Ints, columns: Ints, costs: Floats, *, straight: bool, scenario: int = 0
+    ) -> list[bytes]:
+        """A WKB line for each pair, along the roads if there are any."""
+        paths = None if straight else self.scenarios[scenario].paths(rows, columns, costs)
+        if paths is not None:
+            return paths
+        ends = [self.ground.unwrap(self.row_xy[rows]), self.ground.unwrap(self.column_xy[columns])]
+        return straight_lines(*ends[:: -1 if self.reverse else 1])
+
+
+def read_travel(
+    run: Run, given: dict[str, Any], rows: Table, columns: list[Table], *, reverse: bool = False
+) -> Travel:
+    """`given` holds `options`, and a `network` or a `matrix` unless lines are straight."""
+    options = NetworkOptions(**given["options"])
+    xy = (rows.positions, np.vstack([layer.positions for layer in columns]))
+    ground = Ground.around(xy[0], planar=rows.planar)
+    layers = list({layer.parameter: layer for layer in (rows, *columns)}.values())
+    if given.get("matrix"):
+        source = CostTable(**given["matrix"])
+        costs: list[Costs] = [*join_costs(run, source, rows, columns, reverse=reverse)]
+        names = [name for name, _, _ in source.scenarios()]
+        unit = source.cost_fields[0] if len(source.cost_fields) == 1 else "cost units"
+        return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
+
+    if given.get("network") is not None:
+        costs, unit, reasons = _by_road(run, given["network"], options, layers, rows, columns, reverse)
+        origin = f"the network '{given['network'].name}'"
+    else:
+        costs, unit, reasons = _in_straight_lines(run, options, layers, ground, xy)
+        origin = "straight lines"
+    column_reasons, first = {}, 0
+    for layer in columns:
+        column_reasons.update({first + row: why for row, why in reasons[layer.parameter].items()})
+        first += len(layer)
+    names = list(options.cost_fields or options.speed_fields or [""])[: len(costs)]
+    row_reasons = reasons[rows.parameter]
+    return Travel(costs, names, unit, origin, *xy, ground, reverse, row_reasons, column_reasons)
+
+
+_Found = tuple[list[Costs], str, dict[str, dict[int, str]]]
+
+
+def _by_road(
+    run: Run,
+    roads: Table,
+    options: NetworkOptions,
+    layers: list[Table],
+    rows: Table,
+    columns: list[Table],
+    reverse: bool,
+) -> _Found:
+    # Loading scipy's graphs and the search kernels takes time that other jobs need not spend.
+    from ..network.build import build_network, cost_unit
+    from ..network.snapping import place_points
+    from .road import RoadCosts, Roads
+
+    network, placed = place_points(run, build_network(run, roads, options, layers), options, layers)
+    stops = {layer.parameter: each for layer, each in zip(layers, placed)}
+    row_nodes = stops[rows.parameter].nodes
+    column_nodes = np.concatenate([stops[layer.parameter].nodes for layer in columns])
+    every = np.append(row_nodes, column_nodes)
+    costs: list[Costs] = [
+        RoadCosts(Roads(network, scenario, every), row_nodes, column_nodes, reverse)
+        for scenario in range(network.forward.shape[1])
+    ]
+    reasons = {parameter: each.reasons for parameter, each in stops.items()}
+    return costs, cost_unit(network.ground, options), reasons
+
+
+def _in_straight_lines(
+    run: Run,
+    options: NetworkOptions,
+    layers: list[Table],
+    ground: Ground,
+    xy: tuple[FloatGrid, FloatGrid],
+) -> _Found:
+    reasons = {}
+    for layer in layers:
+        lost = np.flatnonzero(~np.isfinite(layer.positions).all(axis=1))
+        if len(lost) == len(layer):
+            raise AllocusError(
+                f"Layer '{layer.name}' has no geometry. Give it points, or supply a cost table."
+            )
+        reasons[layer.parameter] = dict.fromkeys(lost.tolist(), "no geometry")
+    check_frames(run, [(layer, layer.positions) for layer in layers])
+    for layer in layers[1:]:
+        _warn_if_apart(run, ground, layers[0], layer)
+    factor, unit = 1.0, ground.unit
+    if options.fastest:
+        factor, unit = 60 / options.default_speed / (1000 if ground.planar else 1), "min"
+        run.note(f"Travel is in straight lines at {options.default_speed:g} km/h.")
+    return [StraightCosts(ground, *map(ground.in_space, xy), factor)], unit, reasons
+
+
+def _warn_if_apart(run: Run, ground: Ground, first: Table, second: Table) -> None:
+    spaces = [ground.in_space(layer.positions) for layer in (first, second)]
+    centres = [np.nanmean(space, axis=0) for space in spaces]
+    extent = sum(np.nanmax(np.linalg.norm(s - c, axis=1)) for s, c in zip(spaces, centres))
+    apart = ground.arc(np.linalg.norm(centres[0] - centres[1], keepdims=True))[0]
+    if extent > 0 and apart > 10 * extent:
+        run.warn(
+            f"Layer '{second.name}' lies {number(apart)} {ground.unit} from '{first.name}'. Check "
+            "that both have the right CRS, and that latitude and longitude are not swapped."
+        )

@@ -1,0 +1,18 @@
+"""The job that makes the example data."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...tables import Outcome
+from ..run import Run
+from . import land
+from .streets import street_layer
+from .town import town_layers
+
+
+def example_data(run: Run) -> Outcome:
+    """The same town every time."""
+    run.phase("Laying out the town", 0, 80)
+    tables = {"roads": street_layer(np.random.default_rng(1)), **town_layers(np.random.default_rng(2))}
+    return Outcome({"CRS": land.CRS}, tables)

@@ -1,0 +1,97 @@
+"""The example town's people, neighbourhoods and sites."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...tables import Column, ResultTable
+from ..arrays import FloatGrid, Floats
+from . import land
+
+_RESIDENTS = 90_000
+_FIRST_PARTS = (
+    *("Alder", "Ash", "Birch", "Briar", "Clay", "Elm", "Fern", "Hazel", "Holly", "Mill", "Oak"),
+    *("Reed", "Stone", "Thorn", "Willow"),
+)
+_LAST_PARTS = ("bank", "brook", "croft", "dale", "field", "gate", "green", "hill", "wood")
+
+
+def town_layers(random: np.random.Generator) -> dict[str, ResultTable]:
+    """Every layer of the town but its roads."""
+    homes = land.scatter(random, 900, 95, 0.45)
+    residents = _share_out(random, land.home_density(homes) ** 0.6)
+    daytime = _share_out(random, 0.25 * land.home_density(homes) ** 0.6 + land.work_density(homes))
+    cells = _cells(land.scatter(random, 120, 300, 0.6))
+    inside = shapely.STRtree(cells).nearest(shapely.points(homes))
+    names = ["".join(parts) for parts in itertools.product(_FIRST_PARTS, _LAST_PARTS)]
+    names = random.permutation(names)[: len(cells)].tolist()
+
+    def people(night: Floats, day: Floats) -> list[Column]:
+        return [
+            Column("population", "Residents", "int", night),
+            Column("daytime", "People by day", "int", day),
+        ]
+
+    totals = (np.bincount(inside, each, len(cells)) for each in (residents, daytime))
+    water = Column("name", "Name", "text", ["River"])
+    stations = Column("name", "Name", "text", ["Market Station", "West Station"])
+    return {
+        "neighbourhoods": ResultTable(
+            [Column("name", "Name", "text", names), *people(*totals)],
+            "polygon",
+            shapes=land.to_wkb(cells),
+        ),
+        "river": ResultTable([water], "polygon", shapes=land.to_wkb([land.river()])),
+        "demand": _points(
+            homes, [_codes("block", "B", len(homes)), *people(residents, daytime)]
+        ),
+        "candidates": _candidates(random),
+        "existing": _points(
+            np.array([[180.0, 420.0], [-2300.0, 1150.0]]),
+            [_codes("site", "E", 2), stations, Column("capacity", "Capacity", "int", [22_000] * 2)],
+        ),
+    }
+
+
+def _candidates(random: np.random.Generator) -> ResultTable:
+    xy = land.scatter(random, 80, 420, 0.8)
+    capacity = random.choice([15_000, 20_000, 30_000], len(xy))
+    price = (capacity * (0.4 + 0.4 * land.home_density(xy))).round(-2)
+    columns = [
+        _codes("site", "S", len(xy)),
+        Column("capacity", "Capacity", "int", capacity),
+        Column("site_cost", "Cost of opening", "float", price),
+    ]
+    return _points(xy, columns)
+
+
+def _cells(seeds: FloatGrid) -> Any:
+    """A cell round each seed. Those on the two banks meet in the middle of the river."""
+    cells = []
+    for bank in (1, -1):
+        half = land.outline().intersection(shapely.box(-9000, 0, 9000, 9000 * bank))
+        own = shapely.multipoints(seeds[seeds[:, 1] * bank > 0])
+        regions = shapely.get_parts(shapely.voronoi_polygons(own, extend_to=half))
+        cells.extend(shapely.intersection(regions, half))
+    # Borders are cut into short pieces once, so that both sides still match after bending.
+    borders = shapely.segmentize(shapely.union_all(shapely.boundary(cells), grid_size=0.01), 60)
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(borders)))
+    return faces[shapely.area(faces) > 1000]
+
+
+def _share_out(random: np.random.Generator, density: Floats) -> Floats:
+    shares = density * random.lognormal(0, 0.3, len(density))
+    return np.asarray(np.ceil(_RESIDENTS * shares / shares.sum()))
+
+
+def _codes(name: str, letter: str, size: int) -> Column:
+    codes = [f"{letter}{number:0{len(str(size))}}" for number in range(1, size + 1)]
+    return Column(name, name.capitalize(), "text", codes)
+
+
+def _points(xy: FloatGrid, columns: list[Column]) -> ResultTable:
+    return ResultTable(columns, "point", shapes=land.to_wkb(shapely.points(xy)))

@@ -1,0 +1,1 @@
+"""Reading numbers and ids as people write them."""

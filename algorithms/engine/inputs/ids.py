@@ -1,0 +1,93 @@
+"""The user's ids: kept as given, and joined only where one reading fits."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ...errors import AllocusError
+from ...tables import Column, Table
+from ..arrays import Ints
+
+_NUMERAL = re.compile(r"[-+]?\d+(?:[.,]\d*)?")
+
+
+def id_text(value: Any) -> str:
+    """An id as text. A whole number has no decimals, however it was stored."""
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return unicodedata.normalize("NFC", str(value).strip())
+
+
+def id_column(name: str, alias: str, ids: Sequence[Any], rows: Ints) -> Column:
+    """An output field of some ids, in the type that they all share. Row -1 gives NULL."""
+    kinds = {type(value) for value in ids if value is not None}
+    kind = "int" if kinds == {int} else "float" if kinds == {float} else "text"
+    if kind == "text":
+        ids = [value if value is None or isinstance(value, str) else id_text(value) for value in ids]
+    padded = [*ids, None]
+    return Column(name, alias, kind, [padded[row] for row in rows.tolist()])
+
+
+def repeated_id(table: Table) -> int | None:
+    """The first row whose id an earlier row has too."""
+    seen = set()
+    for row, text in enumerate(map(id_text, table.ids)):
+        if text and text in seen:
+            return row
+        seen.add(text)
+    return None
+
+
+def match_ids(values: Sequence[Any], table: Table) -> Ints:
+    """The row of `table` that each value names, or -1.
+
+    The same spelling matches first. Failing that, `7`, `7.0` and `007` match each other, unless
+    that would join ids that either side tells apart.
+    """
+    repeat = repeated_id(table)
+    if repeat is not None:
+        raise AllocusError(
+            f"{table.cell(table.id_field, repeat)}: this id is a duplicate, so the join cannot "
+            "tell the features apart. Choose an id field with unique values."
+        )
+    exact = {text: row for row, text in enumerate(map(id_text, table.ids)) if text}
+    by_number = defaultdict(list)
+    for text in exact:
+        by_number[_as_number(text)].append(text)
+    spellings = {value: id_text(value) for value in dict.fromkeys(values)}
+    used = set(spellings.values())
+
+    def find(text: str) -> int:
+        if text in exact or _as_number(text) is None:
+            return exact.get(text, -1)
+        alike = [
+            other
+            for other in by_number.get(_as_number(text), [])
+            if other not in used or _leading_zeros(other) == _leading_zeros(text)
+        ]
+        if len(alike) > 1:
+            raise AllocusError(
+                f"Layer '{table.name}', field '{table.id_field}': the id {text} could mean "
+                f"'{alike[0]}' or '{alike[1]}'. Store the ids as text in both layers."
+            )
+        return exact[alike[0]] if alike else -1
+
+    rows = {value: find(text) for value, text in spellings.items()}
+    return np.array([rows[value] for value in values], dtype=np.int64)
+
+
+def _as_number(text: str) -> Decimal | None:
+    return Decimal(text.replace(",", ".")) if _NUMERAL.fullmatch(text) else None
+
+
+def _leading_zeros(text: str) -> int:
+    return len(text) - len(text.lstrip("0"))

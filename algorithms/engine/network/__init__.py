@@ -1,0 +1,1 @@
+"""From a line layer to a graph with the user's points on it."""

@@ -1,0 +1,94 @@
+"""Deciding which vertices of a line layer are the same junction."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...road_fields import NODE_ID_PAIRS
+from ...tables import Table
+from ..arrays import Flags, FloatGrid, Floats, Ints, label_rows, owners
+from ..inputs.ids import id_text
+from ..run import Run
+from ..words import count
+from .components import connect
+from .lines import Lines
+from .tags import find_field
+
+
+def label_places(lines: Lines, *, planar: bool) -> Ints:
+    """One label for all vertices at one position, give or take rounding in the last digits."""
+    step = 1e-12 * max(float(np.abs(lines.xy).max()), 1e-300) if planar else 1e-9
+    # The offset keeps round coordinates away from the edges of the rounding cells.
+    cells = np.floor(lines.xy / step + 0.37)
+    return label_rows(cells[:, 0], cells[:, 1])
+
+
+def label_junctions(run: Run, table: Table, lines: Lines, places: Ints, space: FloatGrid) -> Ints:
+    """One label for all vertices that are joined.
+
+    Node ids decide where they fit the geometry. A line that was drawn in later has none, and one
+    that was split or reversed has ids that no longer fit; those join at shared vertices.
+    """
+    fields = _node_id_fields(table)
+    if fields is None:
+        return places
+    ends = np.concatenate([lines.first, lines.last])
+    ids = _end_ids(table, lines, fields)
+    chords = np.linalg.norm(space[lines.first] - space[lines.last], axis=1)
+    trusted = _fits_geometry(ids, space[ends], np.tile(chords, 2))
+    if trusted.mean() < 0.5:
+        run.note(
+            f"Fields '{fields[0]}' and '{fields[1]}' do not fit the lines as node ids, so lines "
+            "join where they share a vertex."
+        )
+        return places
+    text = f"Junctions come from the node ids in '{fields[0]}' and '{fields[1]}'."
+    if not trusted.all():
+        loose = count(int((~trusted).sum()), "line end")
+        text += f" Shared vertices decide for {loose} whose id is missing or does not fit."
+    run.note(text)
+
+    free = (ids.reshape(2, -1) < 0).all(axis=0)[owners(lines.starts)]
+    free[ends[~trusted]] = True
+    by_place = np.flatnonzero(np.isin(places, places[free]))
+    size = len(places)
+    vertices = np.concatenate([ends[trusted], by_place])
+    hubs = np.concatenate([size + ids[trusted], size + len(ids) + places[by_place]])
+    return connect(2 * size + len(ids), vertices, hubs)[:size]
+
+
+def _node_id_fields(table: Table) -> tuple[str, str] | None:
+    for start, end in NODE_ID_PAIRS:
+        # Without u and v beside them, `from` and `to` are usually street names.
+        if start == "from" and not find_field(table, "u"):
+            continue
+        if find_field(table, start) and find_field(table, end):
+            return find_field(table, start), find_field(table, end)
+    return None
+
+
+def _end_ids(table: Table, lines: Lines, fields: tuple[str, str]) -> Ints:
+    """A number for the id at each first end and then each last end, or -1."""
+    numbers = {"": 0}
+    by_feature = [
+        np.array([numbers.setdefault(id_text(id_), len(numbers)) for id_ in table.columns[field]])
+        for field in fields
+    ]
+    # The inner ends of a multi-line have no id.
+    opens = np.diff(lines.row, prepend=-1) != 0
+    ids = np.concatenate(
+        [by_feature[0][lines.row] * opens, by_feature[1][lines.row] * np.roll(opens, -1)]
+    )
+    return np.unique(np.append(ids, 0), return_inverse=True)[1][:-1] - 1
+
+
+def _fits_geometry(ids: Ints, space: FloatGrid, chords: Floats) -> Flags:
+    """Whether the ends that share an id lie much closer together than their lines are long."""
+    size = len(ids) + 1
+    low, high = np.full((size, 3), np.inf), np.full((size, 3), -np.inf)
+    shortest = np.full(size, np.inf)
+    np.minimum.at(low, ids, space)
+    np.maximum.at(high, ids, space)
+    np.minimum.at(shortest, ids, np.where(chords > 0, chords, np.inf))
+    spread = np.linalg.norm(high[ids] - low[ids], axis=1)
+    return np.asarray((ids >= 0) & (spread <= 0.5 * shortest[ids]))

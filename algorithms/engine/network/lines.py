@@ -1,0 +1,55 @@
+"""A line layer's vertices as flat arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...errors import AllocusError
+from ...tables import Table
+from ..arrays import FloatGrid, Ints, offsets
+from ..run import Run
+from ..words import count
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Single lines of two or more vertices. `row` is the feature that each came from."""
+
+    xy: FloatGrid
+    starts: Ints
+    row: Ints
+
+    @property
+    def first(self) -> Ints:
+        return self.starts[:-1]
+
+    @property
+    def last(self) -> Ints:
+        return self.starts[1:] - 1
+
+
+def read_lines(run: Run, table: Table) -> Lines:
+    """Split multi-lines, and drop Z, M and repeated vertices."""
+    shapes = shapely.from_wkb([shape or None for shape in table.shapes or []], on_invalid="fix")
+    parts, row = shapely.get_parts(shapes, return_index=True)
+    xy, line = shapely.get_coordinates(parts, return_index=True)
+    usable = (shapely.get_type_id(parts) == 1) & ~shapely.is_empty(parts)
+    usable[line[~np.isfinite(xy).all(axis=1)]] = False
+    missing = np.setdiff1d(np.arange(len(table)), row[usable])
+    if len(missing) == len(table):
+        raise AllocusError(f"Layer '{table.name}' has no lines. Choose a line layer.")
+    if len(missing):
+        run.warn(
+            f"Layer '{table.name}': left out {count(len(missing), 'feature')} with no line "
+            f"geometry ({table.features(missing)})."
+        )
+    opens = np.diff(line, prepend=-1) != 0
+    keep = opens | (xy != np.roll(xy, 1, axis=0)).any(axis=1)
+    # A line of no length keeps both ends: with node ids it is a real connection.
+    keep |= np.roll(opens, -1) & (np.bincount(line, keep)[line] < 2)
+    keep &= usable[line]
+    sizes = np.bincount(line[keep], minlength=len(parts))[usable]
+    return Lines(xy[keep], offsets(sizes), row[usable].astype(np.int64))

@@ -1,0 +1,101 @@
+"""Shortest-path loops."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, SmallInts
+from ..compiling import kernel
+
+
+class Graph(NamedTuple):
+    """Arcs grouped by tail, and the targets that sit at each node."""
+
+    starts: SmallInts
+    heads: SmallInts
+    costs: Floats
+    target_starts: SmallInts
+    targets: SmallInts
+
+
+@kernel
+def _push(keys: Floats, nodes: SmallInts, size: int, key: float, node: int) -> None:
+    """Add to a binary heap that holds `size` entries."""
+    while size > 0 and keys[(size - 1) >> 1] > key:
+        parent = (size - 1) >> 1
+        keys[size], nodes[size] = keys[parent], nodes[parent]
+        size = parent
+    keys[size], nodes[size] = key, node
+
+
+@kernel
+def _drop_least(keys: Floats, nodes: SmallInts, size: int) -> None:
+    """Remove the top of a binary heap, leaving `size` entries."""
+    key, node = keys[size], nodes[size]
+    keys[size] = np.inf
+    hole, child = 0, 1
+    while child < size:
+        child += keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[hole], nodes[hole] = keys[child], nodes[child]
+        hole, child = child, 2 * child + 1
+    keys[hole], nodes[hole] = key, node
+
+
+@kernel
+def nearest_targets(
+    graph: Graph, sources: Ints, wanted: Ints, limit: float
+) -> tuple[Ints, SmallInts, Floats]:
+    """Dijkstra from each source until it has its wanted number of targets, or passes `limit`.
+
+    Returns how many each source found, then the targets and their costs, nearest first.
+    """
+    starts, heads, arc_costs, target_starts, targets = graph
+    best = np.full(len(starts), np.inf)
+    keys = np.empty(len(heads) + 2)
+    nodes = np.empty(len(heads) + 2, np.int32)
+    counts = np.zeros(len(sources), np.int64)
+    found = np.empty(wanted.sum(), np.int32)
+    costs = np.empty(len(found))
+    total = 0
+    for index, source in enumerate(sources):
+        if source < 0:
+            continue
+        best[:] = np.inf
+        best[source], keys[0], nodes[0] = 0.0, 0.0, source
+        size, quota = 1, total + wanted[index]
+        while size > 0 and total < quota and keys[0] <= limit:
+            cost, node = keys[0], nodes[0]
+            size -= 1
+            _drop_least(keys, nodes, size)
+            if cost > best[node]:
+                continue
+            for slot in range(target_starts[node], target_starts[node + 1]):
+                if total < quota:
+                    found[total], costs[total] = targets[slot], cost
+                    total += 1
+            for arc in range(starts[node], starts[node + 1]):
+                head, reach = heads[arc], cost + arc_costs[arc]
+                if reach < best[head]:
+                    best[head] = reach
+                    _push(keys, nodes, size, reach, head)
+                    size += 1
+        counts[index] = total - (quota - wanted[index])
+    return counts, found[:total], costs[:total]
+
+
+@kernel
+def walk_back(previous: SmallInts, ends: Ints) -> tuple[Ints, Ints]:
+    """Follow a shortest-path tree from each end to its root. Returns the sizes and the nodes."""
+    sizes = np.zeros(len(ends), np.int64)
+    nodes = []
+    for index, end in enumerate(ends):
+        node = end
+        while node >= 0:
+            nodes.append(node)
+            sizes[index] += 1
+            node = previous[node]
+    return sizes, np.array(nodes)

@@ -1,0 +1,142 @@
+"""Placing the user's points on the network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import AllocusError
+from ...tables import Table
+from ..arrays import Flags, FloatGrid, Floats, Ints
+from ..run import Run
+from ..words import count, number
+from .components import find_parts
+from .graph import Network
+from .options import NetworkOptions
+from .segments import Segments, Spots
+
+
+@dataclass(frozen=True)
+class Snapped:
+    """Where one layer's points meet the roads.
+
+    `distance` is in metres, and NaN for a point with no geometry. `placed` points are within reach;
+    `moved` ones passed over a nearer fragment or one-way trap.
+    """
+
+    edge: Ints
+    position: Floats
+    distance: Floats
+    placed: Flags
+    moved: Flags
+
+
+class Snapper:
+    """Finds positions on one network, preferring its main part."""
+
+    def __init__(self, network: Network, options: NetworkOptions) -> None:
+        self._network = network
+        self._reach = options.max_snap or np.inf
+        main = np.ones(len(network.tail), dtype=bool)
+        if options.snap_to_main:
+            main = find_parts(network).main
+        self._main = Segments(network, np.flatnonzero(main))
+        self._rest = None if main.all() else Segments(network, np.flatnonzero(~main))
+
+    def snap(self, xy: FloatGrid) -> Snapped:
+        """The position of each point."""
+        known = np.isfinite(xy).all(axis=1)
+        xy = np.where(known[:, None], xy, self._network.xy[0])
+        scale = self._network.ground.small_units
+        main = self._main.nearest(xy)
+        rest = self._rest.nearest(xy) if self._rest else main
+        nearer = rest.distance * scale < main.distance * scale * (1 - 1e-9) - 1e-6
+        use_rest = nearer & (main.distance * scale > self._reach)
+        chosen = Spots(
+            np.where(use_rest, rest.edge, main.edge),
+            np.where(use_rest, rest.position, main.position),
+            np.where(known, np.where(use_rest, rest.distance, main.distance) * scale, np.nan),
+        )
+        placed = chosen.distance <= self._reach
+        moved = placed & nearer & ~use_rest
+        return Snapped(chosen.edge, chosen.position, chosen.distance, placed, moved)
+
+
+@dataclass(frozen=True)
+class Stops:
+    """A node for each point of a layer, or -1 and the reason why not."""
+
+    nodes: Ints
+    reasons: dict[int, str]
+
+
+def place_points(
+    run: Run, network: Network, options: NetworkOptions, tables: list[Table]
+) -> tuple[Network, list[Stops]]:
+    """Cut the roads at the layers' points."""
+    snapper = Snapper(network, options)
+    layers = [snapper.snap(table.positions) for table in tables]
+    for table, snapped in zip(tables, layers):
+        _describe(run, network, options, table, snapped)
+    cut, nodes = network.cut(
+        np.concatenate([snapped.edge[snapped.placed] for snapped in layers]),
+        np.concatenate([snapped.position[snapped.placed] for snapped in layers]),
+    )
+    stops = []
+    for snapped in layers:
+        own = np.full(len(snapped.placed), -1)
+        own[snapped.placed], nodes = np.split(nodes, [snapped.placed.sum()])
+        reasons = {
+            row: why_unplaced(network, options, snapped.distance[row])
+            for row in np.flatnonzero(~snapped.placed).tolist()
+        }
+        stops.append(Stops(own, reasons))
+    return cut, stops
+
+
+def why_unplaced(network: Network, options: NetworkOptions, distance: float) -> str:
+    """The reason given for a point that is not on the network."""
+    if np.isnan(distance):
+        return "no geometry"
+    unit = network.ground.small_unit
+    return (
+        f"too far from the network: {number(distance)} {unit}, beyond the largest snapping "
+        f"distance of {number(options.max_snap)} {unit}"
+    )
+
+
+def _describe(
+    run: Run, network: Network, options: NetworkOptions, table: Table, snapped: Snapped
+) -> None:
+    if not snapped.placed.any():
+        raise _out_of_reach(network, options, table, snapped)
+    furthest = number(snapped.distance[snapped.placed].max().round(2))
+    run.note(
+        f"Layer '{table.name}': {count(int(snapped.placed.sum()), 'point')} snapped to the "
+        f"network, the furthest by {furthest} {network.ground.small_unit}."
+    )
+    moved = np.flatnonzero(snapped.moved)
+    if len(moved):
+        run.note(
+            f"Layer '{table.name}': {count(len(moved), 'point')} nearest to a stray fragment or a "
+            f"one-way dead end snapped to the main network instead ({table.features(moved)})."
+        )
+
+
+def _out_of_reach(
+    network: Network, options: NetworkOptions, table: Table, snapped: Snapped
+) -> AllocusError:
+    ground = network.ground
+    if np.isnan(snapped.distance).all():
+        return AllocusError(f"Layer '{table.name}' has no geometry to place on the network.")
+    nearest = float(np.nanmin(snapped.distance))
+    advice = "Check that its CRS is the right one, or raise the largest snapping distance."
+    if Snapper(network, options).snap(table.positions[:, ::-1]).placed.any():
+        advice = "Its latitude and longitude look swapped: use Swap X and Y coordinates."
+    return AllocusError(
+        f"Layer '{table.name}' lies {number(nearest / ground.small_units)} {ground.unit} from "
+        f"the roads in '{network.name}' at its nearest point "
+        f"({table.feature(int(np.nanargmin(snapped.distance)))}), and points snap only within "
+        f"{number(options.max_snap)} {ground.small_unit} (MAX_SNAP). {advice}"
+    )

@@ -1,0 +1,26 @@
+"""The set-up job: do everything slow that a first run would otherwise do."""
+
+from __future__ import annotations
+
+import importlib
+from pathlib import Path
+
+from ..tables import Outcome
+from .run import Run
+
+_PACKAGES = ("scipy.sparse", "shapely", "highspy", "pulp", "osmium", "osmnx", "psutil", "jinja2")
+
+
+def prepare(run: Run) -> Outcome:
+    """Import every package, build matplotlib's font list and compile every kernel."""
+    run.phase("Checking packages", 45, 55)
+    for package in (*_PACKAGES, "matplotlib.figure"):
+        importlib.import_module(package)
+    run.phase("Compiling the solvers", 55, 100)
+    engine = Path(__file__).parent
+    files = sorted(engine.rglob("*_kernels.py"))
+    for done, path in enumerate(files):
+        run.progress(done / len(files))
+        module = ".".join(path.relative_to(engine).with_suffix("").parts)
+        importlib.import_module(f"{__package__}.{module}")
+    return Outcome()

@@ -1,0 +1,74 @@
+"""One design for every report: the answer, how sure it is, then the detail."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ...tables import ResultTable
+from ..run import Run
+from ..solving import Grade
+from ..words import number
+
+_TEMPLATES = Path(__file__).resolve().parents[3] / "resources" / "report"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading with any of a paragraph, a chart (an image address) and a table."""
+
+    title: str
+    text: str = ""
+    chart: str = ""
+    headings: Sequence[str] = ()
+    rows: Sequence[Sequence[Any]] = ()
+    # Longer tables are cut, since the layers hold every row.
+    most: int = 200
+
+    @classmethod
+    def of_table(cls, title: str, table: ResultTable, text: str = "", chart: str = "") -> Section:
+        """A section that shows an output layer's own fields. Ids are not formatted as amounts."""
+        columns = [
+            list(map(str, column.values)) if column.name.endswith("_id") else column.values
+            for column in table.columns
+        ]
+        return cls(title, text, chart, [column.alias for column in table.columns], list(zip(*columns)))
+
+    def is_numeric(self, column: int) -> bool:
+        cells = [row[column] for row in self.rows[: self.most] if row[column] not in (None, "")]
+        return all(not isinstance(cell, str) or cell.endswith(" %") for cell in cells)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    answer: str
+    grade: Grade
+    objective_name: str
+    figures: Sequence[tuple[str, str]]
+    sections: Sequence[Section]
+    facts: Sequence[tuple[str, str]]
+
+    def render(self, run: Run) -> str:
+        """One HTML file that needs nothing else. All text is escaped."""
+        environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(_TEMPLATES),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters["shown"] = _shown
+        template = environment.get_template("report.html")
+        return template.render(report=self, warnings=run.warnings, notes=run.notes)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, numbers.Real):
+        return number(float(value))
+    return "-" if value is None else str(value)

@@ -1,0 +1,88 @@
+"""A running job's line to the user, and its clock."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+class Run:
+    """Streams progress and messages to QGIS, and keeps the messages for the report."""
+
+    def __init__(self, send: Callable[[str, Any], None] = lambda _kind, _content: None) -> None:
+        self._send = send
+        self._span = (0.0, 100.0)
+        self._last_progress = self._last_status = -math.inf
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def phase(self, text: str, start: float, end: float) -> None:
+        """Begin a step that takes the progress bar from `start` to `end` percent."""
+        self._span = (start, end)
+        self._send("phase", text)
+        self._send("progress", start)
+
+    def progress(self, fraction: float) -> None:
+        """Say how far the current phase is."""
+        if time.monotonic() - self._last_progress > 0.1:
+            self._last_progress = time.monotonic()
+            start, end = self._span
+            self._send("progress", start + (end - start) * min(fraction, 1.0))
+
+    def status(self, text: str) -> None:
+        """Log how a search stands, at most once in two seconds."""
+        if time.monotonic() - self._last_status > 2:
+            self._last_status = time.monotonic()
+            self._send("info", text)
+
+    def log(self, text: str) -> None:
+        """Tell the log alone."""
+        self._send("info", text)
+
+    def note(self, text: str) -> None:
+        """Tell the log and the report how the input was read."""
+        if text not in self.notes:
+            self.notes.append(text)
+            self._send("info", text)
+
+    def warn(self, text: str) -> None:
+        """Tell the log and the report what was left out, repaired or assumed."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self._send("warning", text)
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A span of time on the monotonic clock."""
+
+    start: float
+    end: float
+
+    @classmethod
+    def after(cls, seconds: float) -> Deadline:
+        now = time.monotonic()
+        return cls(now, now + seconds)
+
+    @property
+    def left(self) -> float:
+        return max(self.end - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self.end
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.start
+
+    @property
+    def fraction(self) -> float:
+        return self.elapsed / max(self.end - self.start, 1e-9)
+
+    def share(self, fraction: float) -> Deadline:
+        """A deadline after this fraction of the time that is left."""
+        return Deadline.after(self.left * fraction)

@@ -1,0 +1,1 @@
+"""Choosing sites to serve demand points."""

@@ -1,0 +1,122 @@
+"""The automatic method: swaps for good plans, and the tree for a bound, on two cores."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..solving import Effort
+from .branching import Tree
+from .lists import Model
+from .problem import Solution
+from .shortlists import Shortlists
+from .swap import SwapSearch
+
+_FIRST_ROUND, _LONGEST_ROUND = 5_000_000, 400_000_000
+_IDLE_TRIES = 2000
+
+
+def improve_and_prove(tree: Tree, search: SwapSearch, effort: Effort) -> Iterator[None]:
+    """Branch on one core and shake on another, pausing after each round to share the best plan.
+
+    Rounds are measured in work, so the result does not depend on which core is faster.
+    """
+    helper, work = search.twin(), _FIRST_ROUND
+    with ThreadPoolExecutor(1) as pool:
+        while not tree.is_done and not effort.deadline.passed:
+            helper.offer(search.sites)
+            shaking = pool.submit(helper.wander, work // 2)
+            tree.advance(work)
+            shaking.result()
+            search.offer(helper.sites)
+            effort.show(search.value, tree.bound)
+            work = min(2 * work, _LONGEST_ROUND)
+            yield
+
+
+def descend(shortlists: Shortlists, effort: Effort, *starts: Ints) -> SwapSearch:
+    """A plan that no single swap improves, on lists long enough to show its true cost.
+
+    It begins from the best of `starts`, or from greedy adding.
+    """
+    problem = shortlists.problem
+    latest: list[Ints] = []
+    while True:
+        model = Model.single(shortlists.lists, problem.site_costs, problem.count)
+        search = SwapSearch(model, effort.deadline, effort.seed)
+        for sites in [*starts, *latest] or [search.greedy_sites()]:
+            search.offer(sites)
+        search.polish(search.sites)
+        latest = [search.sites]
+        if effort.deadline.passed or not shortlists.widen(search.costs_under(search.sites)):
+            return search
+
+
+def swap_only(shortlists: Shortlists, effort: Effort, *starts: Ints) -> Solution:
+    """Shake and descend until that has long stopped helping."""
+    search = descend(shortlists, effort, *starts)
+    best = _Best(shortlists, search)
+    idle, patience = 0, min(_IDLE_TRIES, 20 * len(search.model.opening)) + 40 * len(search.sites)
+    while idle < patience and not effort.deadline.passed:
+        before = search.value
+        idle += search.wander(_FIRST_ROUND) or patience
+        if search.value < before * (1 - 1e-12):
+            idle = 0
+            if shortlists.widen(search.costs_under(search.sites)):
+                search = descend(shortlists, effort, search.sites, best.solution.sites)
+            best.consider(search)
+        effort.run.progress(effort.deadline.fraction)
+    return best.solution
+
+
+def search_and_prove(shortlists: Shortlists, effort: Effort, search: SwapSearch) -> Solution:
+    """Improve the search's plan until it is proven or time ends.
+
+    The bound holds for plans that serve every point that can be served.
+    """
+    best = _Best(shortlists, search)
+    bound = 0.0
+    prices: Floats | None = None
+    while not effort.deadline.passed:
+        tree = Tree(search.model, search, effort, search.costs_under(search.sites), prices)
+        tree.advance(0)
+        prices = tree.root_prices
+        # A price held down by the end of its list weakens the bound.
+        widened = not (tree.is_done or effort.deadline.passed) and shortlists.widen(prices)
+        if not widened:
+            for _ in improve_and_prove(tree, search, effort):
+                widened = shortlists.widen(search.costs_under(search.sites))
+                if widened:
+                    break
+        best.consider(search)
+        bound = max(bound, tree.bound)
+        if effort.deadline.passed:
+            break
+        if not widened and not shortlists.widen(search.costs_under(search.sites)):
+            break
+        search = descend(shortlists, effort, search.sites, best.solution.sites)
+        best.consider(search)
+    return replace(best.solution, bound=bound)
+
+
+class _Best:
+    """The best plan by its true score, which short lists may understate."""
+
+    def __init__(self, shortlists: Shortlists, search: SwapSearch) -> None:
+        self._shortlists = shortlists
+        self._score = (np.inf, np.inf)
+        self.consider(search)
+
+    def consider(self, search: SwapSearch) -> None:
+        shortlists = self._shortlists
+        score = shortlists.problem.score(search.sites)
+        if score <= self._score:
+            costs = search.costs_under(search.sites)
+            exact = search.lists is shortlists.lists and shortlists.is_exact_for(costs)
+            exact = exact and not shortlists.leaves_unserved(costs)
+            self._score = score
+            self.solution = Solution(search.sites, claimed=search.value if exact else None)

@@ -1,0 +1,31 @@
+"""Numbers and counts as messages and reports show them."""
+
+from __future__ import annotations
+
+import math
+
+
+def number(value: float) -> str:
+    """About four significant digits, and every digit before the point."""
+    if not math.isfinite(value):
+        return "-"
+    if value == round(value):
+        return f"{value + 0.0:,.0f}"
+    decimals = min(max(3 - math.floor(math.log10(abs(value))), 0), 6)
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def count(amount: int, noun: str, plural: str = "") -> str:
+    """`1 site`, `1,200 sites`."""
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def percent(part: float, whole: float) -> str:
+    """A share that is never rounded to all or nothing unless it is."""
+    share = 100 * part / whole if whole else 0.0
+    if 99.9 < share < 100 - 1e-9:
+        return "over 99.9 %"
+    if 1e-9 < share < 0.1:
+        return "under 0.1 %"
+    return f"{share:.1f} %".replace(".0 ", " ")

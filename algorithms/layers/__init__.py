@@ -1,0 +1,1 @@
+"""QGIS features to plain tables and back."""

@@ -1,0 +1,43 @@
+"""The one place that knows how QGIS and Qt versions differ."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.PyQt import QtCore
+
+_VERSION = Qgis.QGIS_VERSION_INT
+
+WkbType = Qgis.WkbType if _VERSION >= 33000 else QgsWkbTypes.Type
+if _VERSION >= 33600:
+    SKIP_VALIDITY_CHECKS = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+else:
+    SKIP_VALIDITY_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+
+if _VERSION >= 33800:
+    _TYPES = QtCore.QMetaType.Type
+    _TEXT = _TYPES.QString
+else:
+    _TYPES = QtCore.QVariant.Type
+    _TEXT = _TYPES.String
+_FIELD_TYPES = {"int": _TYPES.LongLong, "float": _TYPES.Double, "text": _TEXT}
+_PLAIN = (int, float, str, bool, type(None))
+
+
+def new_field(name: str, kind: str, alias: str = "") -> QgsField:
+    """A field of the kind `int`, `float` or `text`."""
+    field = QgsField(name, _FIELD_TYPES[kind])
+    field.setAlias(alias)
+    return field
+
+
+def plain(value: Any) -> Any:
+    """An attribute as a JSON value. NULL is a QVariant on Qt 5 and None on Qt 6."""
+    if type(value) in _PLAIN:
+        return value
+    if hasattr(value, "isNull") and value.isNull():
+        return None
+    if isinstance(value, (QtCore.QDate, QtCore.QTime, QtCore.QDateTime)):
+        return value.toString(QtCore.Qt.DateFormat.ISODate)
+    return str(value)

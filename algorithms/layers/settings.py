@@ -1,0 +1,49 @@
+"""The QGIS settings that the worker depends on."""
+
+from __future__ import annotations
+
+import configparser
+from pathlib import Path
+from urllib.parse import quote, urlsplit
+
+from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsSettings
+
+PYTHON_SETTING = "ALLOCUS_PYTHON"
+PLUGIN_FOLDER = Path(__file__).resolve().parents[2]
+RESOURCES = PLUGIN_FOLDER / "resources"
+
+
+def other_python() -> str:
+    """The Python that the user named in the provider's settings, if any."""
+    return str(QgsSettings().value(f"Processing/Configuration/{PYTHON_SETTING}", "") or "").strip()
+
+
+def plugin_version() -> str:
+    metadata = configparser.ConfigParser()
+    metadata.read(PLUGIN_FOLDER / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+def proxy_variables() -> dict[str, str]:
+    """QGIS's proxy as the environment variables that pip and requests read."""
+    settings = QgsSettings()
+
+    def text(key: str) -> str:
+        return str(settings.value(f"proxy/{key}", "") or "")
+
+    # With the system's proxy, the child finds it by itself.
+    enabled = settings.value("proxy/proxyEnabled", False, type=bool)
+    if not enabled or not text("proxyHost") or text("proxyType") == "DefaultProxy":
+        return {}
+    user, password = text("proxyUser"), text("proxyPassword")
+    if text("authcfg"):
+        stored = QgsAuthMethodConfig()
+        QgsApplication.authManager().loadAuthenticationConfig(text("authcfg"), stored, True)
+        user, password = stored.config("username"), stored.config("password")
+    login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
+    scheme = "socks5h" if text("proxyType") == "Socks5Proxy" else "http"
+    address = f"{scheme}://{login}{text('proxyHost')}:{text('proxyPort') or 8080}"
+    direct = settings.value("proxy/noProxyUrls", [], type=list)
+    hosts = ",".join(urlsplit(url).hostname or url for url in direct if url)
+    variables = {"http_proxy": address, "https_proxy": address, "no_proxy": hosts}
+    return {**variables, **{name.upper(): value for name, value in variables.items()}}

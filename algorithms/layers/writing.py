@@ -1,0 +1,159 @@
+"""From result tables to features."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingFeedback,
+)
+
+from ..errors import AllocusError, CancelledError
+from ..tables import Column, ResultTable
+from .compat import WkbType, new_field, plain
+from .frames import Reprojection
+from .reading import Layer, stand_in_point
+
+_BATCH = 500
+_TYPES = {
+    "none": WkbType.NoGeometry,
+    "input point": WkbType.Point,
+    "point": WkbType.Point,
+    "line": WkbType.LineString,
+    "polygon": WkbType.MultiPolygon,
+}
+
+
+class Output:
+    """One output layer: the carried input's fields, then the result's own.
+
+    The result's fields keep their names, since scripts rely on them. An input field of the same
+    name is renamed `in_<name>`, and so is a `fid` that could not be a GeoPackage's key.
+    """
+
+    def __init__(
+        self,
+        table: ResultTable,
+        inputs: Mapping[str, Layer],
+        crs: QgsCoordinateReferenceSystem,
+        shapes_crs: QgsCoordinateReferenceSystem,
+        context: QgsCoordinateTransformContext,
+    ) -> None:
+        self._table, self._context = table, context
+        self._carried = [(inputs[block.parameter], block.rows.tolist()) for block in table.carry]
+        own_geometry = table.geometry.startswith("input")
+        self.crs = self._carried[0][0].crs if own_geometry else crs
+        self.wkb_type = _TYPES.get(table.geometry) or self._carried[0][0].wkb_type
+        self._from_worker = Reprojection(shapes_crs, self.crs, context)
+        self.fields = QgsFields()
+        self.renamed: dict[str, str] = {}
+        self._slots = [self._add_fields(layer) for layer, _ in self._carried]
+        self._width = self.fields.count()
+        for column in table.columns:
+            self.fields.append(new_field(column.name, column.kind, column.alias))
+
+    def write(self, sink: QgsFeatureSink, name: str, feedback: QgsProcessingFeedback) -> None:
+        """Add every feature, or say why not."""
+        own_values = zip(*map(_attribute_values, self._table.columns))
+        for done, (values, (carried, geometry)) in enumerate(zip(own_values, self._sources())):
+            if done % _BATCH == 0 and feedback.isCanceled():
+                raise CancelledError
+            feature = QgsFeature(self.fields)
+            feature.setAttributes([*carried, *values])
+            if geometry is not None:
+                feature.setGeometry(geometry)
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise write_error(name, sink.lastError())
+        if not sink.flushBuffer():
+            raise write_error(name, sink.lastError())
+
+    def _add_fields(self, layer: Layer) -> list[int]:
+        """Where each of a layer's fields goes. Layers share a field of the same name and type."""
+        reserved = {column.name.lower() for column in self._table.columns}
+        if not self._fid_is_a_key():
+            reserved.add("fid")
+        earlier = {field.name(): slot for slot, field in enumerate(self.fields)}
+        slots = []
+        for original in layer.fields:
+            field, name = QgsField(original), original.name()
+            slot = earlier.get(self.renamed.get(name, name), -1)
+            if slot >= 0 and self.fields.at(slot).type() == field.type():
+                if self.fields.at(slot).length() != field.length():
+                    self.fields[slot].setLength(0)
+                slots.append(slot)
+                continue
+            used = reserved | {other.lower() for other in self.fields.names()}
+            while name.lower() in used:
+                used |= {other.lower() for other in layer.fields.names()}
+                name = f"in_{name}"
+                self.renamed[original.name()] = name
+            field.setName(name)
+            # Rows may repeat or be blank here, whatever the input's table allowed.
+            field.setConstraints(QgsField().constraints())
+            slots.append(self.fields.count())
+            self.fields.append(field)
+        return slots
+
+    def _fid_is_a_key(self) -> bool:
+        keys = []
+        for layer, rows in self._carried:
+            index = layer.fields.lookupField("fid")
+            keys += [plain(layer.features[row][index]) if index >= 0 else None for row in rows]
+        return all(type(key) is int and key >= 0 for key in keys) and len(set(keys)) == len(keys)
+
+    def _sources(self) -> Iterator[tuple[list[Any], QgsGeometry | None]]:
+        """Each feature's carried attributes and its geometry."""
+        shapes = map(self._shape, self._table.shapes or [])
+        if not self._carried:
+            for _ in range(len(self._table)):
+                yield [], next(shapes, None)
+        for (layer, rows), slots in zip(self._carried, self._slots):
+            reproject = Reprojection(layer.crs, self.crs, self._context)
+            for row in rows:
+                feature, values = layer.features[row], [None] * self._width
+                for slot, value in zip(slots, feature.attributes()):
+                    values[slot] = value
+                if self._table.geometry == "input":
+                    yield values, reproject(feature.geometry())
+                elif self._table.geometry == "input point":
+                    yield values, reproject(_flat(stand_in_point(feature.geometry())))
+                else:
+                    yield values, next(shapes, None)
+
+    def _shape(self, wkb: bytes) -> QgsGeometry:
+        geometry = QgsGeometry()
+        if wkb:
+            geometry.fromWkb(wkb)
+            if self._table.geometry == "polygon":
+                geometry.convertToMultiType()
+        return self._from_worker(geometry)
+
+
+def write_error(name: str, reason: str) -> AllocusError:
+    return AllocusError(
+        f"Could not write '{name}': {reason.rstrip('. ')}. Check that the folder exists and has "
+        "room, and that the file is not open in another program."
+    )
+
+
+def _flat(point: QgsGeometry) -> QgsGeometry:
+    return point if point.isNull() else QgsGeometry.fromPointXY(point.asPoint())
+
+
+def _attribute_values(column: Column) -> list[Any]:
+    """Python's own types: a sink refuses numpy's without a word."""
+    values = column.values.tolist() if isinstance(column.values, np.ndarray) else column.values
+    if column.kind == "text":
+        return list(values)
+    convert = int if column.kind == "int" else float
+    return [convert(value) if value is not None and math.isfinite(value) else None for value in values]

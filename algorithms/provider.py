@@ -1,0 +1,59 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .layers.settings import PYTHON_SETTING, RESOURCES, plugin_version
+from .toolbox.checknetwork import CheckNetwork
+from .toolbox.costmatrix import CostMatrix
+from .toolbox.downloadroads import DownloadRoads
+from .toolbox.exampledata import ExampleData
+from .toolbox.form import tr
+from .toolbox.importroads import ImportRoads
+from .toolbox.pmedian import PMedian
+from .toolbox.setup import Setup
+
+TOOLS = (
+    *(Setup, ExampleData),
+    *(DownloadRoads, ImportRoads, CheckNetwork, CostMatrix),
+    *(PMedian,),
+)
+
+
+class AllocusProvider(QgsProcessingProvider):
+    """Lists the tools whether or not the runtime is installed."""
+
+    def id(self) -> str:
+        return "allocus"
+
+    def name(self) -> str:
+        return "Allocus"
+
+    def versionInfo(self) -> str:
+        return plugin_version()
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icons" / "allocus.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def load(self) -> bool:
+        label = tr("Python that already has the packages (empty: use the private runtime)")
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        setting = Setting(self.name(), PYTHON_SETTING, label, "", valuetype=Setting.FILE)
+        ProcessingConfig.addSetting(setting)
+        setting.read()
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        if PYTHON_SETTING in ProcessingConfig.settings:
+            ProcessingConfig.removeSetting(PYTHON_SETTING)
+
+    def loadAlgorithms(self) -> None:
+        for tool in TOOLS:
+            self.addAlgorithm(tool())

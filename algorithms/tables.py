@@ -1,0 +1,102 @@
+"""The plain data that crosses between QGIS and the worker."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Table:
+    """An input layer. Coordinates are longitude and latitude, or as drawn if it has no CRS."""
+
+    name: str
+    parameter: str
+    feature_ids: list[int]
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    id_field: str = ""
+    # One position a feature, NaN where it has none.
+    points: NDArray[np.float64] | None = None
+    # One WKB geometry a feature, empty where it has none.
+    shapes: list[bytes] | None = None
+    planar: bool = False
+
+    def __len__(self) -> int:
+        return len(self.feature_ids)
+
+    @property
+    def ids(self) -> list[Any]:
+        """The user's own id of each feature, or else QGIS's feature id."""
+        return self.columns[self.id_field] if self.id_field else self.feature_ids
+
+    @property
+    def positions(self) -> NDArray[np.float64]:
+        """`points`, or all NaN for a layer that was read without them."""
+        return np.full((len(self), 2), np.nan) if self.points is None else self.points
+
+    def feature(self, row: int) -> str:
+        """Name a feature so that the user can find it."""
+        if self.id_field and self.ids[row] is not None:
+            return f"feature {self.id_field} = {self.ids[row]}"
+        return f"feature {self.feature_ids[row]}"
+
+    def cell(self, field_name: str, row: int) -> str:
+        """Name one value, to begin a message about it."""
+        return f"Layer '{self.name}', field '{field_name}', {self.feature(row)}"
+
+    def features(self, rows: Any, most: int = 5) -> str:
+        """Name the first few of some features."""
+        shown = ", ".join(
+            str(self.feature_ids[row] if self.ids[row] is None else self.ids[row])
+            for row in rows[:most]
+        )
+        more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
+        return f"{self.id_field or 'feature id'} {shown}{more}"
+
+
+@dataclass(frozen=True)
+class Column:
+    """One field of a result. `kind` is int, float or text; None and NaN become NULL."""
+
+    name: str
+    alias: str
+    kind: str
+    values: Any
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Features of the input given as `parameter`, by position."""
+
+    parameter: str
+    rows: NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """An output layer.
+
+    Its features carry the attributes of the inputs in `carry`, one block after another.
+    `geometry` is `input` (each carried feature's own), `input point` (the point that stood for
+    it), `none`, or the type of `shapes`: `point`, `line` or `polygon`.
+    """
+
+    columns: list[Column]
+    geometry: str = "none"
+    carry: list[Rows] = field(default_factory=list)
+    shapes: list[bytes] | None = None
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a job returns: numbers, layers by output name, and the report's HTML."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, ResultTable] = field(default_factory=dict)
+    report: str = ""

@@ -1,0 +1,1 @@
+"""The Processing algorithms: each declares, reads, runs one job and writes."""

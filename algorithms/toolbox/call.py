@@ -1,0 +1,140 @@
+"""One run of an algorithm: its parameter values, the layers it has read, and its outputs."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+
+from ..errors import AllocusError
+from ..layers.compat import plain
+from ..layers.frames import degrees, worker_crs
+from ..layers.reading import POINTS, Layer, Reader
+from ..layers.writing import Output, write_error
+from ..tables import Outcome, Table
+
+
+class Call:
+    """Saves every method from passing the parameters, the context and the feedback along."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
+        self.layers: dict[str, Layer] = {}
+
+    def has(self, name: str) -> bool:
+        """Whether an optional input or output was given."""
+        return plain(self.parameters.get(name)) not in (None, "")
+
+    def get(self, kind: str, name: str) -> Any:
+        """A value through QGIS's `parameterAs<kind>`."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str:
+        return str(self.get("String", name) or "")
+
+    def texts(self, name: str) -> list[str]:
+        return [text for text in self.get("Fields", name) if text]
+
+    def number(self, name: str) -> float:
+        return float(self.get("Double", name))
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.has(name) else None
+
+    def integer(self, name: str) -> int:
+        return int(self.get("Int", name))
+
+    def choice(self, name: str) -> int:
+        return int(self.get("Enum", name))
+
+    def switch(self, name: str) -> bool:
+        return bool(self.get("Boolean", name))
+
+    def label(self, name: str) -> str:
+        """A parameter as messages name it: for the dialog and for scripts."""
+        return f"'{self.algorithm.parameterDefinition(name).description()}' ({name})"
+
+    def reader(self, name: str) -> Reader:
+        source = self.get("Source", name)
+        if source is None:
+            raise AllocusError(self.algorithm.invalidSourceError(self.parameters, name))
+        # QGIS names a layer that it opened from a path after the file, which may hold several.
+        in_file = re.search(r"\|layername=([^|]+)", str(self.parameters.get(name)))
+        title = in_file[1] if in_file else source.sourceName() or name
+        return Reader(source, title, name, self.context.transformContext(), self.feedback)
+
+    def read(
+        self, name: str, geometry: int, fields: Sequence[str] = (), id_field: str = ""
+    ) -> Table:
+        """Read a layer that no output carries."""
+        self.layers[name] = self.reader(name).read(geometry, fields, id_field)
+        return self.layers[name].table
+
+    def read_features(
+        self, name: str, fields: Sequence[str] = (), id_field: str = "", geometry: int = POINTS
+    ) -> Table:
+        """Read a layer whose features come back in the outputs."""
+        self.layers[name] = self.reader(name).read(geometry, fields, id_field, keep=True)
+        return self.layers[name].table
+
+    def write(self, outcome: Outcome) -> dict[str, Any]:
+        """Write the outputs that were asked for, and give the algorithm's results."""
+        results = {
+            name: None if isinstance(value, float) and not math.isfinite(value) else value
+            for name, value in outcome.values.items()
+        }
+        crs = self._crs()
+        for done, (name, table) in enumerate(outcome.tables.items()):
+            if name != "OUTPUT" and not self.has(name):
+                continue
+            self.feedback.setProgressText(f"Writing {self.label(name)}")
+            self.feedback.setProgress(85 + 15 * done / len(outcome.tables))
+            output = Output(table, self.layers, crs, worker_crs(crs), self.context.transformContext())
+            results[name] = self._write_layer(name, output)
+        if outcome.report:
+            results["REPORT"] = self._write_report(outcome.report)
+        return results
+
+    def _crs(self) -> QgsCoordinateReferenceSystem:
+        """New geometry takes the CRS of the first layer that was read."""
+        return next((layer.crs for layer in self.layers.values()), degrees())
+
+    def _write_layer(self, name: str, output: Output) -> str:
+        try:
+            sink, destination = self.algorithm.parameterAsSink(
+                self.parameters, name, self.context, output.fields, output.wkb_type, output.crs
+            )
+        except QgsProcessingException as error:
+            raise write_error(name, str(error)) from error
+        if sink is None:
+            raise AllocusError(self.algorithm.invalidSinkError(self.parameters, name))
+        for old, new in output.renamed.items():
+            self.feedback.pushInfo(f"In {self.label(name)}, the input's field '{old}' is '{new}'.")
+        output.write(sink, destination, self.feedback)
+        return str(destination)
+
+    def _write_report(self, html: str) -> str:
+        path = Path(self.get("FileOutput", "REPORT"))
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(html, encoding="utf-8")
+        except OSError as error:
+            raise write_error(str(path), error.strerror or str(error)) from error
+        return str(path)

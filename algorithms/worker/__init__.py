@@ -1,0 +1,1 @@
+"""The child process, its message format and its private packages."""

@@ -1,0 +1,68 @@
+"""The worker's side of the pipe: receive one job, run it, answer and exit."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import os
+import threading
+import traceback
+from typing import IO, Any
+
+from ..engine.run import Run
+from ..errors import AllocusError
+from .messages import read_message, write_message
+
+_ENGINE = __name__.replace("worker.child", "engine")
+
+
+def serve() -> None:
+    """Run the job that arrives on standard input."""
+    inbox, outbox = _take_pipes()
+    lock = threading.Lock()
+
+    def send(kind: str, content: Any) -> None:
+        with lock:
+            write_message(outbox, {"kind": kind, "content": content})
+
+    try:
+        # The name comes first, so that imports overlap with QGIS reading the layers.
+        function = _load(read_message(inbox))
+        arguments = read_message(inbox)
+        threading.Thread(target=_exit_with_parent, args=(inbox,), daemon=True).start()
+        send("outcome", function(Run(send), **arguments))
+    except AllocusError as error:
+        send("error", str(error))
+    except MemoryError:
+        send("error", "The worker ran out of memory. Use fewer features, or close other programs.")
+    except ModuleNotFoundError as error:
+        send("error", f"The worker's Python lacks the package '{error.name}'. Run Set up Allocus.")
+    except Exception:
+        send("error", f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}")
+    finally:
+        # A solver thread that overran its time must not hold the process open.
+        os._exit(0)
+
+
+def _load(job: str) -> Any:
+    module, name = job.split(":")
+    # Imports make many lasting objects and no garbage, so collecting only slows them.
+    gc.disable()
+    function = getattr(importlib.import_module(f"{_ENGINE}.{module}"), name)
+    gc.freeze()
+    gc.enable()
+    return function
+
+
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes off the standard streams, which libraries print to and probe."""
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return inbox, outbox
+
+
+def _exit_with_parent(inbox: IO[bytes]) -> None:
+    """The pipe closes when QGIS ends, however it ends."""
+    inbox.read()
+    os._exit(1)

@@ -1,0 +1,112 @@
+"""QGIS's side of the pipe: start a worker, relay its progress, and end it."""
+
+from __future__ import annotations
+
+import contextlib
+import queue
+import tempfile
+import threading
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from typing import IO, Any, Protocol, cast
+
+from ..errors import AllocusError, CancelledError
+from ..tables import Outcome
+from . import process
+from .messages import read_message, write_message
+
+
+class Feedback(Protocol):
+    """The part of QgsProcessingFeedback that the worker needs."""
+
+    def isCanceled(self) -> bool: ...
+    def setProgress(self, percent: float) -> None: ...
+    def setProgressText(self, text: str) -> None: ...
+    def pushInfo(self, text: str) -> None: ...
+    def pushWarning(self, text: str) -> None: ...
+
+
+class Worker:
+    """One child process for one job. Leaving the `with` block ends it and removes its files."""
+
+    def __init__(self, command: Sequence[str], variables: Mapping[str, str], job: str) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="allocus-")
+        scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._scratch.name)
+        self._process = process.start(command, {**variables, **scratch})
+        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._last_words: deque[bytes] = deque(maxlen=12)
+        self._threads: list[threading.Thread] = []
+        self._in_background(self._receive)
+        self._stderr_reader = self._in_background(self._last_words.extend, self._process.stderr)
+        self._send(job)
+
+    def __enter__(self) -> Worker:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        self._process.wait()
+        for thread in self._threads:
+            thread.join(timeout=0.5)
+        for pipe in (self._process.stdin, self._process.stdout, self._process.stderr):
+            with contextlib.suppress(OSError):
+                cast("IO[bytes]", pipe).close()
+        with contextlib.suppress(OSError):
+            self._scratch.cleanup()
+
+    def run(self, arguments: Mapping[str, Any], feedback: Feedback) -> Outcome:
+        """Hand over the job's arguments and wait for its outcome."""
+        self._in_background(self._send, dict(arguments))
+        relays: dict[str, Callable[[Any], None]] = {
+            "progress": feedback.setProgress,
+            "phase": feedback.setProgressText,
+            "info": feedback.pushInfo,
+            "warning": feedback.pushWarning,
+        }
+        while not feedback.isCanceled():
+            try:
+                message = self._messages.get(timeout=process.POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if message is None:
+                raise AllocusError(self._obituary())
+            if isinstance(message, Exception):
+                raise message
+            if message["kind"] == "outcome":
+                return cast("Outcome", message["content"])
+            if message["kind"] == "error":
+                raise AllocusError(message["content"])
+            relays[message["kind"]](message["content"])
+        raise CancelledError
+
+    def _in_background(self, function: Callable[..., Any], *arguments: Any) -> threading.Thread:
+        thread = threading.Thread(target=function, args=arguments, daemon=True)
+        self._threads.append(thread)
+        thread.start()
+        return thread
+
+    def _send(self, message: Any) -> None:
+        try:
+            write_message(cast("IO[bytes]", self._process.stdin), message)
+        except OSError:
+            return  # The worker has died, which _receive reports.
+        except Exception as error:
+            self._messages.put(error)
+
+    def _receive(self) -> None:
+        try:
+            with contextlib.suppress(EOFError, OSError, ValueError):
+                while True:
+                    self._messages.put(read_message(cast("IO[bytes]", self._process.stdout)))
+        finally:
+            self._messages.put(None)
+
+    def _obituary(self) -> str:
+        self._stderr_reader.join(timeout=0.5)
+        self._process.kill()
+        words = b"".join(self._last_words).decode(errors="replace").strip()
+        return (
+            f"The Allocus worker stopped before it finished (exit code {self._process.wait()}). "
+            "QGIS and your data are unharmed. If memory ran short, use fewer features or close "
+            f"other programs; otherwise run Set up Allocus and try again.\n{words}"
+        ).strip()

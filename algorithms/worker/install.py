@@ -1,0 +1,124 @@
+"""Installing the runtime, so that it is either whole or absent."""
+
+from __future__ import annotations
+
+import dataclasses
+import queue
+import shutil
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from ..errors import AllocusError, CancelledError
+from . import process
+from .client import Feedback
+from .runtime import REQUIREMENTS, Runtime
+
+_ABANDONED_SECONDS = 6 * 3600
+
+
+def install(runtime: Runtime, feedback: Feedback, proxies: Mapping[str, str]) -> None:
+    """Download the packages unless they are there, then compile the kernels."""
+    try:
+        if runtime.packages is None or runtime.is_installed:
+            compile_kernels(runtime, feedback)
+        else:
+            _build(runtime, runtime.packages, feedback, proxies)
+    except OSError as error:
+        raise AllocusError(
+            f"Could not write the runtime in '{runtime.cache.parent}': {error.strerror}. Free 2 GB "
+            "there, or set the environment variable ALLOCUS_HOME to another folder."
+        ) from error
+
+
+def compile_kernels(runtime: Runtime, feedback: Feedback) -> None:
+    """Compile what is not compiled yet, which also shows that every package imports."""
+    stamp = runtime.compiled_stamp
+    with runtime.start("prepare:prepare") as worker:
+        worker.run({}, feedback)
+    stamp.parent.mkdir(parents=True, exist_ok=True)
+    stamp.touch()
+
+
+def _build(runtime: Runtime, target: Path, feedback: Feedback, proxies: Mapping[str, str]) -> None:
+    if sys.version_info < (3, 11):
+        raise AllocusError(
+            "The solvers need Python 3.11 or newer, and this QGIS has an older one. Install "
+            f"'{REQUIREMENTS}' into a newer Python with pip, and name that Python under "
+            "Settings > Options > Processing > Providers > Allocus."
+        )
+    target.parent.mkdir(parents=True, exist_ok=True)
+    for leftover in target.parent.glob("partial-*"):
+        if time.time() - leftover.stat().st_mtime > _ABANDONED_SECONDS:
+            shutil.rmtree(leftover, ignore_errors=True)
+    staging = Path(tempfile.mkdtemp(prefix="partial-", dir=target.parent))
+    try:
+        _download(runtime.python, staging, feedback, proxies)
+        compile_kernels(dataclasses.replace(runtime, packages=staging / "packages"), feedback)
+        try:
+            (staging / "packages").rename(target)
+        except OSError:
+            # Losing the race to another set-up is as good as winning it.
+            if not target.is_dir():
+                raise
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _download(python: Path, staging: Path, feedback: Feedback, proxies: Mapping[str, str]) -> None:
+    feedback.setProgressText("Downloading packages")
+    command = [
+        *(str(python), "-u", "-m", "pip", "install", "--only-binary=:all:", "--no-input"),
+        *("--disable-pip-version-check", "--no-warn-conflicts", "--progress-bar=off"),
+        *("--target", str(staging / "packages"), "--requirement", str(REQUIREMENTS)),
+    ]
+    scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(staging))
+    expected = REQUIREMENTS.read_text().count("==")
+    fetched = 0
+    for line in _output_lines(command, {**proxies, **scratch, "PIP_USER": "0"}, feedback):
+        if line.startswith("Collecting"):
+            fetched += 1
+            feedback.pushInfo(line)
+            feedback.setProgress(30 * min(fetched / expected, 1))
+        elif line.startswith("Installing"):
+            feedback.setProgressText("Unpacking packages")
+
+
+def _output_lines(
+    command: Sequence[str], variables: Mapping[str, str], feedback: Feedback
+) -> Iterator[str]:
+    """Run pip and give its output as it comes, watching for Cancel meanwhile."""
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    said: list[str] = []
+    with process.start(command, variables, merge_errors=True) as pip:
+
+        def listen() -> None:
+            for raw in pip.stdout or ():
+                lines.put(raw.decode(errors="replace").strip())
+
+        listener = threading.Thread(target=listen, daemon=True)
+        listener.start()
+        while listener.is_alive() or not lines.empty():
+            if feedback.isCanceled():
+                pip.kill()
+                listener.join(timeout=0.5)
+                raise CancelledError
+            try:
+                said.append(lines.get(timeout=process.POLL_SECONDS))
+            except queue.Empty:
+                continue
+            yield said[-1]
+    if pip.returncode and any("No module named pip" in line for line in said):
+        raise AllocusError(
+            "QGIS's Python has no pip. Install it (python3-pip on Debian, Ubuntu and OSGeo4W), "
+            "then run Set up Allocus again."
+        )
+    if pip.returncode:
+        raise AllocusError(
+            "The packages could not be installed. Check the internet connection, the proxy under "
+            "Settings > Options > Network and the free disk space, then run Set up Allocus again. "
+            "pip said:\n" + "\n".join(said[-6:])
+        )

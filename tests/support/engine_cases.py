@@ -1,0 +1,70 @@
+"""Small seeded problems for the engine, and their answers by enumeration."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from allocus.algorithms.engine.costs.listed import ListedCosts
+from allocus.algorithms.engine.run import Deadline, Run
+from allocus.algorithms.engine.siting.problem import Problem
+from allocus.algorithms.engine.solving import Effort
+from allocus.algorithms.tables import Table
+
+
+def effort(seconds=60, gap=0.0, seed=0):
+    return Effort(Run(), Deadline.after(seconds), gap, seed)
+
+
+def listed(grid):
+    rows, columns = np.nonzero(np.isfinite(grid))
+    return ListedCosts.of(rows, columns, grid[rows, columns], grid.shape)
+
+
+def table(values, field="value", ids=None):
+    columns = {field: list(values), **({"id": ids} if ids else {})}
+    return Table("stock", "INPUT", list(range(1, len(values) + 1)), columns, "id" if ids else "")
+
+
+def random_problem(seed, holes=0.0, points=22, candidates=11):
+    """A problem and its costs. By turns: whole or real numbers, a map or none, existing sites."""
+    random = np.random.default_rng(seed)
+    if seed % 2:
+        here, there = random.random((points, 1, 2)), random.random((1, candidates, 2))
+        grid = 100 * np.linalg.norm(here - there, axis=2)
+    else:
+        grid = random.uniform(0, 100, (points, candidates))
+    weights = random.uniform(0.1, 20, points)
+    if seed % 3 == 0:
+        grid, weights = np.floor(grid / 5), np.ceil(weights / 8)
+    grid[random.random(grid.shape) < holes] = np.inf
+    problem = Problem.of(listed(grid), weights, int(random.integers(1, 6)))
+    if seed % 5 < 2:
+        current = np.where(random.random(points) < holes, np.inf, random.permutation(grid[:, 0]))
+        problem = replace(problem, current=current)
+    return problem, grid
+
+
+def plans(problem):
+    """Every choice of sites."""
+    size = problem.candidate_count
+    counts = range(size + 1) if problem.count is None else [problem.count]
+    return [list(each) for count in counts for each in itertools.combinations(range(size), count)]
+
+
+def paid(problem, grid, sites):
+    """Each point's cost under a plan, infinite if it is not served."""
+    costs = np.minimum(problem.current, grid[:, sites].min(axis=1, initial=np.inf))
+    return np.where(costs <= problem.cutoff, costs, np.inf)
+
+
+def score(problem, grid, sites):
+    """Unserved weight, then total cost."""
+    costs = paid(problem, grid, sites)
+    served = np.isfinite(costs)
+    total = problem.weights[served] @ costs[served] + problem.site_costs[sites].sum()
+    return round(problem.weights[~served].sum(), 9), total
+
+
+def best_score(problem, grid):
+    return min(score(problem, grid, sites) for sites in plans(problem))

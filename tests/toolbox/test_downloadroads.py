@@ -1,0 +1,114 @@
+import time
+
+import pytest
+from qgis.core import QgsProcessingException, QgsSettings
+
+from allocus.algorithms.worker.locations import user_folder
+from allocus.tests.support.osm_samples import Server, osm_xml, overpass_json
+from allocus.tests.support.qgis_session import Background, layer, reprojected, rows, run
+
+EXTENT = "6.999,7.005,44.999,45.004 [EPSG:4326]"
+SOON = {"Retry-After": "1"}
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """A loopback server, and a user folder that shares the runtime but has its own downloads."""
+    for folder in user_folder().iterdir():
+        if folder.name != "downloads":
+            (tmp_path / folder.name).symlink_to(folder)
+    monkeypatch.setenv("ALLOCUS_HOME", str(tmp_path))
+    with Server() as started:
+        yield started
+        started.shutdown()
+
+
+def download(server, **parameters):
+    return run("downloadroads", OVERPASS_URL=server.url, NOMINATIM_URL=server.url, **parameters)
+
+
+def summary(result):
+    return sorted(
+        (r["oneway"], r["u"] if r["oneway"] == "yes" else 0, round(r["length"], 2), r["speed_kph"])
+        for r in rows(result["OUTPUT"])
+    )
+
+
+def test_a_place_an_area_and_an_extent_give_what_an_import_gives(server, tmp_path):
+    (tmp_path / "same.osm").write_bytes(osm_xml())
+    expected = summary(run("importroads", FILE=str(tmp_path / "same.osm")))
+    ring = "POLYGON((6.999 44.999, 7.005 44.999, 7.005 45.004, 6.999 45.004, 6.999 44.999))"
+    area = reprojected(layer("Polygon", [ring], "EPSG:4326"), "EPSG:3857")
+    for where in ({"PLACE": "Sampleton"}, {"AREA": area}, {"EXTENT": EXTENT}):
+        assert summary(download(server, **where)) == expected
+    assert {agent.split("/")[0] for _, agent in server.requests} == {"Allocus"}
+
+
+def test_replies_are_cached_unless_the_cache_is_off_or_cut_short(server, tmp_path):
+    for _ in range(2):
+        download(server, EXTENT=EXTENT)
+    assert len(server.requests) == 1
+    download(server, EXTENT=EXTENT, USE_CACHE=False)
+    assert len(server.requests) == 2
+    (cached,) = (tmp_path / "downloads").iterdir()
+    cached.write_bytes(cached.read_bytes()[:100])
+    assert download(server, EXTENT=EXTENT)["ROAD_COUNT"] == 4
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        (429, b"", SOON),
+        (504, b"<html>", SOON),
+        (200, b""),
+        (200, overpass_json()[:99]),
+        (200, overpass_json()[:99], {"Content-Length": "5000"}),
+    ],
+    ids=["429", "504", "empty", "half", "dropped"],
+)
+def test_a_bad_reply_is_tried_again(server, reply):
+    server.script = [reply]
+    assert download(server, EXTENT=EXTENT)["ROAD_COUNT"] == 4
+    assert len(server.requests) == 2
+
+
+@pytest.mark.parametrize(
+    ("script", "where", "message", "requests"),
+    [
+        ([(429, b"", SOON)] * 9, {"EXTENT": EXTENT}, r"busy \(HTTP 429\)", 3),
+        ([(200, overpass_json(remark="runtime error: timed out"))], {"EXTENT": EXTENT}, "gave up", 1),
+        ([(200, b'{"elements": []}')], {"EXTENT": EXTENT}, "has no roads", 1),
+        ([], {"PLACE": "Nowhere"}, "no place with a boundary called 'Nowhere'", 1),
+        ([], {"EXTENT": "0,10,40,50 [EPSG:4326]"}, "too large", 0),
+        ([], {}, "exactly one", 0),
+    ],
+)
+def test_failures_are_bounded_and_clear(server, script, where, message, requests):
+    server.script = list(script)
+    with pytest.raises(QgsProcessingException, match=message):
+        download(server, **where)
+    assert len(server.requests) == requests
+
+
+def test_cancel_ends_the_wait_for_a_busy_server(server):
+    server.script = [(429, b"")]
+    task = Background("downloadroads", EXTENT=EXTENT, OVERPASS_URL=server.url)
+    task.wait(until=lambda: "Trying again in 30 s" in task.log.text)
+    cancelled = time.monotonic()
+    task.task.cancel()
+    assert not task.wait().succeeded
+    assert time.monotonic() - cancelled < 20
+    assert len(server.requests) == 1
+
+
+def test_the_proxy_set_in_qgis_is_used(server):
+    settings = QgsSettings()
+    proxy = {"Enabled": True, "Host": "127.0.0.1", "Port": server.server_port, "Type": "HttpProxy"}
+    for name, value in proxy.items():
+        settings.setValue(f"proxy/proxy{name}", value)
+    try:
+        run("downloadroads", EXTENT=EXTENT, OVERPASS_URL=f"{server.url}/api")
+    finally:
+        settings.remove("proxy")
+    # Only a request to a proxy names the whole address.
+    assert server.requests[0][0] == f"{server.url}/api/interpreter"

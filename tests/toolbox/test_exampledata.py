@@ -1,0 +1,19 @@
+from qgis.core import QgsVectorLayer
+
+from allocus.tests.support.qgis_session import column, rows, run
+
+
+def test_the_town_is_sound_and_can_be_solved(tmp_path):
+    path = run("exampledata", OUTPUT=str(tmp_path / "town.gpkg"))["OUTPUT"]
+    roads, demand, areas, river = (
+        QgsVectorLayer(f"{path}|layername={name}")
+        for name in ("roads", "demand", "neighbourhoods", "river")
+    )
+    water = next(river.getFeatures()).geometry()
+    bridges = {road["name"] for road in roads.getFeatures() if road.geometry().intersects(water)}
+    assert len(bridges) == 3
+    assert set(column(roads, "oneway")) == {"yes", "no"}
+    assert sum(column(areas, "population")) == sum(column(demand, "population"))
+    assert rows(run("checknetwork", NETWORK=roads, POINTS=demand)["PROBLEMS"]) == []
+    result = run("pmedian", DEMAND=areas, WEIGHT_FIELD="population", NETWORK=roads, P=4)
+    assert (result["STATUS"], result["UNSERVED_COUNT"]) == ("optimal", 0)

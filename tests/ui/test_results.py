@@ -1,0 +1,27 @@
+from qgis.core import QgsProject
+
+from allocus.tests.support.qgis_session import processing, with_outputs
+from allocus.tests.support.towns import gas_example
+
+
+def loaded(tool, parameters):
+    QgsProject.instance().removeAllMapLayers()
+    processing.runAndLoadResults(f"allocus:{tool}", with_outputs(tool, parameters))
+    return {layer.name(): layer for layer in QgsProject.instance().mapLayers().values()}
+
+
+def colours(layer):
+    return {each.value(): each.symbol().color().name() for each in layer.renderer().categories()}
+
+
+def test_a_site_has_one_colour_for_its_demand_and_its_lines():
+    layers = loaded("pmedian", {**gas_example(), "P": 2})
+    assert colours(layers["Assigned demand"]) == colours(layers["Travel lines"])
+    assert len(set(colours(layers["Travel lines"]).values())) == 2
+    assert layers["Sites"].labelsEnabled()
+
+
+def test_the_example_opens_styled(tmp_path):
+    layers = loaded("exampledata", {"OUTPUT": str(tmp_path / "town.gpkg")})
+    assert {"roads", "demand", "candidates", "existing", "neighbourhoods"} <= layers.keys()
+    assert layers["roads"].renderer().type() == "RuleRenderer"

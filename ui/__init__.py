@@ -1,0 +1,1 @@
+"""What the user sees outside the Processing dialogs."""

@@ -1,0 +1,42 @@
+"""Styles for siting results. A site's demand and its lines share a colour."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from . import symbols
+
+
+def sites(layer: QgsVectorLayer) -> None:
+    kinds = {
+        "new": symbols.marker("#ffd23f", 6.5, "star", symbols.INK),
+        "existing": symbols.marker(symbols.INK, 3.8, "square"),
+    }
+    symbols.draw_by(layer, "site_kind", kinds.items())
+    symbols.label(layer, "site_id")
+
+
+def assignments(layer: QgsVectorLayer) -> None:
+    drawn = [
+        (site, symbols.for_geometry(layer, colour, symbols.marker(colour, 1.7)))
+        for site, colour in _site_colours(layer)
+    ]
+    symbols.draw_by(layer, "site_id", drawn)
+
+
+def lines(layer: QgsVectorLayer) -> None:
+    drawn = [(site, symbols.line(colour, 0.35)) for site, colour in _site_colours(layer)]
+    symbols.draw_by(layer, "site_id", drawn)
+
+
+def unserved(layer: QgsVectorLayer) -> None:
+    cross = symbols.marker(symbols.ALERT, 2.6, "cross_fill", symbols.ALERT)
+    cross.setAngle(45)
+    symbols.draw_alike(layer, symbols.for_geometry(layer, symbols.GREY, cross))
+
+
+def _site_colours(layer: QgsVectorLayer) -> list[tuple[Any, str]]:
+    ids = symbols.values_of(layer, "site_id")
+    return [(site, symbols.distinct_colour(index)) for index, site in enumerate(ids)]
