@@ -22,7 +22,9 @@ def roads(layer: QgsVectorLayer) -> None:
     # The arrows are a rule below the classes, so that they do not count against ELSE.
     for rule in root.children():
         one_way = "\"oneway\" = 'yes'"
-        rule.appendChild(QgsRuleBasedRenderer.Rule(_arrow(), 0, _ARROWS_FROM_SCALE, one_way, "One-way"))
+        rule.appendChild(
+            QgsRuleBasedRenderer.Rule(_arrow(), 0, _ARROWS_FROM_SCALE, one_way, "One-way")
+        )
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 

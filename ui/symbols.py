@@ -51,7 +51,9 @@ def line(colour: str, width: float) -> QgsSymbol:
 
 
 def fill(colour: str, outline: str = "white", opacity: float = 1.0) -> QgsSymbol:
-    symbol = QgsFillSymbol.createSimple(_texts(color=colour, outline_color=outline, outline_width=0.2))
+    symbol = QgsFillSymbol.createSimple(
+        _texts(color=colour, outline_color=outline, outline_width=0.2)
+    )
     symbol.setOpacity(opacity)
     return symbol
 

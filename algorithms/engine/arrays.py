@@ -28,6 +28,11 @@ def owners(starts: Ints) -> Ints:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
+def sums(groups: Ints, values: NDArray[np.generic], size: int = 0) -> Floats:
+    """The sum of the values in each of at least `size` groups."""
+    return np.bincount(groups, values.astype(np.float64), size).astype(np.float64)
+
+
 def label_rows(*columns: NDArray[np.generic]) -> Ints:
     """Number the distinct rows from 0, in sorted order."""
     order = np.lexsort(columns[::-1])

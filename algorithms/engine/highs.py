@@ -100,7 +100,7 @@ def solve_model(
     """
     variables = model.variables()
     index = {variable.name: number for number, variable in enumerate(variables)}
-    rows = list(model.constraints.values())
+    rows = model.constraints()
     columns = [index[variable.name] for row in rows for variable in row.expr]
     coefficients = [coefficient for row in rows for coefficient in row.expr.values()]
     starts = offsets(np.array([len(row.expr) for row in rows], dtype=np.int64))

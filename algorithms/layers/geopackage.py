@@ -33,7 +33,9 @@ def write_geopackage(
         options.actionOnExistingFile = (
             actions.CreateOrOverwriteLayer if exists else actions.CreateOrOverwriteFile
         )
-        writer = QgsVectorFileWriter.create(path, output.fields, output.wkb_type, crs, context, options)
+        writer = QgsVectorFileWriter.create(
+            path, output.fields, output.wkb_type, crs, context, options
+        )
         try:
             if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
                 raise write_error(path, writer.errorMessage())

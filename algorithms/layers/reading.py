@@ -66,13 +66,11 @@ class Reader:
             request.setSubsetOfAttributes(list(indexes.values()))
         reproject = Reprojection(crs, degrees(), self.context)
         convert = _coordinates if geometry == POINTS else _wkb
-        columns: dict[str, list[Any]] = {name: [] for name in indexes}
-        feature_ids, places, kept = [], [], []
+        feature_ids, records, places, kept = [], [], [], []
         failed: list[int] = []
         for feature in self._features(request):
             feature_ids.append(feature.id())
-            for name, index in indexes.items():
-                columns[name].append(plain(feature[index]))
+            records.append(feature.attributes() if indexes else ())
             if keep:
                 kept.append(feature)
             if geometry != NO_GEOMETRY:
@@ -82,6 +80,7 @@ class Reader:
                     failed.append(feature.id())
                     places.append(convert(QgsGeometry(), reproject))
         self._check(len(feature_ids), failed)
+        columns = {name: [plain(each[at]) for each in records] for name, at in indexes.items()}
         table = Table(
             self.name,
             self.parameter,
@@ -121,7 +120,8 @@ class Reader:
         if failed:
             text = (
                 f"Layer '{name}': the coordinates of {len(failed):,} of its features (the first is "
-                f"feature {failed[0]}) are impossible in its CRS, {self.source.sourceCrs().authid()}."
+                f"feature {failed[0]}) are impossible in its CRS, "
+                f"{self.source.sourceCrs().authid()}."
             )
             if len(failed) > size / 2:
                 raise AllocusError(f"{text} Give it the right CRS with Assign projection.")
@@ -158,5 +158,5 @@ def _wkb(geometry: QgsGeometry, reproject: Reprojection) -> Any:
     if geometry.isEmpty():
         return b""
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry.convertToStraightSegment()
+        geometry = QgsGeometry(geometry.constGet().segmentize())
     return reproject(geometry).asWkb().data()

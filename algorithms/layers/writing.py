@@ -156,4 +156,6 @@ def _attribute_values(column: Column) -> list[Any]:
     if column.kind == "text":
         return list(values)
     convert = int if column.kind == "int" else float
-    return [convert(value) if value is not None and math.isfinite(value) else None for value in values]
+    return [
+        convert(value) if value is not None and math.isfinite(value) else None for value in values
+    ]

@@ -117,7 +117,9 @@ class Tool(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         try:
-            return self.execute(Call(self, parameters, context, feedback or QgsProcessingFeedback()))
+            return self.execute(
+                Call(self, parameters, context, feedback or QgsProcessingFeedback())
+            )
         except CancelledError:
             return {}
         except AllocusError as error:

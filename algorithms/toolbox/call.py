@@ -106,7 +106,9 @@ class Call:
                 continue
             self.feedback.setProgressText(f"Writing {self.label(name)}")
             self.feedback.setProgress(85 + 15 * done / len(outcome.tables))
-            output = Output(table, self.layers, crs, worker_crs(crs), self.context.transformContext())
+            output = Output(
+                table, self.layers, crs, worker_crs(crs), self.context.transformContext()
+            )
             results[name] = self._write_layer(name, output)
         if outcome.report:
             results["REPORT"] = self._write_report(outcome.report)

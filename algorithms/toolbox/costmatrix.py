@@ -39,7 +39,11 @@ class CostMatrix(Tool):
             "NEAREST", "Keep only the nearest", "Destinations kept for each origin. 0 keeps all.", 0
         )
         form.advanced.number(
-            "CUTOFF", "Cost cut-off", "Dearer pairs are left out. In the cost's unit.", None, optional=True
+            "CUTOFF",
+            "Cost cut-off",
+            "Dearer pairs are left out. In the cost's unit.",
+            None,
+            optional=True,
         )
         form.advanced.choice(
             "GEOMETRY",

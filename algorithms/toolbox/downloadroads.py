@@ -32,7 +32,9 @@ class DownloadRoads(Tool):
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": road_styles.roads}
 
     def declare(self, form: Form) -> None:
-        form.text("PLACE", "Place name", "A town or district with its country: Vaduz, Liechtenstein.")
+        form.text(
+            "PLACE", "Place name", "A town or district with its country: Vaduz, Liechtenstein."
+        )
         form.layer("AREA", "Or an area", "The roads inside these polygons.", POLYGON, optional=True)
         form.add(
             QgsProcessingParameterExtent("EXTENT", "Or an extent", optional=True),

@@ -49,13 +49,17 @@ class Form:
         parameter.setDescription(tr(parameter.description()))
         parameter.setHelp(tr(help_text))
         if self.is_advanced:
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+            parameter.setFlags(
+                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
         self.algorithm.addParameter(parameter)
 
     def layer(
         self, name: str, label: str, help_text: str, kind: Any = TABLE, *, optional: bool = False
     ) -> None:
-        self.add(QgsProcessingParameterFeatureSource(name, label, [kind], None, optional), help_text)
+        self.add(
+            QgsProcessingParameterFeatureSource(name, label, [kind], None, optional), help_text
+        )
 
     def field(
         self,
@@ -84,7 +88,9 @@ class Form:
         optional: bool = False,
     ) -> None:
         kind = QgsProcessingParameterNumber.Type.Double
-        self.add(QgsProcessingParameterNumber(name, label, kind, default, optional, least), help_text)
+        self.add(
+            QgsProcessingParameterNumber(name, label, kind, default, optional, least), help_text
+        )
 
     def integer(
         self,
@@ -97,7 +103,9 @@ class Form:
         optional: bool = False,
     ) -> None:
         kind = QgsProcessingParameterNumber.Type.Integer
-        self.add(QgsProcessingParameterNumber(name, label, kind, default, optional, least), help_text)
+        self.add(
+            QgsProcessingParameterNumber(name, label, kind, default, optional, least), help_text
+        )
 
     def choice(
         self, name: str, label: str, help_text: str, options: Sequence[str], default: int = 0

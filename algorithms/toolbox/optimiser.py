@@ -25,7 +25,10 @@ def declare_search(form: Form, methods: Sequence[str], help_text: str) -> None:
         0.01,
     )
     form.integer(
-        "SEED", "Random seed", "The same seed gives the same answer, unless time ends the search.", 0
+        "SEED",
+        "Random seed",
+        "The same seed gives the same answer, unless time ends the search.",
+        0,
     )
 
 

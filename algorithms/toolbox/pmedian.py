@@ -17,8 +17,8 @@ class PMedian(SitingTool):
     objective = "Total weight \u00d7 cost"
     methods = ("Automatic", "Greedy (gives a build order)", "Swap search", "Integer program")
     methods_help = (
-        "Automatic finds a good plan at once, then proves it as time allows. Greedy and swap search "
-        "prove nothing. The integer program is the textbook one, for small cases."
+        "Automatic finds a good plan at once, then proves it as time allows. Greedy and swap "
+        "search prove nothing. The integer program is the textbook one, for small cases."
     )
 
     def declare_model(self, form: Form) -> None:

@@ -13,7 +13,13 @@ from .base import Tool
 from .call import Call
 from .form import LINE, POINT, TABLE, Form
 from .optimiser import declare_grade, declare_search, read_search
-from .travel import check_travel, declare_matrix, declare_network, declare_network_options, read_travel
+from .travel import (
+    check_travel,
+    declare_matrix,
+    declare_network,
+    declare_network_options,
+    read_travel,
+)
 
 
 class SitingTool(Tool):
@@ -74,15 +80,9 @@ class SitingTool(Tool):
 
     def check(self, call: Call) -> None:
         check_travel(call)
-        if call.has("MATRIX"):
-            for layer, field in (("DEMAND", "DEMAND_ID"), ("CANDIDATES", "CANDIDATE_ID")):
-                if call.has(layer) and not call.has(field):
-                    call.feedback.pushInfo(
-                        f"{call.label(field)} is empty, so the cost table is joined on feature ids."
-                    )
-        if call.has("CANDIDATE_ID") and not call.has("CANDIDATES"):
-            if call.text("CANDIDATE_ID") != call.text("DEMAND_ID"):
-                raise AllocusError(f"{call.label('CANDIDATE_ID')} needs {call.label('CANDIDATES')}.")
+        other_id = call.text("CANDIDATE_ID") not in ("", call.text("DEMAND_ID"))
+        if other_id and not call.has("CANDIDATES"):
+            raise AllocusError(f"{call.label('CANDIDATE_ID')} needs {call.label('CANDIDATES')}.")
 
     def read_common(
         self,

@@ -135,7 +135,10 @@ def read_network(
     if not call.has("NETWORK"):
         return {"options": options}
     reader = call.reader("NETWORK")
-    known = [*LAYOUT_FIELDS, *(SPEED_FIELDS if speeds or options["fastest"] or speed_fields else ())]
+    known = [
+        *LAYOUT_FIELDS,
+        *(SPEED_FIELDS if speeds or options["fastest"] or speed_fields else ()),
+    ]
     present = [name for name in reader.source.fields().names() if name.lower() in known]
     fields = [*present, call.text("DIRECTION_FIELD"), *speed_fields, *cost_fields]
     network = call.read("NETWORK", SHAPES, fields)

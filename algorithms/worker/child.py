@@ -7,6 +7,7 @@ import importlib
 import os
 import threading
 import traceback
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import IO, Any
 
 from ..engine.run import Run
@@ -14,6 +15,10 @@ from ..errors import AllocusError
 from .messages import read_message, write_message
 
 _ENGINE = __name__.replace("worker.child", "engine")
+_LIKELY = (
+    *(f"{_ENGINE}.{module}" for module in ("costs.road", "network.build", "network.snapping")),
+    *("matplotlib.figure", "matplotlib.backends.backend_svg"),
+)
 
 
 def serve() -> None:
@@ -28,7 +33,7 @@ def serve() -> None:
     try:
         # The name comes first, so that imports overlap with QGIS reading the layers.
         function = _load(read_message(inbox))
-        arguments = read_message(inbox)
+        arguments = _wait_for_arguments(inbox)
         threading.Thread(target=_exit_with_parent, args=(inbox,), daemon=True).start()
         send("outcome", function(Run(send), **arguments))
     except AllocusError as error:
@@ -38,7 +43,9 @@ def serve() -> None:
     except ModuleNotFoundError as error:
         send("error", f"The worker's Python lacks the package '{error.name}'. Run Set up Allocus.")
     except Exception:
-        send("error", f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}")
+        send(
+            "error", f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
+        )
     finally:
         # A solver thread that overran its time must not hold the process open.
         os._exit(0)
@@ -52,6 +59,17 @@ def _load(job: str) -> Any:
     gc.freeze()
     gc.enable()
     return function
+
+
+def _wait_for_arguments(inbox: IO[bytes]) -> Any:
+    """While QGIS is still reading large layers, import what such jobs tend to need."""
+    with ThreadPoolExecutor(1) as pool:
+        arriving = pool.submit(read_message, inbox)
+        for module in _LIKELY:
+            if wait([arriving], timeout=0.02).done:
+                break
+            importlib.import_module(module)
+        return arriving.result()
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:

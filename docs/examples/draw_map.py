@@ -2,10 +2,11 @@
 
 import sys
 
-from allocus.ui import siting_styles
-from allocus.ui.example import EXAMPLE_STYLES
 from qgis.core import QgsApplication, QgsMapRendererSequentialJob, QgsMapSettings, QgsVectorLayer
 from qgis.PyQt.QtCore import QSize
+
+from allocus.ui import siting_styles
+from allocus.ui.example import EXAMPLE_STYLES
 
 
 def draw(town: str, result: str, picture: str) -> None:

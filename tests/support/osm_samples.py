@@ -20,8 +20,13 @@ WAYS = {
 }
 _RING = [[6.999, 44.999], [7.005, 44.999], [7.005, 45.004], [6.999, 45.004], [6.999, 44.999]]
 PLACE = {
-    **{"place_id": 1, "osm_type": "relation", "osm_id": 1, "importance": 0.5},
-    **{"lat": "45.001", "lon": "7.002", "display_name": "Sampleton"},
+    "place_id": 1,
+    "osm_type": "relation",
+    "osm_id": 1,
+    "importance": 0.5,
+    "lat": "45.001",
+    "lon": "7.002",
+    "display_name": "Sampleton",
     "boundingbox": ["44.999", "45.004", "6.999", "7.005"],
     "geojson": {"type": "Polygon", "coordinates": [_RING]},
 }
@@ -43,7 +48,9 @@ def osm_xml(nodes=NODES, ways=WAYS, nodes_last=False):
 
 def overpass_json(**more):
     nodes = [{"type": "node", "id": n, "lon": x, "lat": y} for n, (x, y) in NODES.items()]
-    ways = [{"type": "way", "id": w, "nodes": refs, "tags": tags} for w, (refs, tags) in WAYS.items()]
+    ways = [
+        {"type": "way", "id": w, "nodes": refs, "tags": tags} for w, (refs, tags) in WAYS.items()
+    ]
     return json.dumps({"elements": nodes + ways, **more}).encode()
 
 

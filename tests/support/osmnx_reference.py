@@ -11,6 +11,8 @@ import osmnx as ox
 
 def main(source, folder):
     graph = ox.graph_from_xml(source, retain_all=True)
+    graph.remove_edges_from([e for e in graph.edges if "highway" not in graph.edges[e]])
+    graph.remove_nodes_from(list(nx.isolates(graph)))
     graph = ox.add_edge_travel_times(ox.add_edge_speeds(graph, fallback=30))
     ox.save_graph_geopackage(graph, folder / "directed.gpkg", directed=True)
     ox.save_graph_geopackage(graph, folder / "undirected.gpkg")

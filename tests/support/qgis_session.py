@@ -1,6 +1,8 @@
 """One real QGIS for the whole process, with the plugin loaded as QGIS loads it."""
 
+import atexit
 import os
+import shutil
 import sys
 import tempfile
 import time
@@ -8,7 +10,6 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-import allocus
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -23,14 +24,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSettings
 
+import allocus
 from allocus.algorithms.layers.compat import new_field, plain
 
 application = QgsApplication([], True)
 application.initQgis()
 # Settings that a test changes must not reach the user, or a test in another process.
-_settings = tempfile.TemporaryDirectory()
+_settings = tempfile.mkdtemp()
+atexit.register(shutil.rmtree, _settings)
 QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, _settings.name)
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, _settings)
 sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))
 
 import processing  # noqa: E402

@@ -32,7 +32,9 @@ class RandomTown:
         edges = [(a, b) for a, b in itertools.combinations(range(16), 2) if self._adjacent(a, b)]
         ways = [self._way(cells[a], cells[b]) for a, b in edges]
         fields = {f"cost{k}": [self.random.randint(1, 20) for _ in edges] for k in range(scenarios)}
-        self.network = lines([[self.places[n] for n in edge] for edge in edges], oneway=ways, **fields)
+        self.network = lines(
+            [[self.places[n] for n in edge] for edge in edges], oneway=ways, **fields
+        )
         self.costs = [_all_pairs(edges, ways, costs) for costs in fields.values()]
         self.weights = [[self.random.randint(1, 9) for _ in cells] for _ in range(scenarios)]
 
@@ -63,7 +65,9 @@ class RandomTown:
 
 def cost_table(grid):
     """A table of a grid's finite costs, with the cost matrix tool's field names."""
-    cells = [(a, b, float(c)) for a, row in enumerate(grid) for b, c in enumerate(row) if c < math.inf]
+    cells = [
+        (a, b, float(c)) for a, row in enumerate(grid) for b, c in enumerate(row) if c < math.inf
+    ]
     return table(**dict(zip(("origin_id", "destination_id", "cost"), zip(*cells))))
 
 

@@ -24,7 +24,13 @@ def test_each_kind_of_problem_is_found_where_it_is():
         "unreadable speed": (4, 250),
         "far point": (2, 4000),
     }
-    assert column(result["OUTPUT"], "status") == ["main", "main", "one-way trap", "fragment", "main"]
+    assert column(result["OUTPUT"], "status") == [
+        "main",
+        "main",
+        "one-way trap",
+        "fragment",
+        "main",
+    ]
     assert (result["PROBLEM_COUNT"], result["PART_COUNT"]) == (5, 2)
 
 

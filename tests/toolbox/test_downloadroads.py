@@ -76,7 +76,12 @@ def test_a_bad_reply_is_tried_again(server, reply):
     ("script", "where", "message", "requests"),
     [
         ([(429, b"", SOON)] * 9, {"EXTENT": EXTENT}, r"busy \(HTTP 429\)", 3),
-        ([(200, overpass_json(remark="runtime error: timed out"))], {"EXTENT": EXTENT}, "gave up", 1),
+        (
+            [(200, overpass_json(remark="runtime error: timed out"))],
+            {"EXTENT": EXTENT},
+            "gave up",
+            1,
+        ),
         ([(200, b'{"elements": []}')], {"EXTENT": EXTENT}, "has no roads", 1),
         ([], {"PLACE": "Nowhere"}, "no place with a boundary called 'Nowhere'", 1),
         ([], {"EXTENT": "0,10,40,50 [EPSG:4326]"}, "too large", 0),

@@ -21,7 +21,7 @@ def imported(tmp_path, content, name="roads.osm", **options):
         ("a.osm", osm_xml()),
         ("a.osm.gz", gzip.compress(osm_xml(), mtime=0)),
         ("a.osm.bz2", bz2.compress(osm_xml())),
-        ("export", osm_xml(nodes_last=True)),
+        ("export.xml", osm_xml(nodes_last=True)),
     ],
     ids=["plain", "gzip", "bzip2", "nodes last"],
 )
@@ -67,7 +67,12 @@ def test_a_bad_file_is_named(tmp_path, name, content, message):
 @needs_data
 @pytest.mark.parametrize(
     "file",
-    ["West-Oakland.osm.bz2", "campo-grande.osm.gz", "liechtenstein.osm.pbf", "cordoba_argentina.graphml"],
+    [
+        "West-Oakland.osm.bz2",
+        "campo-grande.osm.gz",
+        "liechtenstein.osm.pbf",
+        "cordoba_argentina.graphml",
+    ],
 )
 def test_real_files_give_a_network_that_needs_no_settings(file):
     roads = run("importroads", FILE=str(ROADS / file))["OUTPUT"]

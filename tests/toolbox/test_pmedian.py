@@ -38,7 +38,9 @@ def test_no_new_sites_scores_today_and_new_ones_show_their_gain(tmp_path):
     existing = points([GAS_PLACES["C"]], town=["C"])
     today = run("pmedian", **gas_example(), EXISTING=existing, P=0)
     assert (today["OBJECTIVE"], today["STATUS"]) == (635, "optimal")
-    result = run("pmedian", **gas_example(), EXISTING=existing, P=1, REPORT=str(tmp_path / "r.html"))
+    result = run(
+        "pmedian", **gas_example(), EXISTING=existing, P=1, REPORT=str(tmp_path / "r.html")
+    )
     assert (result["OBJECTIVE"], result["GAIN"]) == (330, 305)
     kinds = [(row["site_id"], row["site_kind"]) for row in rows(result["OUTPUT"])]
     assert kinds == [("D", "new"), ("C", "existing")]
@@ -106,5 +108,6 @@ def test_porto_alegre_ten_times_in_background_tasks(tmp_path):
         assert task.succeeded, task.log.errors
         assert task.results["STATUS"] == "optimal"
         assert sum(task.layer(name).featureCount() for name in ("ASSIGNMENTS", "UNSERVED")) == 1227
+        assert "2 sites went to places that are cut off" in task.log.text
         answers.add(tuple(column(task.layer("OUTPUT"), "site_id")))
     assert [len(sites) for sites in answers] == [10]

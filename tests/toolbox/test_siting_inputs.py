@@ -56,14 +56,17 @@ def test_null_weight_is_zero_with_a_warning_and_still_assigned():
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"DEMAND": homes(w=[1, -2, 3]), "WEIGHT_FIELD": "w"}, "'homes', field 'w', feature code = b"),
+        (
+            {"DEMAND": homes(w=[1, -2, 3]), "WEIGHT_FIELD": "w"},
+            "'homes', field 'w', feature code = b",
+        ),
         ({"DEMAND": homes(w=[0, 0, None]), "WEIGHT_FIELD": "w"}, "every weight is zero"),
         ({"WEIGHT_FIELD": "people"}, "'homes' has no field 'people'"),
         ({"P": 4}, r"4 new sites \(P\) cannot be chosen from the 3 candidates"),
         ({"P": 0}, "Give existing sites"),
         ({"CANDIDATES": points([], name="plots")}, "'plots' has no features"),
         ({"NETWORK": lines(STREET, crs=None)}, "'roads' has no CRS"),
-        ({"NETWORK": lines([[(680e3, 5e6), (683e3, 5e6)]], crs="EPSG:32632")}, "lies 4[67]. km"),
+        ({"NETWORK": lines([[(680e3, 5e6), (683e3, 5e6)]], crs="EPSG:32632")}, "lies 468.9 km"),
         ({"NETWORK": lines([[(45.1, 5.28), (45.15, 5.3)]], crs="EPSG:4326")}, "look swapped"),
         ({"NETWORK": lines(STREET), "MATRIX": cost_table([[1]])}, "not both"),
         ({"MATRIX": cost_table([[1]])}, "no row of 'origin_id' and 'destination_id' matches"),
@@ -85,7 +88,9 @@ def test_the_crs_changes_nothing_and_outputs_keep_it(crs):
     assert other["OBJECTIVE"] == pytest.approx(plain["OBJECTIVE"], rel=1e-6)
     for name in ("OUTPUT", "ASSIGNMENTS", "LINES"):
         assert other[name].crs() == demand.crs()
-        assert demand.extent().buffered(demand.extent().width() / 100).contains(other[name].extent())
+        assert (
+            demand.extent().buffered(demand.extent().width() / 100).contains(other[name].extent())
+        )
 
 
 def test_layers_with_no_crs_are_planar_with_a_warning():
@@ -103,7 +108,10 @@ def test_polygons_are_demand_and_come_back_untouched():
     demand = layer("Polygon", shapes, crs=None)
     result = run("pmedian", DEMAND=demand, P=1)
     assert result["OBJECTIVE"] == pytest.approx(20)
-    drawn = [[f.geometry().asWkt() for f in each.getFeatures()] for each in (demand, result["ASSIGNMENTS"])]
+    drawn = [
+        [f.geometry().asWkt() for f in each.getFeatures()]
+        for each in (demand, result["ASSIGNMENTS"])
+    ]
     assert drawn[0] == drawn[1]
 
 
@@ -122,7 +130,9 @@ def test_clashing_fields_survive_a_second_run(tmp_path, extension):
     demand = homes(cost=["x", "y", "z"], fid=[7, 7, 7])
     for step in ("first r\u00fan", "second"):
         path = str(tmp_path / f"{step}.{extension}")
-        demand = run("pmedian", DEMAND=demand, DEMAND_ID="code", P=1, ASSIGNMENTS=path)["ASSIGNMENTS"]
+        demand = run("pmedian", DEMAND=demand, DEMAND_ID="code", P=1, ASSIGNMENTS=path)[
+            "ASSIGNMENTS"
+        ]
     assert column(demand, "in_cost") == ["x", "y", "z"]
     assert column(demand, "in_fid") == [7, 7, 7]
     assert column(demand, "cost") == pytest.approx([1, 0, 2], rel=1e-3)

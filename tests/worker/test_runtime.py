@@ -44,7 +44,7 @@ def test_the_setting_names_another_python(tmp_path):
     private = Runtime.current()
     python = tmp_path / "python"
     variables = f"PYTHONPATH='{private.packages}' NUMBA_CACHE_DIR='{private.cache}/numba'"
-    python.write_text(f"#!/bin/sh\ntouch \"$0.ran\"\n{variables} exec {sys.executable} -S \"$@\"\n")
+    python.write_text(f'#!/bin/sh\ntouch "$0.ran"\n{variables} exec {sys.executable} -S "$@"\n')
     python.chmod(0o755)
     key = f"Processing/Configuration/{PYTHON_SETTING}"
     QgsSettings().setValue(key, str(python))

@@ -44,7 +44,7 @@ class Roads:
 
     @cached_property
     def _contracted(self) -> tuple[Ints, Ints, Ints, Floats]:
-        """A much smaller graph with the same costs between stops: numbering, tails, heads, costs."""
+        """A smaller graph with the same costs between stops: numbering, tails, heads, costs."""
         arcs = self.arcs(reverse=False)
         keep = np.zeros(self.network.node_count, dtype=bool)
         keep[self._stops] = True

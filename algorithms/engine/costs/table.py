@@ -60,6 +60,11 @@ def join_costs(
                 f"'{rows.name}'. Its costs are used as they stand."
             )
     _check_matches(run, source, entry, rows, columns)
+    for layer in (rows, *columns):
+        if not layer.id_field:
+            run.warn(
+                f"No id field is chosen for '{layer.name}', so the table joins on feature ids."
+            )
     shape = (len(rows), sum(map(len, columns)))
     joined = []
     for _, field, belongs in source.scenarios():

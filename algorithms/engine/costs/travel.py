@@ -69,7 +69,9 @@ def read_travel(
         return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
 
     if given.get("network") is not None:
-        costs, unit, reasons = _by_road(run, given["network"], options, layers, rows, columns, reverse)
+        costs, unit, reasons = _by_road(
+            run, given["network"], options, layers, rows, columns, reverse
+        )
         origin = f"the network '{given['network'].name}'"
     else:
         costs, unit, reasons = _in_straight_lines(run, options, layers, ground, xy)
@@ -135,14 +137,18 @@ def _in_straight_lines(
     if options.fastest:
         factor, unit = 60 / options.default_speed / (1000 if ground.planar else 1), "min"
         run.note(f"Travel is in straight lines at {options.default_speed:g} km/h.")
-    return [StraightCosts(ground, *map(ground.in_space, xy), factor)], unit, reasons
+    return (
+        [StraightCosts(ground, ground.in_space(xy[0]), ground.in_space(xy[1]), factor)],
+        unit,
+        reasons,
+    )
 
 
 def _warn_if_apart(run: Run, ground: Ground, first: Table, second: Table) -> None:
     spaces = [ground.in_space(layer.positions) for layer in (first, second)]
     centres = [np.nanmean(space, axis=0) for space in spaces]
     extent = sum(np.nanmax(np.linalg.norm(s - c, axis=1)) for s, c in zip(spaces, centres))
-    apart = ground.arc(np.linalg.norm(centres[0] - centres[1], keepdims=True))[0]
+    apart = ground.arc(np.linalg.norm(np.diff(centres, axis=0), axis=1))[0]
     if extent > 0 and apart > 10 * extent:
         run.warn(
             f"Layer '{second.name}' lies {number(apart)} {ground.unit} from '{first.name}'. Check "

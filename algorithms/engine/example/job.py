@@ -14,5 +14,8 @@ from .town import town_layers
 def example_data(run: Run) -> Outcome:
     """The same town every time."""
     run.phase("Laying out the town", 0, 80)
-    tables = {"roads": street_layer(np.random.default_rng(1)), **town_layers(np.random.default_rng(2))}
+    tables = {
+        "roads": street_layer(np.random.default_rng(1)),
+        **town_layers(np.random.default_rng(2)),
+    }
     return Outcome({"CRS": land.CRS}, tables)

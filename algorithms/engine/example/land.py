@@ -13,7 +13,12 @@ from ..arrays import FloatGrid, Floats
 CRS = "EPSG:32629"
 _ORIGIN = np.array([450_000.0, 5_050_000.0])
 # East, north, reach and strength of each place where people gather.
-_HOMES = ((0, 150, 1300, 1.0), (-2500, 1400, 750, 0.8), (2400, -1600, 850, 0.7), (2100, 1700, 550, 0.45))
+_HOMES = (
+    (0, 150, 1300, 1.0),
+    (-2500, 1400, 750, 0.8),
+    (2400, -1600, 850, 0.7),
+    (2100, 1700, 550, 0.45),
+)
 _WORKPLACES = ((0, 150, 650, 1.0), (-2200, -1700, 600, 0.55))
 
 
@@ -34,7 +39,9 @@ def outline() -> Any:
     """The town's edge."""
     angle = np.linspace(0, 2 * np.pi, 180, endpoint=False)
     radius = 1 + 0.07 * np.sin(4 * angle - 1.3) + 0.04 * np.sin(7 * angle)
-    return shapely.Polygon(np.column_stack([4000 * np.cos(angle), 3000 * np.sin(angle)]) * radius[:, None])
+    return shapely.Polygon(
+        np.column_stack([4000 * np.cos(angle), 3000 * np.sin(angle)]) * radius[:, None]
+    )
 
 
 def river() -> Any:

@@ -40,9 +40,10 @@ def street_layer(random: np.random.Generator) -> ResultTable:
     for (column, row), xy in corners.items():
         density = float(land.home_density(xy[None])[0] + land.work_density(xy[None])[0])
         for street in (_eastward(column, row), _northward(column, row)):
-            if street and {street.start, street.end} <= corners.keys():
-                if street.kind != "residential" or random.random() < 0.5 + 0.8 * density:
-                    streets.append(street)
+            if not street or not {street.start, street.end} <= corners.keys():
+                continue
+            if street.kind != "residential" or random.random() < 0.5 + 0.8 * density:
+                streets.append(street)
     streets = _reachable(streets)
 
     ends = np.array([[corners[street.start], corners[street.end]] for street in streets])

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ...tables import Column, ResultTable
-from ..arrays import FloatGrid, Floats
+from ..arrays import FloatGrid, Floats, sums
 from . import land
 
 _RESIDENTS = 90_000
@@ -36,7 +36,7 @@ def town_layers(random: np.random.Generator) -> dict[str, ResultTable]:
             Column("daytime", "People by day", "int", day),
         ]
 
-    totals = (np.bincount(inside, each, len(cells)) for each in (residents, daytime))
+    totals = (sums(inside, each, len(cells)) for each in (residents, daytime))
     water = Column("name", "Name", "text", ["River"])
     stations = Column("name", "Name", "text", ["Market Station", "West Station"])
     return {
@@ -46,9 +46,7 @@ def town_layers(random: np.random.Generator) -> dict[str, ResultTable]:
             shapes=land.to_wkb(cells),
         ),
         "river": ResultTable([water], "polygon", shapes=land.to_wkb([land.river()])),
-        "demand": _points(
-            homes, [_codes("block", "B", len(homes)), *people(residents, daytime)]
-        ),
+        "demand": _points(homes, [_codes("block", "B", len(homes)), *people(residents, daytime)]),
         "candidates": _candidates(random),
         "existing": _points(
             np.array([[180.0, 420.0], [-2300.0, 1150.0]]),

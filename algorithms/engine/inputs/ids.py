@@ -32,7 +32,9 @@ def id_column(name: str, alias: str, ids: Sequence[Any], rows: Ints) -> Column:
     kinds = {type(value) for value in ids if value is not None}
     kind = "int" if kinds == {int} else "float" if kinds == {float} else "text"
     if kind == "text":
-        ids = [value if value is None or isinstance(value, str) else id_text(value) for value in ids]
+        ids = [
+            value if value is None or isinstance(value, str) else id_text(value) for value in ids
+        ]
     padded = [*ids, None]
     return Column(name, alias, kind, [padded[row] for row in rows.tolist()])
 

@@ -88,7 +88,9 @@ def _interpret(table: Table, field: str, texts: list[str]) -> dict[str, Any]:
     point_fits = all(by_point is not None for by_point, _ in readings.values())
     comma_fits = all(by_comma is not None for _, by_comma in readings.values())
     for text, (by_point, by_comma) in readings.items():
-        two_meanings = by_point is not None and by_comma is not None and abs(by_point - by_comma) > 0
+        two_meanings = (
+            by_point is not None and by_comma is not None and abs(by_point - by_comma) > 0
+        )
         # A point with nothing against it is a decimal point, as everywhere else in QGIS.
         if two_meanings and point_fits == comma_fits and ("," in text or not point_fits):
             raise fail(

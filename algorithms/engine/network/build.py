@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import FloatGrid, Floats, Ints, label_rows, owners
+from ..arrays import FloatGrid, Floats, Ints, label_rows, owners, sums
 from ..ground import Ground, check_frames
 from ..inputs.numbers import read_required
 from ..run import Run
@@ -44,7 +44,7 @@ def build_network(run: Run, table: Table, options: NetworkOptions, users: list[T
 
     # Between one edge's end and the next one's beginning the steps are zero.
     drawn = np.add.reduceat(steps, begin + 1)
-    whole = np.bincount(row, drawn, minlength=len(table))
+    whole = sums(row, drawn, len(table))
     share = np.divide(drawn, whole[row], out=1 / np.bincount(row)[row], where=whole[row] > 0)
     length = _feature_lengths(run, table, whole)
     costs = _feature_costs(run, table, options, length)[row] * share[:, None]

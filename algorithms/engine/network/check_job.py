@@ -75,7 +75,9 @@ def _groups(network: Network, edges: Ints, labels: Ints) -> list[tuple[int, Any,
     unit = network.ground.unit
     return [
         (network.row[edge], xy, f"{count(sizes[label], 'road')}, {number(lengths[label])} {unit}")
-        for edge, label, xy in zip(edges[longest], labels[longest], _middles(network, edges[longest]))
+        for edge, label, xy in zip(
+            edges[longest], labels[longest], _middles(network, edges[longest])
+        )
     ]
 
 
@@ -114,7 +116,10 @@ def _near_misses(network: Network, roads: Table, reach: float) -> list[_Problem]
             "without joining it. Snap them together, or set a topology tolerance.",
         )
         for node, xy, gap, other in zip(
-            nodes, network.node_xy()[nodes], spots.distance * ground.small_units, network.row[spots.edge]
+            nodes,
+            network.node_xy()[nodes],
+            spots.distance * ground.small_units,
+            network.row[spots.edge],
         )
     ]
 

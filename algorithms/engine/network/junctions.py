@@ -48,7 +48,7 @@ def label_junctions(run: Run, table: Table, lines: Lines, places: Ints, space: F
         text += f" Shared vertices decide for {loose} whose id is missing or does not fit."
     run.note(text)
 
-    free = (ids.reshape(2, -1) < 0).all(axis=0)[owners(lines.starts)]
+    free = (ids.reshape(2, -1).max(axis=0) < 0)[owners(lines.starts)]
     free[ends[~trusted]] = True
     by_place = np.flatnonzero(np.isin(places, places[free]))
     size = len(places)

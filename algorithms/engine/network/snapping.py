@@ -46,7 +46,7 @@ class Snapper:
 
     def snap(self, xy: FloatGrid) -> Snapped:
         """The position of each point."""
-        known = np.isfinite(xy).all(axis=1)
+        known = np.isfinite(xy.sum(axis=1))
         xy = np.where(known[:, None], xy, self._network.xy[0])
         scale = self._network.ground.small_units
         main = self._main.nearest(xy)

@@ -82,7 +82,9 @@ def fill_speeds(stated: list[Any], classes: list[Any], default: float) -> Speeds
     """Each stated speed, or else the usual one for the road's class, or else the default."""
     parsed = {value: parse_speed(value) for value in set(stated)}
     blanks = {value for value in parsed if not split_values(value)}
-    usual = {kind: _CLASS_SPEEDS.get([*split_values(kind), ""][0], default) for kind in set(classes)}
+    usual = {
+        kind: _CLASS_SPEEDS.get([*split_values(kind), ""][0], default) for kind in set(classes)
+    }
     values = np.array([parsed[value] for value in stated], dtype=np.float64)
     blank = np.array([value in blanks for value in stated], dtype=bool)
     filled = np.where(np.isnan(values), [usual[kind] for kind in classes], values)

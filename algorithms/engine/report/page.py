@@ -37,7 +37,9 @@ class Section:
             list(map(str, column.values)) if column.name.endswith("_id") else column.values
             for column in table.columns
         ]
-        return cls(title, text, chart, [column.alias for column in table.columns], list(zip(*columns)))
+        return cls(
+            title, text, chart, [column.alias for column in table.columns], list(zip(*columns))
+        )
 
     def is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.rows[: self.most] if row[column] not in (None, "")]

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 import pyproj
 import shapely
+from pyproj.exceptions import ProjError
 
 from ...errors import AllocusError
 from ..arrays import FloatGrid, offsets
@@ -27,7 +28,7 @@ def read_graphml(path: Path, mode: int) -> RoadSet:
         if not graph.number_of_edges():
             raise AllocusError(f"'{path.name}' has no edges. Choose a graph of roads.")
         return roads_of_graph(graph, mode)
-    except (ParseError, nx.NetworkXError, KeyError, ValueError, pyproj.ProjError) as error:
+    except (ParseError, nx.NetworkXError, KeyError, ValueError, ProjError) as error:
         raise AllocusError(
             f"'{path.name}' is not a readable OSMnx graph ({error!r}). Every node needs an x and a "
             "y; save it with osmnx.save_graphml."
@@ -37,7 +38,8 @@ def read_graphml(path: Path, mode: int) -> RoadSet:
 def roads_of_graph(graph: Any, mode: int) -> RoadSet:
     """One road for each edge, or for each pair of edges that mirror each other."""
     ends: list[tuple[Any, Any]] = []
-    shapes, one_way, tags = [], [], []
+    one_way: list[bool] = []
+    shapes, tags = [], []
     unpaired: dict[tuple[Any, ...], int] = {}
     for start, end, data in graph.edges(data=True):
         first, last = start, end
@@ -57,7 +59,9 @@ def roads_of_graph(graph: Any, mode: int) -> RoadSet:
         tags.append(data)
     xy = _in_degrees(np.concatenate(shapes), str(graph.graph.get("crs", "epsg:4326")))
     starts = offsets(np.array([len(shape) for shape in shapes]))
-    return RoadSet(xy, starts, [pair[0] for pair in ends], [pair[1] for pair in ends], one_way, tags)
+    return RoadSet(
+        xy, starts, [pair[0] for pair in ends], [pair[1] for pair in ends], one_way, tags
+    )
 
 
 def _node_id(text: Any) -> int | str:

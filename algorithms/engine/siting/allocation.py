@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats, Ints, sums
 from ..words import number
 from .study import Study
 
@@ -46,7 +46,7 @@ class Allocation:
 
     def by_site(self, values: Floats) -> Floats:
         """The sum at each open site of the values of the points that it serves."""
-        return np.bincount(self.site[self.served], values[self.served], len(self.places))
+        return sums(self.site[self.served], values[self.served], len(self.places))
 
     def site_means(self) -> Floats:
         weights = self.by_site(self.weights)

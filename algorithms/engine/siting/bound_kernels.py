@@ -22,18 +22,21 @@ BEST, PACE, WORK, FAILURES = range(4)
 
 
 class Relaxation(NamedTuple):
-    """What is left to decide at a node: `count` of the `free` sites, or any number if it is -1.
+    """What is left to decide at a node: `wanted` of the `free` sites, or any number if it is -1.
 
     Points are grouped by scenario, and each scenario's total has a constant added. `stride` is the
-    scale on which each price moves, and `mix_stride` the same for the mix.
+    scale on which each price moves, and `mix_stride` the same for the mix. `site_worth` is roughly
+    what one site saves.
     """
 
     free: Ints
-    count: int
+    wanted: int
     opening: Floats
     group_starts: Ints
     constants: Floats
     stride: Floats
+    usual_stride: Floats
+    site_worth: float
     mix_stride: float
 
 
@@ -98,6 +101,7 @@ def _put_least_first(order: Ints, values: Floats, count: int) -> None:
 @kernel
 def _evaluate(lists: Lists, node: Relaxation, at: Ascent, ends: Ints) -> float:
     """The bound at some multipliers. Fills in their values, subgradients and chosen sites."""
+    # Indexes are unsigned in the inner loops, which spares numba a test for negative ones.
     starts, sites, costs, _ = lists
     prices, values, chosen = at.prices, at.values, at.usage
     for site in node.free:
@@ -106,7 +110,11 @@ def _evaluate(lists: Lists, node: Relaxation, at: Ascent, ends: Ints) -> float:
     for group, share in enumerate(at.mix):
         total = node.constants[group]
         for point in range(node.group_starts[group], node.group_starts[group + 1]):
-            price, entry, end = prices[point], np.uint64(starts[point]), np.uint64(starts[point + 1])
+            price, entry, end = (
+                prices[point],
+                np.uint64(starts[point]),
+                np.uint64(starts[point + 1]),
+            )
             while entry < end and costs[entry] < price:
                 values[np.uint32(sites[entry])] += share * (costs[entry] - price)
                 entry += np.uint64(1)
@@ -117,19 +125,19 @@ def _evaluate(lists: Lists, node: Relaxation, at: Ascent, ends: Ints) -> float:
         bound += share * total
     at.state[WORK] += scanned + 8 * (len(prices) + len(node.free))
 
-    if node.count >= 0:
-        _put_least_first(node.free, values, node.count)
+    if node.wanted >= 0:
+        _put_least_first(node.free, values, node.wanted)
     for rank, site in enumerate(node.free):
-        if rank < node.count or (node.count < 0 and values[site] < 0):
+        if rank < node.wanted or (node.wanted < 0 and values[site] < 0):
             chosen[site] = 1.0
             bound += values[site]
 
     for group in range(len(at.mix)):
         for point in range(node.group_starts[group], node.group_starts[group + 1]):
             served, paid = 0.0, 0.0
-            for entry in range(np.uint64(starts[point]), np.uint64(ends[point])):
-                served += chosen[np.uint32(sites[entry])]
-                paid += chosen[np.uint32(sites[entry])] * costs[entry]
+            for slot in range(np.uint64(starts[point]), np.uint64(ends[point])):
+                served += chosen[np.uint32(sites[slot])]
+                paid += chosen[np.uint32(sites[slot])] * costs[slot]
             at.direction[point] = 1 - served
             at.drift[group] += paid - served * prices[point]
     return bound
@@ -169,6 +177,17 @@ def _step(lists: Lists, node: Relaxation, best: Ascent, trial: Ascent, shortfall
 def _blend(into: Floats, new: Floats, share: float) -> None:
     for index in range(len(into)):
         into[index] = share * new[index] + (1 - share) * into[index]
+
+
+@kernel
+def _lengthen_strides(lists: Lists, node: Relaxation, best: Ascent) -> None:
+    """A point that stays unserved, as on an island, needs a price as high as a whole site's."""
+    for point, heading in enumerate(best.direction):
+        if heading > 0.9 and best.prices[point] < lists.fallback[point]:
+            longest = 4 * max(best.prices[point], node.site_worth)
+            node.stride[point] = min(1.1 * node.stride[point], longest)
+        else:
+            node.stride[point] = max(0.97 * node.stride[point], node.usual_stride[point])
 
 
 @kernel
@@ -213,6 +232,7 @@ def ascend(
                 agreement += node.stride[point] * heading * trial.direction[point]
         _blend(best.direction, trial.direction, 1 / memory)
         _blend(best.drift, trial.drift, 1 / memory)
+        _lengthen_strides(lists, node, best)
         _blend(best.usage, trial.usage, 1 / memory)
         if bound > state[BEST]:
             state[BEST], state[FAILURES] = bound, 0

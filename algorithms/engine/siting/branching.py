@@ -6,7 +6,7 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,10 +16,18 @@ from . import bound_kernels as kernels
 from .bound_kernels import BEST, CLOSED, FREE, OPEN, PACE, WORK, Ascent, Relaxation
 from .lists import Model
 
-_ROOT_MEMORY, _NODE_MEMORY = 20.0, 8.0
-_ROOT_STEPS, _NODE_STEPS = 100, 30
-# A node branches once a round of steps closes less than this share of its gap.
-_ROOT_STALL, _NODE_STALL = 0.02, 0.15
+
+class _Tuning(NamedTuple):
+    """A node branches once a round of `steps` closes less than the share `stall` of its gap."""
+
+    steps: int
+    stall: float
+    memory: float
+    pace: float
+
+
+_ROOT, _BELOW_ROOT = _Tuning(100, 0.02, 20.0, 0.1), _Tuning(30, 0.15, 8.0, 0.3)
+_MIX_STRIDE = 100.0
 _WORK_SLICE = 50_000_000
 # A problem that can be settled exactly in a blink is, whatever gap would be allowed.
 _EXACT_WORK = 100_000_000
@@ -155,21 +163,27 @@ class Tree:
         self, node: _Node, free: Ints, opened: Ints, count: int
     ) -> tuple[Relaxation, Ascent]:
         model, is_root = self._model, node is self._root
+        tuning = _ROOT if is_root else _BELOW_ROOT
         untouched = len(free) == len(node.status)
         lists = self._lists if untouched else kernels.restrict(self._lists, node.status)
         constants = model.constants + model.opening[opened].sum()
-        mix_stride = MIX / max(self._scale, 1e-300)
         relaxation = Relaxation(
-            free.copy(), count, model.opening, model.group_starts, constants, self._stride, mix_stride
+            free=free.copy(),
+            wanted=count,
+            opening=model.opening,
+            group_starts=model.group_starts,
+            constants=constants,
+            stride=self._stride.copy(),
+            usual_stride=self._stride,
+            site_worth=self._scale / (model.count or 10),
+            mix_stride=_MIX_STRIDE / max(self._scale, 1e-300),
         )
-        sites, state = len(node.status), np.array([-np.inf, 0.1 if is_root else NPACE, 0.0, 0.0])
-        blank = (np.zeros(size) for size in (sites, len(node.prices), len(node.mix), sites))
-        ascent = Ascent(node.prices, node.mix, *blank, state)
-        steps, memory, stall = (
-            (_ROOT_STEPS, _ROOT_MEMORY, _ROOT_STALL)
-            if is_root
-            else (_NODE_STEPS, _NODE_MEMORY, _NODE_STALL)
+        sites, state = len(node.status), np.array([-np.inf, tuning.pace, 0.0, 0.0])
+        direction, drift = np.zeros_like(node.prices), np.zeros_like(node.mix)
+        ascent = Ascent(
+            node.prices, node.mix, np.zeros(sites), direction, drift, np.zeros(sites), state
         )
+        steps, stall, memory, _ = tuning
         at_once = min(max(_WORK_SLICE // (len(lists.costs) + 1), 1), steps)
         self.work += len(self._lists.costs) + 100_000
         while True:
@@ -193,7 +207,7 @@ class Tree:
     def _suggest(self, node: Relaxation, ascent: Ascent, opened: Ints, *, eager: bool) -> None:
         """Hand the sites that the bound favours to the local search, if it has work in hand."""
         usage = ascent.usage[node.free]
-        count = node.count if node.count >= 0 else int((usage > 0.5).sum())
+        count = node.wanted if node.wanted >= 0 else int((usage > 0.5).sum())
         sites = np.append(opened, node.free[np.argsort(-usage, kind="stable")[:count]])
         if self._polishing <= self.work * (1.0 if eager else 0.2):
             before = self._incumbent.work
@@ -204,7 +218,7 @@ class Tree:
 
     def _fix(self, node: _Node, relaxation: Relaxation, ascent: Ascent) -> int:
         """Decide the sites whose other choice would lift the bound too high. Returns how many."""
-        free, count = relaxation.free, relaxation.count
+        free, count = relaxation.free, relaxation.wanted
         values = ascent.values[free]
         if count < 0:
             chosen, last_in, first_out = values < 0, 0.0, 0.0
@@ -221,7 +235,7 @@ class Tree:
         return int(decided.sum())
 
     def _split(self, node: _Node, free: Ints, usage: Floats) -> list[_Node]:
-        site = free[np.argmin(np.abs(usage[free] - BR))]
+        site = free[np.argmin(np.abs(usage[free] - 0.5))]
         children = []
         for choice in (CLOSED, OPEN):
             status = node.status.copy()
@@ -229,9 +243,6 @@ class Tree:
             children.append(_Node(node.bound, next(self._numbers), status, node.prices, node.mix))
         return children
 
-MIX=100.0
-NPACE=0.3
-BR=0.5
 
 def _strides(model: Model, levels: Floats) -> Floats:
     """The size of each point's price: about what it pays, or would pay a few sites further on."""

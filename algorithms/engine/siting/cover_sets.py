@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Ints, offsets
+from ..arrays import Flags, Floats, Ints, offsets, sums
 from ..costs.base import Neighbours, Progress, ignore_progress
 from ..machine import require_memory
 from ..words import count
@@ -56,7 +56,7 @@ class CoverSets:
         sets = near.take(coverable[first])
         parts = (np.ones(len(sets.columns), dtype=np.float32), sets.columns, sets.starts)
         members = csr_array(parts, shape=(len(first), candidates))
-        return cls(members, np.bincount(labels, weights[coverable], len(first)), of_point)
+        return cls(members, sums(labels, weights[coverable], len(first)), of_point)
 
     def covered_by(self, sites: Ints) -> Flags:
         """Which sets hold one of these sites."""

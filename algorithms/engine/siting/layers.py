@@ -63,7 +63,9 @@ def demand_layers(
     places = np.concatenate([a.places[a.site[a.served]] for a in allocations])
     site_id = id_column("site_id", "Site", study.site_ids, places)
     cost = Column("cost", f"Cost ({travel.unit})", "float", gather([a.cost for a in allocations]))
-    reasons = [each.reasons[row] for each, lost in zip(allocations, missed) for row in lost.tolist()]
+    reasons = [
+        each.reasons[row] for each, lost in zip(allocations, missed) for row in lost.tolist()
+    ]
     tables = {
         "ASSIGNMENTS": ResultTable(
             [site_id, cost, *label(served)], "input", [Rows(demand.parameter, rows)]
@@ -106,3 +108,21 @@ def warn_of_unserved(run: Run, study: Study, allocation: Allocation) -> None:
     idle_count = int((idle & study.is_new(allocation.places)).sum())
     if idle_count:
         run.warn(f"No demand goes to {count(idle_count, 'new site')}: fewer would do as well.")
+
+
+def warn_of_islands(run: Run, study: Study, allocation: Allocation) -> None:
+    """Say so when a small load has a new site only because nothing else can reach it."""
+    weights = allocation.by_site(allocation.weights)
+    small = (weights > 0) & (weights < 0.1 * weights.mean()) & study.is_new(allocation.places)
+    if not small.any():
+        return
+    elsewhere = study.travel.costs.only_columns(allocation.places[~small]).closest()[1]
+    could_move = allocation.by_site(np.isfinite(elsewhere).astype(float)) > 0
+    places = allocation.places[small & ~could_move]
+    if len(places):
+        run.warn(
+            f"To serve everyone, {count(len(places), 'site')} went to places that are cut off from "
+            f"the rest ({study.candidates.features(places)}), for a weight of only "
+            f"{number(weights[small & ~could_move].sum())}. If a link is missing, Check network "
+            "shows where; if that demand is out of scope, filter it out."
+        )

@@ -53,7 +53,9 @@ class Model:
     constants: Floats
 
     @classmethod
-    def single(cls, lists: Lists, opening: Floats, count: int | None, constant: float = 0.0) -> Model:
+    def single(
+        cls, lists: Lists, opening: Floats, count: int | None, constant: float = 0.0
+    ) -> Model:
         return cls(lists, opening, count, np.array([0, len(lists.fallback)]), np.full(1, constant))
 
     def has_whole_values(self) -> bool:

@@ -103,7 +103,9 @@ def _bound_by_penalty(shortlists: Shortlists, effort: Effort, sites: Ints) -> fl
         if effort.deadline.passed:
             break
         lists = shortlists.with_penalty(penalty)
-        search = SwapSearch(Model.single(lists, problem.site_costs, problem.count), effort.deadline, 0)
+        search = SwapSearch(
+            Model.single(lists, problem.site_costs, problem.count), effort.deadline, 0
+        )
         search.polish(sites)
         tree = Tree(search.model, search, effort, search.costs_under(search.sites))
         tree.advance(0)

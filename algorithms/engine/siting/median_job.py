@@ -13,6 +13,7 @@ from ..run import Run
 from ..solving import Effort, Grade, confirm
 from ..words import number
 from .allocation import Allocation, allocate, inclusive
+from .layers import warn_of_islands
 from .median import GREEDY, needs_complete_lists, solve_median
 from .presenting import Findings, present, sites_phrase
 from .problem import Problem, Solution
@@ -37,6 +38,7 @@ def pmedian(
     problem = replace(study.problem(weights, count), cutoff=limit)
     solution, seconds = solve_nearest(run, problem, settings)
     allocation = allocate(study, study.open_places(solution.sites), weights, limit)
+    warn_of_islands(run, study, allocation)
     today = allocate(study, study.kept, weights, limit) if len(study.kept) else None
     findings = Findings(
         "Sites with the least total travel",

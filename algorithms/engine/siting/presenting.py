@@ -37,7 +37,7 @@ class Findings:
 
 
 def present(run: Run, study: Study, findings: Findings, settings: dict[str, Any]) -> Outcome:
-    """`settings` says which `lines` to draw, whether a `report` is wanted, and the `method_name`."""
+    """`settings` says which `lines` to draw, and whether a `report` is wanted."""
     allocation = findings.allocation
     require_some_service(study, allocation)
     warn_of_unserved(run, study, allocation)
@@ -99,8 +99,12 @@ def unserved_section(study: Study, allocation: Allocation) -> list[Section]:
     """A table of the demand that is left out, heaviest first, if there is any."""
     missed = np.flatnonzero(~allocation.served)
     missed = missed[np.argsort(-allocation.weights[missed], kind="stable")].tolist()
-    rows = [[str(study.demand.ids[r]), allocation.weights[r], allocation.reasons[r]] for r in missed]
-    section = Section("Unserved demand", headings=["Demand", "Weight", "Reason"], rows=rows, most=20)
+    rows = [
+        [str(study.demand.ids[r]), allocation.weights[r], allocation.reasons[r]] for r in missed
+    ]
+    section = Section(
+        "Unserved demand", headings=["Demand", "Weight", "Reason"], rows=rows, most=20
+    )
     return [section] if rows else []
 
 

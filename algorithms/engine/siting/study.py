@@ -55,7 +55,8 @@ def read_study(run: Run, given: dict[str, Any], count_wanted: int | None) -> Stu
     existing: Table | None = given["existing"]
     if count_wanted == 0 and existing is None:
         raise AllocusError(
-            "With 0 new sites (P) there is nothing to score. Give existing sites, or ask for 1 or more."
+            "With 0 new sites (P) there is nothing to score. Give existing sites, or ask for 1 or "
+            "more."
         )
     _require_candidates(candidates, len(candidates), count_wanted)
     sites = [candidates] if existing is None else [candidates, existing]

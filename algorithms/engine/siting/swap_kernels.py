@@ -254,7 +254,7 @@ def _shake(lists: Lists, columns: Columns, plan: Plan, any_count: bool) -> float
             break
         add = lists.sites[start + int((end - start) * np.random.random() ** 3)]
         if not plan.is_open[add]:
-            drop = np.int64(plan.first[point])
+            drop = int(plan.first[point])
             if drop < 0 or (step == 0 and np.random.random() < 0.4):
                 drop = -1
                 if plan.counters[OPEN] and not (any_count and np.random.random() < 0.5):

@@ -48,7 +48,9 @@ def new_model(
         "Use the automatic method, which proves its answers in far less.",
     )
     model = pulp.LpProblem("siting")
-    opens = [model.add_variable(f"y{site}", cat="Binary") for site in range(len(problem.site_costs))]
+    opens = [
+        model.add_variable(f"y{site}", cat="Binary") for site in range(len(problem.site_costs))
+    ]
     if problem.count is not None:
         model += pulp.lpSum(opens) == problem.count
     return model, opens, {opens[site]: 1.0 for site in start.tolist()}
@@ -65,7 +67,8 @@ def add_assignment(
     """Each point goes to one open site, or to its fallback."""
     lists, weights = shortlists.lists, shortlists.problem.weights
     building, is_open = effort.deadline.share(_BUILDING_SHARE), set(start.tolist())
-    cost, unserved, values = {}, {}, {}
+    cost: dict[pulp.LpVariable, float] = {}
+    unserved, values = {}, {}
     for point, fallback in enumerate(lists.fallback.tolist()):
         if building.passed:
             raise OutOfTimeError
@@ -103,11 +106,13 @@ def solve_textbook(
         return Solution(start, bound=0.0)
     values.update(assignment.start)
     unserved = sum(weight * values.get(each, 0) for each, weight in assignment.unserved.items())
-    if unserved and not serves_most:
+    serves_most = serves_most or not unserved
+    if not serves_most:
         model.setObjective(assignment.unserved)
         answer = solve_model(model, effort.share(0.5).exact(), values)
-        serves_most = answer.bound >= answer.objective * (1 - 1e-9)
-        unserved, values = answer.objective, {each: each.varValue for each in model.variables()}
+        values = {each: round(each.varValue) for each in model.variables()}
+        unserved = sum(weight * values[each] for each, weight in assignment.unserved.items())
+        serves_most = answer.bound >= unserved - 1e-6 * (1 + unserved)
     if len(assignment.unserved):
         model += assignment.unserved <= unserved * (1 + 1e-9)
     model.setObjective(assignment.cost + pulp.lpDot(site_costs.tolist(), opens))

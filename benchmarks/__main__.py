@@ -1,0 +1,16 @@
+"""Run the benchmarks: `make bench`, or `make bench ARGS="orlib porto"` for some of them."""
+
+import sys
+
+from allocus.benchmarks import instances, median
+
+SUITES = {**median.SUITES}
+
+if not instances.DATA.is_dir():
+    sys.exit("Skipped: ALLOCUS_DATA does not name the folder of public test data.")
+unknown = set(sys.argv[1:]) - SUITES.keys()
+if unknown:
+    sys.exit(f"No such benchmark: {', '.join(unknown)}. Choose from {', '.join(SUITES)}.")
+for name in sys.argv[1:] or SUITES:
+    print(f"\n## {name}: {SUITES[name].__doc__}\n")
+    SUITES[name]()
