@@ -11,15 +11,20 @@ from .toolbox.checknetwork import CheckNetwork
 from .toolbox.costmatrix import CostMatrix
 from .toolbox.downloadroads import DownloadRoads
 from .toolbox.exampledata import ExampleData
+from .toolbox.fixedcharge import FixedCharge
 from .toolbox.form import tr
 from .toolbox.importroads import ImportRoads
+from .toolbox.maxcoverage import MaxCoverage
+from .toolbox.pcenter import PCenter
 from .toolbox.pmedian import PMedian
+from .toolbox.robustpmedian import RobustPMedian
+from .toolbox.setcover import SetCover
 from .toolbox.setup import Setup
 
 TOOLS = (
     *(Setup, ExampleData),
     *(DownloadRoads, ImportRoads, CheckNetwork, CostMatrix),
-    *(PMedian,),
+    *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
 )
 
 

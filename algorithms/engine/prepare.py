@@ -12,9 +12,9 @@ _PACKAGES = ("scipy.sparse", "shapely", "highspy", "pulp", "osmium", "osmnx", "p
 
 
 def prepare(run: Run) -> Outcome:
-    """Import every package, build matplotlib's font list and compile every kernel."""
+    """Import every package and compile every kernel."""
     run.phase("Checking packages", 45, 55)
-    for package in (*_PACKAGES, "matplotlib.figure"):
+    for package in _PACKAGES:
         importlib.import_module(package)
     run.phase("Compiling the solvers", 55, 100)
     engine = Path(__file__).parent

@@ -32,6 +32,10 @@ class Effort:
         """The same effort for a part of the time that is left."""
         return replace(self, deadline=self.deadline.share(fraction))
 
+    def building(self) -> Deadline:
+        """When a PuLP model must be built by, since handing it to HiGHS takes nearly as long."""
+        return self.deadline.share(0.55)
+
     def exact(self) -> Effort:
         """The same effort with no gap allowed."""
         return replace(self, gap=0.0)

@@ -40,7 +40,8 @@ class Call:
 
     def has(self, name: str) -> bool:
         """Whether an optional input or output was given."""
-        return plain(self.parameters.get(name)) not in (None, "")
+        is_declared = self.algorithm.parameterDefinition(name) is not None
+        return is_declared and plain(self.parameters.get(name)) not in (None, "", "[]")
 
     def get(self, kind: str, name: str) -> Any:
         """A value through QGIS's `parameterAs<kind>`."""

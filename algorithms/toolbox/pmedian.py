@@ -4,33 +4,43 @@ from __future__ import annotations
 
 from typing import Any
 
+from . import site_options
 from .call import Call
 from .form import Form
-from .siting import SitingTool, declare_count
+from .siting import SitingTool
 
 
 class PMedian(SitingTool):
     tool_id = "pmedian"
     title = "Sites with the least total travel (p-median)"
-    keywords = "p-median,location-allocation,minimize impedance,facility location,k-medoids"
+    keywords = "p-median,location-allocation,minimize impedance,facility location,capacitated"
     job = "siting.median_job:pmedian"
     objective = "Total weight \u00d7 cost"
-    methods = ("Automatic", "Greedy (gives a build order)", "Swap search", "Integer program")
-    methods_help = (
-        "Automatic finds a good plan at once, then proves it as time allows. Greedy and swap "
-        "search prove nothing. The integer program is the textbook one, for small cases."
-    )
 
     def declare_model(self, form: Form) -> None:
-        declare_count(form)
+        site_options.declare_count(form)
+        form.advanced.number(
+            "CUTOFF",
+            "Cost cut-off",
+            "No one is served from further than this. The most weight is served first.",
+            None,
+            optional=True,
+        )
+        site_options.declare_capacity(form)
 
     def declare_more_outputs(self, form: Form) -> None:
-        form.number_outputs(GAIN="Fall in total weight \u00d7 cost from the existing sites alone")
+        site_options.declare_curve(form)
+        form.number_outputs(GAIN="Weight \u00d7 cost saved for the demand that is served today")
+
+    def check(self, call: Call) -> None:
+        super().check(call)
+        site_options.check_capacity(call)
 
     def read(self, call: Call) -> dict[str, Any]:
-        weight_field = call.text("WEIGHT_FIELD")
         return {
-            **self.read_common(call, [weight_field]),
-            "weight_field": weight_field,
+            **self.read_common(call),
             "count": call.integer("P"),
+            "cutoff": call.optional_number("CUTOFF"),
+            "capacity": site_options.read_capacity(call),
+            "curve": site_options.read_curve(call),
         }

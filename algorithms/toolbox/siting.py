@@ -27,8 +27,16 @@ class SitingTool(Tool):
 
     group_id = "siting"
     objective: ClassVar[str]
-    methods: ClassVar[Sequence[str]]
-    methods_help: ClassVar[str]
+    methods: ClassVar[Sequence[str]] = (
+        "Automatic",
+        "Greedy (gives a build order)",
+        "Swap search",
+        "Integer program",
+    )
+    methods_help: ClassVar[str] = (
+        "Automatic finds a good plan at once, then proves it as time allows. Greedy and swap "
+        "search prove nothing. The integer program is the textbook one, for small cases."
+    )
     has_scenarios: ClassVar[bool] = False
     styles: ClassVar[Mapping[str, Style]] = {
         "LINES": siting_styles.lines,
@@ -48,6 +56,9 @@ class SitingTool(Tool):
     def declare_model(self, form: Form) -> None:
         raise NotImplementedError
 
+    def declare_more_inputs(self, form: Form) -> None:
+        """Inputs that come after the network."""
+
     def declare_more_outputs(self, form: Form) -> None:
         """Outputs beyond those that every siting tool has."""
 
@@ -64,6 +75,7 @@ class SitingTool(Tool):
         self.declare_model(form)
         declare_network(form)
         self._declare_advanced(form.advanced)
+        self.declare_more_inputs(form)
         form.sink("OUTPUT", "Sites", "Open sites, with the load and the costs of each.", POINT)
         form.sink("ASSIGNMENTS", "Assigned demand", "Served demand, with its site and cost.", TABLE)
         form.sink("LINES", "Travel lines", "A line between each served point and its site.", LINE)
@@ -84,14 +96,15 @@ class SitingTool(Tool):
         if other_id and not call.has("CANDIDATES"):
             raise AllocusError(f"{call.label('CANDIDATE_ID')} needs {call.label('CANDIDATES')}.")
 
-    def read_common(
-        self,
-        call: Call,
-        demand_fields: Sequence[str],
-        site_fields: Sequence[str] = (),
-        existing_fields: Sequence[str] = (),
-    ) -> dict[str, Any]:
-        """The `layers` and `settings` arguments of every siting job."""
+    def read_weight_fields(self, call: Call) -> tuple[list[str], dict[str, Any]]:
+        """The fields to read, and the job's argument that names them."""
+        return [call.text("WEIGHT_FIELD")], {"weight_field": call.text("WEIGHT_FIELD")}
+
+    def read_common(self, call: Call) -> dict[str, Any]:
+        """The arguments that every siting job takes."""
+        weight_fields, weights = self.read_weight_fields(call)
+        demand_fields = [*weight_fields, call.text("LOAD_FIELD")]
+        site_fields = [call.text("CAPACITY_FIELD"), call.text("SITE_COST_FIELD")]
         own_sites = call.has("CANDIDATES")
         fields = [*demand_fields, *(() if own_sites else site_fields)]
         demand = call.read_features("DEMAND", fields, call.text("DEMAND_ID"))
@@ -102,12 +115,12 @@ class SitingTool(Tool):
         layers = {
             "demand": demand,
             "candidates": candidates,
-            "existing": _read_existing(call, existing_fields, id_field),
+            "existing": _read_existing(call, [call.text("CAPACITY_FIELD")], id_field),
             "travel": self.read_travel(call),
             "from_site": call.choice("TRAVEL_DIRECTION") == 1,
         }
         lines = ("road", "straight")[call.choice("LINE_SHAPE")] if call.has("LINES") else ""
-        return {"layers": layers, "settings": {**read_search(call), "lines": lines}}
+        return {**weights, "layers": layers, "settings": {**read_search(call), "lines": lines}}
 
     def read_travel(self, call: Call) -> dict[str, Any]:
         return read_travel(call)
@@ -136,11 +149,7 @@ class SitingTool(Tool):
         )
         declare_search(form, self.methods, self.methods_help)
         declare_network_options(form, scenarios=self.has_scenarios)
-        declare_matrix(form)
-
-
-def declare_count(form: Form) -> None:
-    form.integer("P", "Number of new sites", "0 scores the existing sites as they are.", 5)
+        declare_matrix(form, scenarios=self.has_scenarios)
 
 
 def _read_existing(call: Call, fields: Sequence[str], candidate_id: str) -> Table | None:

@@ -86,7 +86,7 @@ def declare_network_options(form: Form, *, scenarios: bool = False) -> None:
     )
 
 
-def declare_matrix(form: Form) -> None:
+def declare_matrix(form: Form, *, scenarios: bool = False) -> None:
     """A table of costs, in place of a network."""
     form = form.advanced
     form.layer(
@@ -96,7 +96,8 @@ def declare_matrix(form: Form) -> None:
         optional=True,
     )
     for (name, usual), label in zip(_MATRIX_FIELDS.items(), ("from id", "to id", "cost")):
-        form.field(name, f"Cost table: {label}", f"If empty, the field called {usual}.", "MATRIX")
+        help_text, several = f"If empty, the field called {usual}.", scenarios and label == "cost"
+        form.field(name, f"Cost table: {label}", help_text, "MATRIX", several=several)
 
 
 def check_travel(call: Call) -> None:
@@ -147,7 +148,7 @@ def read_network(
 
 def read_matrix(call: Call, cost_fields: Sequence[str] = (), scenario: str = "") -> dict[str, Any]:
     """The cost table. Several `cost_fields`, or a `scenario` field, make scenarios."""
-    start, end, cost = (call.text(name) or usual for name, usual in _MATRIX_FIELDS.items())
+    start, end, cost = ([*call.texts(name), usual][0] for name, usual in _MATRIX_FIELDS.items())
     costs = list(cost_fields or [cost])
     matrix = {
         "table": call.read("MATRIX", NO_GEOMETRY, [start, end, *costs, scenario]),

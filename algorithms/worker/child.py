@@ -15,10 +15,7 @@ from ..errors import AllocusError
 from .messages import read_message, write_message
 
 _ENGINE = __name__.replace("worker.child", "engine")
-_LIKELY = (
-    *(f"{_ENGINE}.{module}" for module in ("costs.road", "network.build", "network.snapping")),
-    *("matplotlib.figure", "matplotlib.backends.backend_svg"),
-)
+_LIKELY = ("costs.road", "network.build", "network.snapping")
 
 
 def serve() -> None:
@@ -68,7 +65,7 @@ def _wait_for_arguments(inbox: IO[bytes]) -> Any:
         for module in _LIKELY:
             if wait([arriving], timeout=0.02).done:
                 break
-            importlib.import_module(module)
+            importlib.import_module(f"{_ENGINE}.{module}")
         return arriving.result()
 
 

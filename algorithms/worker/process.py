@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from ..errors import AllocusError
 
-_QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "QT_", "NUMBA_", "MPL")
+_QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "QT_", "NUMBA_")
 POLL_SECONDS = 0.05
 
 

@@ -56,7 +56,6 @@ class Runtime:
             command = [str(self.python), "-S", str(_LAUNCHER), str(self.packages)]
         own = {
             "NUMBA_CACHE_DIR": str(self.cache / "numba"),
-            "MPLCONFIGDIR": str(self.cache / "matplotlib"),
             # The engine spreads work over the cores itself.
             "OPENBLAS_NUM_THREADS": "1",
         }

@@ -68,3 +68,62 @@ def score(problem, grid, sites):
 
 def best_score(problem, grid):
     return min(score(problem, grid, sites) for sites in plans(problem))
+
+
+def job_arguments(grids, demand, candidates=None, existing=0, method=0, seconds=60):
+    """A siting job's `layers` and `settings` for cost grids, one a scenario.
+
+    The last `existing` columns are existing sites. `demand` and `candidates` hold their fields.
+    """
+    points, sites = grids[0].shape
+
+    def layer(name, rows, fields):
+        columns = {field: np.asarray(values)[rows].tolist() for field, values in fields.items()}
+        ids = [f"{name[0]}{row}" if name == "DEMAND" else f"s{row}" for row in rows]
+        return Table(name, name, list(rows), {"id": ids, **columns}, "id", planar=True)
+
+    pairs = list(itertools.product(range(points), range(sites)))
+    costs = {
+        f"c{k}": [grid[pair] if np.isfinite(grid[pair]) else None for pair in pairs]
+        for k, grid in enumerate(grids)
+    }
+    ends = {"a": [f"D{a}" for a, _ in pairs], "b": [f"s{b}" for _, b in pairs]}
+    matrix = Table("costs", "MATRIX", list(range(len(pairs))), {**ends, **costs})
+    source = {"table": matrix, "from_field": "a", "to_field": "b", "cost_fields": list(costs)}
+    new = sites - existing
+    layers = {
+        "demand": layer("DEMAND", range(points), demand),
+        "candidates": layer("CANDIDATES", range(new), candidates or {}),
+        "existing": layer("EXISTING", range(new, sites), candidates or {}) if existing else None,
+        "travel": {"matrix": source, "options": {}},
+        "from_site": False,
+    }
+    settings = {
+        "method": method,
+        "method_name": "",
+        "time_limit": seconds,
+        "stop_gap": 0,
+        "seed": 0,
+    }
+    return {"layers": layers, "settings": {**settings, "report": True, "lines": ""}}
+
+
+def field(outcome, output, name):
+    return list(next(c for c in outcome.tables[output].columns if c.name == name).values)
+
+
+def opened(outcome):
+    """The columns of the open sites, existing ones included."""
+    return [int(site[1:]) for site in field(outcome, "OUTPUT", "site_id")]
+
+
+def choices(sites, existing, count):
+    """Every set of open columns, with `count` new ones or, if that is None, any number."""
+    new = sites - existing
+    counts = range(new + 1) if count is None else [count]
+    subsets = (each for size in counts for each in itertools.combinations(range(new), size))
+    return [[*each, *range(new, sites)] for each in subsets]
+
+
+def nearest(grid, sites):
+    return grid[:, sites].min(axis=1, initial=np.inf)

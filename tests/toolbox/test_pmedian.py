@@ -45,7 +45,7 @@ def test_no_new_sites_scores_today_and_new_ones_show_their_gain(tmp_path):
     kinds = [(row["site_id"], row["site_kind"]) for row in rows(result["OUTPUT"])]
     assert kinds == [("D", "new"), ("C", "existing")]
     report = Path(result["REPORT"]).read_text(encoding="utf-8")
-    for words in ("Proven optimal", "Gain over the existing sites", "-48.0 %", "image/svg"):
+    for words in ("Proven optimal", "Gain over the existing sites", "-48.0 %", "<polyline"):
         assert words in report
 
 

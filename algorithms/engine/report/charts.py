@@ -1,67 +1,100 @@
-"""Charts as self-contained image addresses."""
+"""Line and bar charts, laid out here and drawn as SVG by the report's template.
+
+matplotlib would add two thirds of a second to every run, which is as long as a small one takes.
+"""
 
 from __future__ import annotations
 
-import base64
-import io
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ..words import number
 
 COLOURS = ("#14687a", "#9aa5ab", "#d9772b", "#6b4f9e", "#4d8f3a", "#b5395b")
-_MOST_STEPS = 400
-_STYLE: Any = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "allocus",
-    # Users' names may hold dollar signs.
-    "text.parse_math": False,
-    "font.size": 10,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": "#66727a",
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e3e8ea",
-    "legend.frameon": False,
-}
+WIDTH, HEIGHT = 690.0, 250.0
 
 
-def share_within(
-    curves: Mapping[str, tuple[Floats, Floats]], whole: float, label: str, limit: float = np.inf
-) -> str:
-    """For each named pair of costs and weights, the share of `whole` within each cost."""
-
-    def draw(axes: Axes) -> None:
-        furthest = max(costs.max(initial=0) for costs, _ in curves.values())
-        furthest = limit if np.isfinite(limit) else furthest
-        steps = np.linspace(0, furthest * 1.02 or 1, _MOST_STEPS)
-        for colour, (name, (costs, weights)) in zip(COLOURS, curves.items()):
-            order = np.argsort(costs)
-            running = np.append(0, np.cumsum(weights[order])) * 100 / whole
-            shares = running[np.searchsorted(costs[order], steps, side="right")]
-            axes.plot(steps, shares, color=colour, linewidth=2, label=name)
-        axes.set(xlabel=label, ylabel="Demand within this cost (%)", ylim=(0, 102), xlim=(0, None))
-        if len(curves) > 1:
-            axes.legend(loc="lower right")
-
-    return render(draw)
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Floats
+    y: Floats
+    dots: bool = False
 
 
-def render(draw: Callable[[Axes], None], height: float = 3.3) -> str:
-    """Let `draw` fill one pair of axes, and give the picture's address."""
-    # Slow to import, and only a run with a report needs it.
-    import matplotlib
-    from matplotlib.figure import Figure
+@dataclass(frozen=True)
+class Chart:
+    """Everything is in the plot's own coordinates, with y running down from its top."""
 
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(8, height))
-        draw(figure.add_axes((0.11, 0.5 / height, 0.87, 1 - 0.6 / height)))
-        picture = io.BytesIO()
-        figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    x_label: str
+    y_label: str
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    legend: list[tuple[str, str]]
+    lines: list[tuple[str, list[tuple[float, float]], bool]] = field(default_factory=list)
+    bars: list[tuple[str, float, float, float]] = field(default_factory=list)
+    marks: list[float] = field(default_factory=list)
+    width: float = WIDTH
+    height: float = HEIGHT
+
+
+def line_chart(
+    series: Sequence[Series], x_label: str, y_label: str, mark: float | None = None
+) -> Chart:
+    """Lines from zero on both axes, and a dashed upright at `mark`."""
+    is_counted = all(each.dots for each in series)
+    right, x_ticks = _axis([each.x for each in series], WIDTH, least_step=float(is_counted))
+    top, y_ticks = _axis([each.y for each in series], HEIGHT)
+    lines = []
+    for colour, each in zip(COLOURS, series):
+        known = np.isfinite(each.y)
+        xs, ys = each.x[known] * WIDTH / right, HEIGHT - each.y[known] * HEIGHT / top
+        lines.append((colour, list(zip(xs.round(1).tolist(), ys.round(1).tolist())), each.dots))
+    marks = [] if mark is None else [mark * WIDTH / right]
+    return Chart(
+        x_label, y_label, x_ticks, _downwards(y_ticks), _legend(series), lines, marks=marks
+    )
+
+
+def bar_chart(
+    names: Sequence[str], series: Sequence[Series], y_label: str, x_label: str = ""
+) -> Chart:
+    """A group of bars for each name. A series' `x` is the number of its name."""
+    top, y_ticks = _axis([each.y for each in series], HEIGHT)
+    slot = WIDTH / len(names)
+    width = 0.8 * slot / len(series)
+    bars = [
+        (colour, (x + 0.1) * slot + rank * width, width, y * HEIGHT / top)
+        for rank, (colour, each) in enumerate(zip(COLOURS, series))
+        for x, y in zip(each.x.tolist(), each.y.tolist())
+    ]
+    stride = math.ceil(len(names) / 25)
+    letters = max(int(stride * slot / 7), 3)
+    shown = [name if len(name) <= letters else name[: letters - 1] + "\u2026" for name in names]
+    x_ticks = [((at + 0.5) * slot, name) for at, name in enumerate(shown)][::stride]
+    return Chart(x_label, y_label, x_ticks, _downwards(y_ticks), _legend(series), bars=bars)
+
+
+def _axis(
+    values: list[Floats], length: float, least_step: float = 0.0
+) -> tuple[float, list[tuple[float, str]]]:
+    """A round upper end, and ticks at steps of 1, 2 or 5 times a power of ten."""
+    largest = max(float(each[np.isfinite(each)].max(initial=0)) for each in values) or 1.0
+    power = 10.0 ** math.floor(math.log10(largest / 7))
+    step = max(next(power * m for m in (1, 2, 5, 10) if largest <= 7.001 * power * m), least_step)
+    steps = math.ceil(largest / step - 1e-6)
+    return step * steps, [
+        (length * k / steps, number(round(k * step, 12))) for k in range(steps + 1)
+    ]
+
+
+def _downwards(ticks: list[tuple[float, str]]) -> list[tuple[float, str]]:
+    return [(HEIGHT - at, text) for at, text in ticks]
+
+
+def _legend(series: Sequence[Series]) -> list[tuple[str, str]]:
+    return [(colour, each.name) for colour, each in zip(COLOURS, series)] * (len(series) > 1)

@@ -14,24 +14,27 @@ from ...tables import ResultTable
 from ..run import Run
 from ..solving import Grade
 from ..words import number
+from .charts import Chart
 
 _TEMPLATES = Path(__file__).resolve().parents[3] / "resources" / "report"
 
 
 @dataclass(frozen=True)
 class Section:
-    """A heading with any of a paragraph, a chart (an image address) and a table."""
+    """A heading with any of a paragraph, a chart and a table."""
 
     title: str
     text: str = ""
-    chart: str = ""
+    chart: Chart | None = None
     headings: Sequence[str] = ()
     rows: Sequence[Sequence[Any]] = ()
     # Longer tables are cut, since the layers hold every row.
     most: int = 200
 
     @classmethod
-    def of_table(cls, title: str, table: ResultTable, text: str = "", chart: str = "") -> Section:
+    def of_table(
+        cls, title: str, table: ResultTable, text: str = "", chart: Chart | None = None
+    ) -> Section:
         """A section that shows an output layer's own fields. Ids are not formatted as amounts."""
         columns = [
             list(map(str, column.values)) if column.name.endswith("_id") else column.values

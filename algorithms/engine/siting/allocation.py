@@ -22,6 +22,19 @@ class Allocation:
     loads: Floats
     reasons: dict[int, str]
     scenario: int = 0
+    # How many scenarios were pooled into this one.
+    copies: int = 1
+    capacities: Floats | None = None
+
+    @classmethod
+    def pooled(cls, scenarios: list[Allocation]) -> Allocation:
+        """Allocations to the same places as one, whose sums are their means."""
+        site, cost, weights = (
+            np.concatenate([getattr(each, name) for each in scenarios])
+            for name in ("site", "cost", "weights")
+        )
+        shares = weights / len(scenarios)
+        return cls(scenarios[0].places, site, cost, shares, shares, {}, copies=len(scenarios))
 
     @property
     def served(self) -> Flags:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
@@ -10,50 +12,103 @@ from ..highs import Program, solve_program
 from ..solving import Effort
 from .branching import Tree
 from .cover_sets import CoverSets, as_lists
+from .dominance import outdone_sites
 from .lists import Model
-from .problem import Solution
-from .search import improve_and_prove
+from .problem import GREEDY, PROGRAM, SWAP, Solution, fill_up
+from .search import improve_and_prove, shake_until_idle
 from .swap import SwapSearch
 
+_TREE_WORK = 10_000_000_000
 
-def cover_search(sets: CoverSets, count: int, effort: Effort, already: float) -> SwapSearch:
-    """A search whose value is minus the weight covered, `already` included."""
-    lists, opening = as_lists(sets.members, sets.weights), np.zeros(sets.members.shape[1])
-    model = Model.single(lists, opening, count, -sets.weights.sum() - already)
-    return SwapSearch(model, effort.deadline, effort.seed)
+
+def solve_coverage(
+    sets: CoverSets, count: int, method: int, effort: Effort, already: float = 0.0
+) -> Solution:
+    """Solve by one of the four methods. `already` is the weight that existing sites cover."""
+    if method not in (GREEDY, SWAP, PROGRAM):
+        return cover_most(sets, count, effort, already)
+    search = _search(sets, count, effort, already)
+    sites = search.greedy_sites()
+    if method == GREEDY:
+        return Solution(sites)
+    if method == PROGRAM:
+        return _by_program(sets, count, effort, already, sites)
+    search.polish(sites)
+    for _ in shake_until_idle(search, effort):
+        pass
+    return Solution(search.sites, claimed=-search.value)
 
 
 def cover_most(
     sets: CoverSets, count: int, effort: Effort, already: float = 0.0, start: Ints | None = None
 ) -> Solution:
     """The best `count` sites, with an upper bound on the weight covered."""
-    search = cover_search(sets, count, effort, already)
+    candidates = sets.members.shape[1]
+    useful = np.flatnonzero(~outdone_sites(sets.members, np.zeros(candidates)))
+    most = float(sets.weights.sum()) + already
+    if len(useful) <= count:
+        return Solution(fill_up(useful, count, candidates), most, most)
+    core = replace(sets, members=sets.members[:, useful])
+    search = _search(core, count, effort, already)
     search.polish(search.greedy_sites())
-    if start is not None:
-        search.polish(start)
-    most = sets.weights.sum() + already
-    if not sets.covered_by(search.sites).all():
+    if not core.covered_by(search.sites).all():
         tree = Tree(search.model, search, effort, search.costs_under(search.sites))
         for _ in improve_and_prove(tree, search, effort):
-            if sets.covered_by(search.sites).all():
+            if core.covered_by(search.sites).all() or tree.work > _TREE_WORK:
                 break
         most = min(most, -tree.bound)
-    return Solution(search.sites, bound=most, claimed=-search.value)
+        if not (tree.is_done or effort.deadline.passed or core.covered_by(search.sites).all()):
+            # The tree is quick on easy cases; HiGHS's exact relaxation does better on hard ones.
+            exact = _by_program(core, count, effort, already, search.sites)
+            search.offer(exact.sites)
+            most = min(most, max(exact.bound or most, -search.value))
+    sites = useful[search.sites]
+    if start is not None and sets.weights @ sets.covered_by(start) + already > -search.value:
+        return Solution(start, most)
+    return Solution(sites, most, -search.value)
 
 
 def only_way_to_cover(sets: CoverSets, covered: Flags, count: int, effort: Effort) -> bool:
     """Whether it is proven that no other choice of sets weighs as much and can be covered."""
-    size, candidates = sets.members.shape
-    on_sets = csr_array(np.vstack([sets.weights, ~covered, np.zeros(size)]))
-    on_sites = csr_array(np.outer([0, 0, 1], np.ones(candidates)))
-    weight = sets.weights[covered].sum()
-    program = Program(
-        costs=np.append(np.zeros(candidates), -sets.weights),
-        matrix=csr_array(
-            vstack([hstack([sets.members, -eye_array(size)]), hstack([on_sites, on_sets])])
-        ),
-        row_lower=np.append(np.zeros(size), [weight * (1 - 1e-9), 1, 0]),
-        row_upper=np.append(np.full(size + 2, np.inf), count),
-        integer=np.arange(candidates + size) < candidates,
+    program = _program(sets, count, 0.0)
+    on_sets = np.vstack([sets.weights, ~covered])
+    rows = hstack([csr_array((2, sets.members.shape[1])), csr_array(on_sets)])
+    rival = replace(
+        program,
+        matrix=csr_array(vstack([program.matrix, rows])),
+        row_lower=np.append(program.row_lower, [sets.weights[covered].sum() * (1 - 1e-9), 1]),
+        row_upper=np.append(program.row_upper, [np.inf, np.inf]),
     )
-    return solve_program(program, Effort(effort.run, effort.deadline, np.inf)).is_infeasible
+    return solve_program(rival, replace(effort, gap=np.inf)).is_infeasible
+
+
+def _search(sets: CoverSets, count: int, effort: Effort, already: float) -> SwapSearch:
+    """A search whose value is minus the weight covered."""
+    lists, opening = as_lists(sets.members, sets.weights), np.zeros(sets.members.shape[1])
+    model = Model.single(lists, opening, count, -sets.weights.sum() - already)
+    return SwapSearch(model, effort.deadline, effort.seed)
+
+
+def _program(sets: CoverSets, count: int, already: float) -> Program:
+    """Church and ReVelle's program: a variable for each site, then one for each set."""
+    size, candidates = sets.members.shape
+    is_site = np.arange(candidates + size) < candidates
+    return Program(
+        costs=np.append(np.zeros(candidates), -sets.weights),
+        matrix=csr_array(vstack([hstack([sets.members, -eye_array(size)]), is_site[None]])),
+        row_lower=np.append(np.zeros(size), count),
+        row_upper=np.append(np.full(size, np.inf), count),
+        integer=is_site,
+        constant=-already,
+    )
+
+
+def _by_program(
+    sets: CoverSets, count: int, effort: Effort, already: float, start: Ints
+) -> Solution:
+    candidates = sets.members.shape[1]
+    first = np.append(np.isin(np.arange(candidates), start), sets.covered_by(start)).astype(float)
+    answer = solve_program(_program(sets, count, already), effort, first)
+    values = first if answer.values is None else answer.values
+    bound = min(-answer.bound, float(sets.weights.sum()) + already)
+    return Solution(np.flatnonzero(values[:candidates] > 0.5), bound)

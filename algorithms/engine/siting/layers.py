@@ -24,11 +24,14 @@ def sites_layer(study: Study, allocation: Allocation, extra: Sequence[Column] = 
     carry = [Rows(study.candidates.parameter, places[new])]
     if study.existing is not None:
         carry.append(Rows(study.existing.parameter, places[~new] - len(study.candidates)))
+    points = allocation.by_site(np.ones(len(allocation.site)))
+    if allocation.capacities is not None:
+        extra = [Column("max_load", "Capacity", "float", allocation.capacities), *extra]
     columns = [
         id_column("site_id", "Site", study.site_ids, places),
         Column("site_kind", "New or existing", "text", np.where(new, "new", "existing").tolist()),
         Column("load", "Load", "float", allocation.by_site(allocation.loads)),
-        Column("points", "Demand points", "int", allocation.by_site(np.ones(len(allocation.site)))),
+        Column("points", "Demand points", "int", (points / allocation.copies).round()),
         Column("mean_cost", f"Mean cost ({unit})", "float", allocation.site_means()),
         Column("max_cost", f"Largest cost ({unit})", "float", allocation.site_maxima()),
         *extra,

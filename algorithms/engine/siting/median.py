@@ -11,12 +11,10 @@ from ..machine import fits_in_memory
 from ..solving import Effort
 from .branching import Tree
 from .lists import Model
-from .problem import Solution
+from .problem import AUTOMATIC, GREEDY, PROGRAM, SWAP, Problem, Solution
 from .search import descend, search_and_prove, swap_only
 from .shortlists import Shortlists
 from .swap import SwapSearch
-
-AUTOMATIC, GREEDY, SWAP, PROGRAM = range(4)
 
 
 def needs_complete_lists(method: int) -> bool:
@@ -50,7 +48,7 @@ def _automatic(shortlists: Shortlists, effort: Effort, *starts: Ints) -> Solutio
         return replace(search_and_prove(shortlists, effort, search), serves_most=True)
     if effort.deadline.passed or shortlists.problem.count is None:
         return Solution(search.sites, bound=0.0)
-    return _serve_most_first(shortlists, shortlists.problem.count, effort, search.sites)
+    return _serve_most_first(shortlists.problem, effort, search.sites)
 
 
 def _serves_all(shortlists: Shortlists, sites: Ints) -> bool:
@@ -59,24 +57,17 @@ def _serves_all(shortlists: Shortlists, sites: Ints) -> bool:
     return not (missed & (shortlists.is_cut | shortlists.is_penalised)).any()
 
 
-def _serve_most_first(shortlists: Shortlists, count: int, effort: Effort, start: Ints) -> Solution:
+def _serve_most_first(problem: Problem, effort: Effort, start: Ints) -> Solution:
     """Islands or a cut-off leave someone out. Settle who is served, then where the sites go."""
-    from .cover_sets import CoverSets
-    from .coverage import cover_most, only_way_to_cover
+    from .service import settle_service
 
-    problem = shortlists.problem
-    sets = CoverSets.within(problem, problem.cutoff)
-    cover = cover_most(sets, count, effort.share(0.5).exact(), start=start)
-    covered = sets.covered_by(cover.sites)
-    proven = covered.all() or (cover.bound or 0) <= sets.weights[covered].sum() * (1 + 1e-9)
-    if covered.all() or (proven and only_way_to_cover(sets, covered, count, effort.share(0.4))):
-        served = Shortlists(problem.only(np.flatnonzero(np.append(covered, True)[sets.of_point])))
-        search = descend(served, effort, cover.sites)
-        solution = search_and_prove(served, effort, search)
-        if not _serves_all(served, solution.sites):
-            solution = Solution(cover.sites, solution.bound)
-        return replace(solution, serves_most=True)
-    return _break_ties(Shortlists(problem, complete=True), effort, cover.sites, proven=bool(proven))
+    service = settle_service([problem], effort, start)
+    if not service.is_only:
+        lists = Shortlists(problem, complete=True)
+        return _break_ties(lists, effort, service.sites, proven=service.is_most)
+    served = Shortlists(problem.only(service.served[0]))
+    solution = search_and_prove(served, effort, descend(served, effort, service.sites))
+    return replace(solution, serves_most=True)
 
 
 def _break_ties(shortlists: Shortlists, effort: Effort, start: Ints, *, proven: bool) -> Solution:

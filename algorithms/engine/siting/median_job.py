@@ -1,4 +1,4 @@
-"""The p-median job."""
+"""The p-median and fixed-charge jobs."""
 
 from __future__ import annotations
 
@@ -10,17 +10,17 @@ import numpy as np
 from ...tables import Column, Outcome
 from ..arrays import Ints
 from ..run import Run
-from ..solving import Effort, Grade, confirm
+from ..solving import Effort
 from ..words import number
-from .allocation import Allocation, allocate, inclusive
+from .allocation import Allocation, inclusive
+from .curve import plan_with_curve, show_curve
 from .layers import warn_of_islands
-from .median import GREEDY, needs_complete_lists, solve_median
+from .planners import Goal, MedianPlanner, Planner
 from .presenting import Findings, present, sites_phrase
-from .problem import Problem, Solution
-from .shortlists import Shortlists
-from .study import Study, read_demand_weights, read_study
+from .problem import GREEDY, Problem
+from .study import Study, read_demand_weights, read_site_costs, read_study
 
-MORE_MAY_BE_SERVED = "another plan may serve more of the demand."
+_TOTAL = "Total weight \u00d7 cost"
 
 
 def pmedian(
@@ -29,53 +29,90 @@ def pmedian(
     settings: dict[str, Any],
     weight_field: str,
     count: int,
-    cutoff: float | None = None,
+    cutoff: float | None,
+    capacity: dict[str, Any] | None,
+    curve: int | None,
 ) -> Outcome:
     """Open `count` sites so that the total of weight times cost is least."""
     weights = read_demand_weights(run, layers["demand"], weight_field)
     study = read_study(run, layers, count)
-    limit, method = inclusive(cutoff), settings["method"]
-    problem = replace(study.problem(weights, count), cutoff=limit)
-    solution, seconds = solve_nearest(run, problem, settings)
-    allocation = allocate(study, study.open_places(solution.sites), weights, limit)
-    warn_of_islands(run, study, allocation)
-    today = allocate(study, study.kept, weights, limit) if len(study.kept) else None
+    problem = replace(study.problem(weights, count), cutoff=inclusive(cutoff))
+    goal = Goal(study, problem, weights, settings["method"])
+    planner = _planner(run, goal, capacity, only_scoring=count == 0 and curve is None)
+    plan, plans = plan_with_curve(planner, count, curve, Effort.start(run, settings))
+    allocation, today = plan.allocation, planner.today()
+    if cutoff is None:
+        warn_of_islands(run, study, allocation)
+    tables, sections = show_curve(planner, plans, count, _TOTAL)
     findings = Findings(
         "Sites with the least total travel",
         _answer(study, allocation, today),
-        "Total weight \u00d7 cost",
-        grade_solution(solution, allocation.total, seconds),
+        _TOTAL,
+        plan.grade,
         allocation,
         today,
-        limit,
-        _build_order(study, problem, solution.sites) if method == GREEDY else [],
-        values={"GAIN": today.total - allocation.total if today else None},
+        problem.cutoff,
+        _build_order(study, problem, plan.sites) if goal.method == GREEDY else [],
+        sections,
+        tables,
+        {"GAIN": _gain(today, allocation) if today else None},
     )
     return present(run, study, findings, settings)
 
 
-def solve_nearest(run: Run, problem: Problem, settings: dict[str, Any]) -> tuple[Solution, float]:
-    """Solve a problem in which demand goes to its nearest site. Also gives the seconds taken."""
-    if problem.count == 0:
-        nothing = np.zeros(0, dtype=np.int64)
-        return Solution(nothing, problem.score(nothing)[1], serves_most=True), 0.0
-    run.phase("Computing costs", 25, 50)
-    shortlists = Shortlists(
-        problem.only(np.flatnonzero(problem.weights)),
-        complete=needs_complete_lists(settings["method"]),
-        progress=run.progress,
+def fixed_charge(
+    run: Run,
+    layers: dict[str, Any],
+    settings: dict[str, Any],
+    weight_field: str,
+    site_cost: dict[str, Any],
+    travel_price: float,
+    capacity: dict[str, Any] | None,
+) -> Outcome:
+    """Open the sites for which opening costs plus priced travel are least."""
+    weights = read_demand_weights(run, layers["demand"], weight_field)
+    study = read_study(run, layers, None)
+    site_costs = read_site_costs(study, site_cost)
+    problem = replace(study.problem(weights * travel_price, None), site_costs=site_costs)
+    planner = _planner(run, Goal(study, problem, weights, settings["method"]), capacity)
+    plan = planner.plan(None, Effort.start(run, settings))
+    allocation, opening = plan.allocation, float(site_costs[plan.sites].sum())
+    warn_of_islands(run, study, allocation)
+    travel = travel_price * allocation.total
+    prices = [*[None] * len(study.kept), *site_costs[plan.sites]]
+    findings = Findings(
+        "Sites with the least opening and travel cost",
+        f"With {sites_phrase(study, allocation)}, opening costs {number(opening)} and travel "
+        f"{number(travel)}.",
+        "Opening plus travel cost",
+        plan.grade,
+        allocation,
+        planner.today(),
+        site_columns=[Column("open_cost", "Cost of opening", "float", prices)],
+        values={"OPENING_COST": opening, "TRAVEL_COST": travel},
     )
+    return present(run, study, findings, settings)
+
+
+def _planner(
+    run: Run, goal: Goal, capacity: dict[str, Any] | None, *, only_scoring: bool = False
+) -> Planner:
+    run.phase("Computing costs", 25, 50)
+    planner: Planner
+    if capacity is None:
+        planner = MedianPlanner(run, goal, only_scoring=only_scoring)
+    else:
+        from .capacity_planner import CapacityPlanner  # its kernels are slow to load
+
+        planner = CapacityPlanner(run, goal, capacity)
     run.phase("Choosing sites", 50, 80)
-    effort = Effort.start(run, settings)
-    return solve_median(shortlists, settings["method"], effort), effort.deadline.elapsed
+    return planner
 
 
-def grade_solution(solution: Solution, objective: float, seconds: float) -> Grade:
-    """Hold the solver's claims against the re-scored objective."""
-    if solution.claimed is not None:
-        confirm(solution.claimed, objective)
-    doubt = "" if solution.serves_most else MORE_MAY_BE_SERVED
-    return Grade(objective, solution.bound, seconds, doubt=doubt)
+def _gain(today: Allocation, plan: Allocation) -> float:
+    """The saving to the demand that is served both today and in the plan."""
+    both = today.served & plan.served
+    return float(plan.weights[both] @ (today.cost[both] - plan.cost[both]))
 
 
 def _answer(study: Study, plan: Allocation, today: Allocation | None) -> str:

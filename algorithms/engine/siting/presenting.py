@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Column, Outcome, ResultTable
-from ..report import charts
+from ..report.charts import Chart, Series, line_chart
 from ..report.page import Report, Section
 from ..run import Run
 from ..solving import Grade
@@ -117,8 +117,7 @@ def _report(
     if today is not None and len(today.places) < len(allocation.places):
         series["Existing sites only"] = today
         sections.append(_comparison(today, allocation, unit))
-    curves = {name: (a.cost[a.served], a.weights[a.served]) for name, a in series.items()}
-    chart = charts.share_within(curves, allocation.weights.sum(), f"Cost ({unit})", findings.limit)
+    chart = _share_within(series, f"Cost ({unit})", findings.limit)
     sections += [
         Section("How far demand is from its site", chart=chart),
         *findings.sections,
@@ -139,6 +138,18 @@ def _report(
         sections,
         input_facts(study, settings),
     ).render(run)
+
+
+def _share_within(allocations: dict[str, Allocation], label: str, limit: float) -> Chart:
+    furthest = max(each.cost[each.served].max(initial=0) for each in allocations.values())
+    steps = np.linspace(0, furthest if np.isinf(limit) else limit, 300)
+    series = []
+    for name, each in allocations.items():
+        costs = np.where(each.served, each.cost, np.inf)
+        order = np.argsort(costs)
+        running = np.append(0, np.cumsum(each.weights[order])) * 100 / each.weights.sum()
+        series.append(Series(name, steps, running[np.searchsorted(costs[order], steps, "right")]))
+    return line_chart(series, label, "Demand within this cost (%)")
 
 
 def _comparison(today: Allocation, plan: Allocation, unit: str) -> Section:

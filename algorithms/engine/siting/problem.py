@@ -9,6 +9,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..costs.base import Costs
 
+AUTOMATIC, GREEDY, SWAP, PROGRAM = range(4)
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -77,3 +79,8 @@ class Solution:
     assignment: Ints | None = None
     # Where the plan leaves demand that some candidate could serve: is it proven to leave the least?
     serves_most: bool = False
+
+
+def fill_up(sites: Ints, count: int, candidates: int) -> Ints:
+    """Add the first other candidates until there are `count` sites."""
+    return np.append(sites, np.setdiff1d(np.arange(candidates), sites)[: count - len(sites)])

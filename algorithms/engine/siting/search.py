@@ -56,20 +56,28 @@ def descend(shortlists: Shortlists, effort: Effort, *starts: Ints) -> SwapSearch
             return search
 
 
-def swap_only(shortlists: Shortlists, effort: Effort, *starts: Ints) -> Solution:
-    """Shake and descend until that has long stopped helping."""
-    search = descend(shortlists, effort, *starts)
-    best = _Best(shortlists, search)
+def shake_until_idle(search: SwapSearch, effort: Effort) -> Iterator[None]:
+    """Shake and descend until that has long stopped helping, pausing at each better plan."""
     idle, patience = 0, min(_IDLE_TRIES, 20 * len(search.model.opening)) + 40 * len(search.sites)
     while idle < patience and not effort.deadline.passed:
         before = search.value
         idle += search.wander(_FIRST_ROUND) or patience
-        if search.value < before * (1 - 1e-12):
-            idle = 0
-            if shortlists.widen(search.costs_under(search.sites)):
-                search = descend(shortlists, effort, search.sites, best.solution.sites)
-            best.consider(search)
         effort.run.progress(effort.deadline.fraction)
+        if search.value < before - 1e-12 * abs(before):
+            idle = 0
+            yield
+
+
+def swap_only(shortlists: Shortlists, effort: Effort, *starts: Ints) -> Solution:
+    """The swap search as a method of its own."""
+    search = descend(shortlists, effort, *starts)
+    best = _Best(shortlists, search)
+    while any(
+        shortlists.widen(search.costs_under(search.sites)) for _ in shake_until_idle(search, effort)
+    ):
+        search = descend(shortlists, effort, search.sites, best.solution.sites)
+        best.consider(search)
+    best.consider(search)
     return best.solution
 
 

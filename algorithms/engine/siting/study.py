@@ -12,7 +12,7 @@ from ...tables import Table
 from ..arrays import Floats, Ints
 from ..costs.travel import Travel, read_travel
 from ..inputs.ids import id_text, repeated_id
-from ..inputs.numbers import read_weights
+from ..inputs.numbers import read_amounts, read_required, read_weights
 from ..run import Run
 from ..words import count
 from .problem import Problem
@@ -95,6 +95,17 @@ def read_demand_weights(run: Run, demand: Table, field: str) -> Floats:
             "demand. Choose another field, or none to count each feature once."
         )
     return weights
+
+
+def read_site_costs(study: Study, given: dict[str, Any]) -> Floats:
+    """What each usable candidate costs to open: its `field`, else the `default`, else one."""
+    field, default = given["field"], given["default"]
+    if not field:
+        return np.full(len(study.usable), 1.0 if default is None else default)
+    if default is None:
+        return read_required(study.candidates, field, "site cost")[study.usable]
+    costs = read_amounts(study.candidates, field, "site cost")
+    return np.nan_to_num(costs, nan=default)[study.usable]
 
 
 def _require_candidates(layer: Table, usable: int, wanted: int | None) -> None:

@@ -10,13 +10,11 @@ import pulp
 from ..arrays import Floats, Ints
 from ..highs import BYTES_A_COEFFICIENT, solve_model
 from ..machine import require_memory
+from ..run import Deadline
 from ..solving import Effort
 from ..words import count
 from .problem import Solution
 from .shortlists import Shortlists
-
-# Handing a model to HiGHS takes about this share of the time that building it took.
-_BUILDING_SHARE = 0.55
 
 
 class OutOfTimeError(Exception):
@@ -61,12 +59,12 @@ def add_assignment(
     opens: list[pulp.LpVariable],
     shortlists: Shortlists,
     start: Ints,
-    effort: Effort,
+    building: Deadline,
     label: str = "x",
 ) -> Assignment:
     """Each point goes to one open site, or to its fallback."""
     lists, weights = shortlists.lists, shortlists.problem.weights
-    building, is_open = effort.deadline.share(_BUILDING_SHARE), set(start.tolist())
+    is_open = set(start.tolist())
     cost: dict[pulp.LpVariable, float] = {}
     unserved, values = {}, {}
     for point, fallback in enumerate(lists.fallback.tolist()):
@@ -100,7 +98,7 @@ def solve_textbook(
     site_costs: Floats = shortlists.problem.site_costs
     model, opens, values = new_model([shortlists], start)
     try:
-        assignment = add_assignment(model, opens, shortlists, start, effort)
+        assignment = add_assignment(model, opens, shortlists, start, effort.building())
     except OutOfTimeError:
         effort.run.warn("The time limit came before the integer program was built.")
         return Solution(start, bound=0.0)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from allocus.algorithms.engine.siting import shortlists as shortlists_module
-from allocus.algorithms.engine.siting.median import AUTOMATIC, GREEDY, PROGRAM, SWAP, solve_median
-from allocus.algorithms.engine.siting.problem import Problem
+from allocus.algorithms.engine.siting.median import solve_median
+from allocus.algorithms.engine.siting.problem import AUTOMATIC, GREEDY, PROGRAM, SWAP, Problem
 from allocus.algorithms.engine.siting.shortlists import Shortlists
 from allocus.tests.support.engine_cases import best_score, effort, listed, random_problem, score
 

@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+
+from allocus.algorithms.engine.run import Run
+from allocus.algorithms.engine.siting import center, coverage
+from allocus.algorithms.engine.siting import set_cover as set_cover_module
+from allocus.algorithms.engine.siting.cover_job import max_coverage, pcenter, set_cover
+from allocus.tests.support.engine_cases import (
+    choices,
+    field,
+    job_arguments,
+    nearest,
+    opened,
+    random_problem,
+)
+
+
+def case(seed, holes=0.0, points=30):
+    problem, grid = random_problem(seed, holes, points, candidates=12)
+    weights = problem.weights * (np.arange(points) % 7 > 0)
+    radius = float(np.quantile(grid[np.isfinite(grid)], 0.15 + 0.05 * (seed % 4)))
+    return grid, weights, problem.count, radius, seed % 3
+
+
+@pytest.fixture(params=["tree", "hands over to HiGHS", "program"])
+def method(request, monkeypatch):
+    if request.param == "hands over to HiGHS":
+        monkeypatch.setattr(coverage, "_TREE_WORK", 0)
+        monkeypatch.setattr(set_cover_module, "_TREE_WORK", 0)
+    return 3 if request.param == "program" else 0
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_max_coverage_and_its_curve_equal_enumeration(seed, method):
+    grid, weights, count, radius, existing = case(seed, holes=0.1)
+    given = job_arguments([grid], {"w": weights}, existing=existing, method=method)
+    outcome = max_coverage(
+        Run(), **given, weight_field="w", count=count, radius=radius, capacity=None, curve=4
+    )
+
+    def best(size):
+        return max(
+            weights @ (nearest(grid, sites) <= radius) for sites in choices(12, existing, size)
+        )
+
+    assert (outcome.values["OBJECTIVE"], outcome.values["STATUS"]) == (
+        pytest.approx(best(count)),
+        "optimal",
+    )
+    assert len(set(opened(outcome))) == count + existing
+    sizes = field(outcome, "CURVE", "sites")
+    assert sizes == sorted({count, *range(0 if existing else 1, 5)})
+    assert field(outcome, "CURVE", "objective") == pytest.approx([best(size) for size in sizes])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_set_cover_equals_enumeration_and_lists_what_cannot_be_covered(seed, method):
+    grid, weights, _, radius, existing = case(seed, holes=0.1, points=60)
+    prices = np.random.default_rng(seed).integers(0, 30, 12) / 4 if seed % 2 else np.ones(12)
+    given = job_arguments([grid], {"w": weights}, {"price": prices}, existing, method)
+    cost = {"field": "price" if seed % 2 else "", "default": None}
+    outcome = set_cover(Run(), **given, weight_field="w", radius=radius, site_cost=cost)
+    coverable = grid.min(axis=1) <= radius
+    prices[12 - existing :] = 0
+    covers = [
+        s for s in choices(12, existing, None) if (nearest(grid, s)[coverable] <= radius).all()
+    ]
+    assert outcome.values["OBJECTIVE"] == pytest.approx(
+        min(prices[sites].sum() for sites in covers)
+    )
+    assert outcome.values["STATUS"] == "optimal"
+    assert outcome.values["UNSERVED_COUNT"] == (~coverable).sum()
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("heuristic", [1, 2])
+def test_the_covering_heuristics_give_plans_and_no_bound(seed, heuristic):
+    grid, weights, count, radius, existing = case(seed)
+    given = {
+        **job_arguments([grid], {"w": weights}, None, existing, heuristic),
+        "weight_field": "w",
+        "radius": radius,
+    }
+    most = max_coverage(Run(), **given, count=count, capacity=None, curve=None)
+    assert most.values["OBJECTIVE"] == pytest.approx(
+        weights @ (nearest(grid, opened(most)) <= radius)
+    )
+    every = set_cover(Run(), **given, site_cost={"field": "", "default": None})
+    assert ((nearest(grid, opened(every)) <= radius) == (grid.min(axis=1) <= radius)).all()
+    assert most.values["BOUND"] is every.values["BOUND"] is None
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("holes", [0.0, 0.6])
+def test_pcenter_equals_enumeration_with_ties_broken_by_total(seed, holes, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(center, "_SMALL", 0)
+    grid, weights, count, _, existing = case(seed, holes)
+    weights = weights + 0.5 * bool(holes) * np.random.default_rng(seed).random(len(weights))
+    given = job_arguments([grid], {"w": weights}, existing=existing)
+    values = pcenter(Run(), **given, weight_field="w", count=count).values
+
+    def score(sites):
+        costs = nearest(grid, sites)
+        served = np.isfinite(costs)
+        return -weights[served].sum(), costs[served].max(), weights[served] @ costs[served]
+
+    best = min(map(score, choices(12, existing, count)))
+    assert (-values["SERVED_WEIGHT"], values["OBJECTIVE"], values["TOTAL_COST"]) == pytest.approx(
+        best
+    )
+    assert values["STATUS"] == "optimal"
