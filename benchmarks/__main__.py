@@ -2,9 +2,9 @@
 
 import sys
 
-from allocus.benchmarks import instances, median
+from allocus.benchmarks import instances, median, models, robust, scale
 
-SUITES = {**median.SUITES}
+SUITES = {**median.SUITES, **scale.SUITES, **robust.SUITES, **models.SUITES}
 
 if not instances.DATA.is_dir():
     sys.exit("Skipped: ALLOCUS_DATA does not name the folder of public test data.")

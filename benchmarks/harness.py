@@ -54,6 +54,14 @@ def on_runtime(function: str, *arguments: Any) -> Any:
     return _call(variables, function, arguments, None)
 
 
+def beside_peer(ours: float, cap: float, function: str, *arguments: Any) -> tuple[Any, str]:
+    """The peer's seconds and the ratio, as lower limits if it was stopped at `cap`."""
+    peer = on_peers(function, *arguments, cap=cap)
+    if peer is None:
+        return f"> {cap:.0f}", f"> {cap / ours:,.0f}"
+    return peer["seconds"], f"{peer['seconds'] / ours:,.0f}"
+
+
 def row(*cells: Any) -> None:
     """One line of a Markdown table."""
     print("| " + " | ".join(f"{c:,.2f}" if isinstance(c, float) else str(c) for c in cells) + " |")

@@ -11,7 +11,7 @@ from qgis.analysis import (
 )
 
 from allocus.benchmarks import instances, porto
-from allocus.benchmarks.harness import heading, on_peers, row, timed
+from allocus.benchmarks.harness import beside_peer, heading, row, timed
 from allocus.tests.support import published
 from allocus.tests.support.towns import gas_example
 
@@ -33,14 +33,6 @@ def orlib():
             peer = beside_peer(seconds, max(10, 120 * seconds), "peers:spopt_pmedian", name)
         row(name, each["nodes"], each["p"], proven, seconds, *peer)
     print(f"\nAll 20: {total:.2f} s of solving.")
-
-
-def beside_peer(ours, cap, function, *arguments):
-    """The peer's seconds and the ratio, as lower limits if it was stopped at `cap`."""
-    peer = on_peers(function, *arguments, cap=cap)
-    if peer is None:
-        return f"> {cap:.0f}", f"> {cap / ours:,.0f}"
-    return peer["seconds"], f"{peer['seconds'] / ours:,.0f}"
 
 
 def roads():

@@ -2,22 +2,21 @@
 
 import functools
 import random
-import tempfile
-from pathlib import Path
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingUtils, QgsVectorLayer
 
 from allocus.benchmarks.instances import DATA
 from allocus.tests.support.qgis_session import points, run
-
-_FOLDER = tempfile.TemporaryDirectory()
 
 
 @functools.cache
 def roads():
     """The drive network, in a GeoPackage as a user would keep it."""
-    file, path = DATA / "roads_osm" / "porto_portugal.osm.pbf", Path(_FOLDER.name) / "porto.gpkg"
-    return QgsVectorLayer(run("importroads", FILE=str(file), OUTPUT=str(path))["OUTPUT"], "roads")
+    file, path = (
+        DATA / "roads_osm" / "porto_portugal.osm.pbf",
+        QgsProcessingUtils.generateTempFilename("porto.gpkg"),
+    )
+    return QgsVectorLayer(run("importroads", FILE=str(file), OUTPUT=path)["OUTPUT"], "roads")
 
 
 def scattered(size, seed):

@@ -3,7 +3,8 @@
 import math
 
 from allocus.benchmarks import instances
-from allocus.tests.support.qgis_session import csv_layer, lines, points
+from allocus.tests.support.qgis_session import csv_layer, lines, points, table
+from allocus.tests.support.towns import cost_table
 
 
 def orlib(name):
@@ -28,3 +29,25 @@ def san_francisco():
         "MATRIX_TO": "name",
         "MATRIX_COST": "distance",
     }
+
+
+def from_grid(grid, demand=None, sites=None):
+    """Tables with no geometry, joined by a cost table."""
+    return {
+        "DEMAND": table(n=list(range(len(grid))), **(demand or {})),
+        "DEMAND_ID": "n",
+        "CANDIDATES": table(n=list(range(len(grid[0]))), **(sites or {})),
+        "CANDIDATE_ID": "n",
+        "MATRIX": cost_table(grid),
+    }
+
+
+def capacitated(name):
+    costs, loads, count, capacity = instances.capacitated(name)
+    tables = from_grid(costs, {"load": loads.tolist()}, {"holds": [float(capacity)] * len(loads)})
+    return {**tables, "LOAD_FIELD": "load", "CAPACITY_FIELD": "holds", "P": count}
+
+
+def uncapacitated(name):
+    costs, fixed = instances.uncapacitated(name)
+    return {**from_grid(costs, sites={"fixed": fixed.tolist()}), "SITE_COST_FIELD": "fixed"}

@@ -26,7 +26,7 @@ class _Tuning(NamedTuple):
     pace: float
 
 
-_ROOT, _BELOW_ROOT = _Tuning(100, 0.02, 20.0, 0.1), _Tuning(30, 0.15, 8.0, 0.3)
+_ROOT, _BELOW_ROOT = _Tuning(100, 0.02, 20.0, 0.1), _Tuning(40, 0.2, 10.0, 0.1)
 _MIX_STRIDE = 100.0
 _WORK_SLICE = 50_000_000
 # A problem that can be settled exactly in a blink is, whatever gap would be allowed.
@@ -70,6 +70,8 @@ class Tree:
     ) -> None:
         self._model, self._lists = model, model.lists
         self._incumbent, self._effort = incumbent, effort
+        self._listings = np.bincount(model.lists.sites, minlength=len(model.opening))
+        self._proven = -np.inf
         self._whole = model.has_whole_values()
         self._stride = _strides(model, levels)
         self._scale = float(np.minimum(levels, self._stride * 10).sum() / len(model.constants))
@@ -89,11 +91,18 @@ class Tree:
     def bound(self) -> float:
         """No plan scores less than this."""
         waiting = [node.bound for node in (*self._queue[:1], *self._dive)]
-        return self._round_up(min([self._incumbent.value, self._least_pruned, *waiting]))
+        own = max(min([self._least_pruned, *waiting]), self._proven)
+        return min(self._round_up(own), self._incumbent.value)
+
+    def accept_bound(self, bound: float) -> None:
+        """Take a bound that was proven in another way."""
+        self._proven = max(self._proven, bound)
 
     @property
     def is_done(self) -> bool:
-        return self.bound >= self._enough() or not (self._queue or self._dive)
+        # HiGHS's bounds are good to six or seven digits.
+        is_proven = self._proven >= self._enough() - 1e-7 * self._scale
+        return is_proven or self.bound >= self._enough() or not (self._queue or self._dive)
 
     @property
     def root_prices(self) -> Floats:
@@ -235,7 +244,8 @@ class Tree:
         return int(decided.sum())
 
     def _split(self, node: _Node, free: Ints, usage: Floats) -> list[_Node]:
-        site = free[np.argmin(np.abs(usage[free] - 0.5))]
+        """Branch on an undecided site that many points list."""
+        site = free[np.argmax(np.minimum(usage[free], 1 - usage[free]) * self._listings[free])]
         children = []
         for choice in (CLOSED, OPEN):
             status = node.status.copy()

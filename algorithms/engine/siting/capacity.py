@@ -11,12 +11,14 @@ from ..machine import fits_in_memory, require_memory
 from ..solving import Effort
 from ..words import count as counted
 from .capacity_bound import KnapsackBound, first_of
-from .capacity_kernels import Layout, anneal, assign_in_order
+from .capacity_kernels import Layout, anneal, assign_in_order, find_rents
 from .capacity_model import CapacityModel
 from .capacity_program import improve_by_program, program_size
+from .lists import Model
 from .problem import PROGRAM, SWAP
+from .swap import SwapSearch
 
-_TEMPERATURES = np.append(np.geomspace(0.3, 0.005, 14), 0.0)
+_COOLING = np.append(np.geomspace(1, 0.03, 12), 0.0)
 _MOST_STEPS = 200_000
 _IDLE_ROUNDS = 60
 # Past this many pairs HiGHS gains nothing in any time that a user would wait.
@@ -39,7 +41,7 @@ class _Search:
         self.model, self.count, self._effort = model, count, effort
         self._random = np.random.default_rng(effort.seed)
         self.relaxation = KnapsackBound(model, count)
-        self.best = self._anneal(self._favoured_sites(0.0))
+        self.best = self._anneal(self._assign(self._sites_without_capacities()), 0.05)
 
     def is_close(self) -> bool:
         value = self.model.value(self.best)
@@ -51,7 +53,10 @@ class _Search:
         while idle < patience and not (effort.deadline.passed or self.is_close()):
             self.relaxation.ascend(self.model.value(self.best), 60, effort.deadline)
             idle += self.relaxation.has_settled
-            layout = self._anneal(self._favoured_sites(0.4 if idle else 0.05))
+            is_open = self.best.is_open.copy()
+            if self._random.random() < 0.5:
+                is_open = self._favoured_sites(0.4 if idle else 0.05)
+            layout = self._anneal(self._assign(is_open), 10 ** self._random.uniform(-1.7, 0))
             if self.model.score(layout) < self.model.score(self.best):
                 self.best, idle = layout, 0
             effort.run.progress(self._effort.deadline.fraction)
@@ -76,23 +81,37 @@ class _Search:
                 is_open[smallest], is_open[site] = False, True
         return is_open
 
-    def _anneal(self, is_open: Flags) -> Layout:
+    def _sites_without_capacities(self) -> Flags:
+        """A plan that at least has a site wherever one is needed."""
+        model, is_fixed = self.model, self.model.packing.is_fixed
+        opening = model.columns.opening - is_fixed * 2 * (model.lists.fallback.sum() + 1)
+        free = Model.single(model.lists, opening, self.count)
+        search = SwapSearch(
+            free, self._effort.deadline.share(0.2), 0, model.columns._replace(opening=opening)
+        )
+        search.polish(search.greedy_sites())
+        return np.isin(np.arange(len(opening)), search.sites)
+
+    def _assign(self, is_open: Flags) -> Layout:
+        """Heavy points first, each to the site that is cheapest once crowding is charged for."""
         model, loads = self.model, self.model.packing.loads
         layout = model.empty_layout(is_open)
         order = np.argsort(-loads if model.must_serve else -model.weights / (loads + 1e-300))
-        assign_in_order(model.lists, loads, layout, order, self.relaxation.rents)
-        steps, scale = min(60 * len(loads), _MOST_STEPS), self.relaxation.stride.mean()
-        for temperature in _TEMPERATURES:
+        rents = find_rents(model.lists, model.packing, is_open, self.relaxation.stride.sum())
+        assign_in_order(model.lists, loads, layout, order, rents * model.must_serve)
+        return layout
+
+    def _anneal(self, layout: Layout, heat: float) -> Layout:
+        model = self.model
+        steps, scale = min(60 * len(layout.site), _MOST_STEPS), self.relaxation.stride.mean()
+        for temperature in heat * scale * _COOLING:
             if self._effort.deadline.passed:
                 break
             seed = int(self._random.integers(2**31))
-            anneal(
-                model.lists, model.columns, model.packing, layout, temperature * scale, steps, seed
-            )
+            anneal(model.lists, model.columns, model.packing, layout, temperature, steps, seed)
         if self.count is None:
-            layout.is_open[:] = model.packing.is_fixed | np.isin(
-                np.arange(len(is_open)), layout.site
-            )
+            in_use = np.isin(np.arange(len(layout.is_open)), layout.site)
+            layout.is_open[:] = model.packing.is_fixed | in_use
         return layout
 
 

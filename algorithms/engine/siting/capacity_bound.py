@@ -25,6 +25,7 @@ class KnapsackBound:
             opening = model.columns.opening.mean() / len(nearby)
             self.stride = np.maximum(nearby + opening, 0.05 * nearby.mean() or 1e-9)
         self._prices = np.minimum(self.stride, model.ceiling)
+        self._strides = self.stride
         self._pace, self._failures = 0.2, 0
         self.bound, self._values, self.rents, chosen, self._direction = self._evaluate(self._prices)
         self.usage: Floats = chosen.astype(np.float64)
@@ -38,18 +39,25 @@ class KnapsackBound:
         ceiling = self._model.ceiling
         for _ in range(steps):
             heading = self._direction * ((self._direction < 0) | (self._prices < ceiling))
-            norm = self.stride @ heading**2
+            norm = self._strides @ heading**2
             if norm <= 0 or self.bound >= target:
                 self._pace = 0.0
             if deadline.passed or self.has_settled:
                 return
             # A plan that pays penalties is no guide to how far the bound can rise.
             shortfall = min(target - self.bound, 0.1 * max(self.stride.sum(), abs(self.bound)))
-            step = self._pace * shortfall / norm * self.stride * heading
+            step = self._pace * shortfall / norm * self._strides * heading
             prices = np.clip(self._prices + step, 0, ceiling)
             bound, values, rents, chosen, direction = self._evaluate(prices)
             self._direction += (direction - self._direction) / _MEMORY
             self.usage += (chosen - self.usage) / _MEMORY
+            # A point that stays unserved, as on an island, needs a price as high as a site's.
+            longest = 4 * np.maximum(self._prices, self.stride.sum() / (self._count or 10))
+            self._strides = np.where(
+                (self._direction > 0.9) & (self._prices < ceiling),
+                np.minimum(1.1 * self._strides, longest),
+                np.maximum(0.97 * self._strides, self.stride),
+            )
             self._failures += 1
             if bound > self.bound:
                 self.bound, self._prices, self._values, self.rents = bound, prices, values, rents

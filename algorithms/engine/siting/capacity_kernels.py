@@ -10,6 +10,9 @@ from ..arrays import Flags, Floats, Ints
 from ..compiling import kernel
 from .lists import Columns, Lists
 
+# How many of its nearest open sites a point weighs when rents are set.
+_CHOICES = 8
+
 
 class Packing(NamedTuple):
     """What each point takes up, what each site holds, and which sites must stay open."""
@@ -77,6 +80,37 @@ def shares_served(
                     room, tied = room - is_sure * load, tied + is_tied * load
             share = min(room / tied, 1.0) if tied > 0 else 0.0
     return shares
+
+
+@kernel
+def find_rents(lists: Lists, packing: Packing, is_open: Flags, total_cost: float) -> Floats:
+    """A charge on each unit of load at each open site, at which demand about fits the capacities.
+
+    A site's rent rises while it is overfull and falls while it is not, by ever finer steps.
+    """
+    loads, capacity = packing.loads, packing.capacity
+    entries, ends = np.empty(_CHOICES * len(loads), np.int64), np.zeros(len(loads) + 1, np.int64)
+    for point in range(len(loads)):
+        end = ends[point]
+        for entry in range(lists.starts[point], lists.starts[point + 1]):
+            if is_open[lists.sites[entry]] and end < ends[point] + _CHOICES:
+                entries[end], end = entry, end + 1
+        ends[point + 1] = end
+    sites, costs = lists.sites[entries[: ends[-1]]], lists.costs[entries[: ends[-1]]]
+    rents, step = np.zeros(len(capacity)), 0.5 * total_cost / max(loads.sum(), 1e-300)
+    for _ in range(200):
+        used = np.zeros(len(capacity))
+        for point, load in enumerate(loads):
+            best, least = -1, np.inf
+            for slot in range(ends[point], ends[point + 1]):
+                if costs[slot] + load * rents[sites[slot]] < least:
+                    best, least = sites[slot], costs[slot] + load * rents[sites[slot]]
+            used[best] += load * (best >= 0)
+        for site in range(len(rents)):
+            excess = min(used[site] / max(capacity[site], 1e-300) - 1, 1.0)
+            rents[site] = max(rents[site] + step * excess, 0.0)
+        step *= 0.99
+    return rents
 
 
 @kernel

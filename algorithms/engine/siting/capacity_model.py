@@ -71,7 +71,7 @@ class CapacityModel:
             lightest = (
                 max(weights[weights > 0].min(initial=weights.max()), 1e-6 * weights.max()) or 1
             )
-            weights = np.maximum(weights, lightest)
+            weights = np.maximum(weights, lightest) * (weights + packing.loads > 0)
             fallback = 2 * (dearest.sum() + problem.site_costs.sum() or 1) * weights / lightest
             fallback = np.ceil(fallback) * (near.counts > 0)
         lists = Lists(offsets(sizes), near.columns[fits], costs[fits], fallback)

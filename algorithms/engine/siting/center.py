@@ -22,6 +22,8 @@ from .shortlists import Shortlists
 
 _SMALL = 4_000_000
 _BATCH = 10
+# Proving the tie-break is often far harder than the radius, and matters less.
+_TIE_SHARE = 0.05
 
 
 class RadiusSearch:
@@ -104,7 +106,9 @@ class RadiusSearch:
         """Add points that a plan leaves beyond the radius, no two of which share a nearest site."""
         beyond = np.setdiff1d(np.flatnonzero(costs > radius), self._sample)
         wanted = max(_BATCH, self._count, len(self._sample) // 5)
-        beyond = beyond[np.argsort(-costs[beyond], kind="stable")][: 5 * wanted]
+        beyond = beyond[np.argsort(-costs[beyond], kind="stable")][
+            : wanted * (2 if self._grid is None else 5)
+        ]
         if not len(beyond):
             return
         require_memory(
@@ -138,7 +142,9 @@ def solve_center(problem: Problem, effort: Effort, *, break_ties: bool) -> tuple
         search.narrow(effort.share(0.85))
     sites = search.sites
     if break_ties:
-        sites = _least_total(replace(problem, cutoff=search.upper * (1 + 1e-10)), effort, sites)
+        sites = _least_total(
+            replace(problem, cutoff=search.upper * (1 + 1e-10)), effort.share(_TIE_SHARE), sites
+        )
     return Solution(sites, min(search.lower, search.upper), serves_most=True), doubt
 
 
@@ -168,6 +174,7 @@ def _least_total(problem: Problem, effort: Effort, start: Ints) -> Ints:
     if (tied.bound or 0) < total * (1 - max(effort.gap, 1e-6)):
         effort.run.note(
             "Among plans with this largest cost, the total cost is proven within "
-            f"{100 * (1 - (tied.bound or 0) / total):.2f} % of the least."
+            f"{100 * (1 - (tied.bound or 0) / total):.2f} % of the least. That step has a "
+            "twentieth of the time limit."
         )
     return tied.sites

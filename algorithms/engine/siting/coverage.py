@@ -18,8 +18,6 @@ from .problem import GREEDY, PROGRAM, SWAP, Solution, fill_up
 from .search import improve_and_prove, shake_until_idle
 from .swap import SwapSearch
 
-_TREE_WORK = 10_000_000_000
-
 
 def solve_coverage(
     sets: CoverSets, count: int, method: int, effort: Effort, already: float = 0.0
@@ -53,15 +51,16 @@ def cover_most(
     search.polish(search.greedy_sites())
     if not core.covered_by(search.sites).all():
         tree = Tree(search.model, search, effort, search.costs_under(search.sites))
-        for _ in improve_and_prove(tree, search, effort):
-            if core.covered_by(search.sites).all() or tree.work > _TREE_WORK:
+
+        def program(turn: Effort) -> float:
+            exact = _by_program(core, count, turn, already, search.sites)
+            search.offer(exact.sites)
+            return -(exact.bound or most)
+
+        for _ in improve_and_prove(tree, search, effort, program):
+            if core.covered_by(search.sites).all():
                 break
         most = min(most, -tree.bound)
-        if not (tree.is_done or effort.deadline.passed or core.covered_by(search.sites).all()):
-            # The tree is quick on easy cases; HiGHS's exact relaxation does better on hard ones.
-            exact = _by_program(core, count, effort, already, search.sites)
-            search.offer(exact.sites)
-            most = min(most, max(exact.bound or most, -search.value))
     sites = useful[search.sites]
     if start is not None and sets.weights @ sets.covered_by(start) + already > -search.value:
         return Solution(start, most)

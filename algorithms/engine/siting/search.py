@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,12 +19,18 @@ from .swap import SwapSearch
 
 _FIRST_ROUND, _LONGEST_ROUND = 5_000_000, 400_000_000
 _IDLE_TRIES = 2000
+# In list entries, and in work for each of them.
+_LARGEST_PROGRAM, _PATIENCE = 50_000, 100_000
 
 
-def improve_and_prove(tree: Tree, search: SwapSearch, effort: Effort) -> Iterator[None]:
+def improve_and_prove(
+    tree: Tree, search: SwapSearch, effort: Effort, program: Callable[[Effort], float] | None
+) -> Iterator[None]:
     """Branch on one core and shake on another, pausing after each round to share the best plan.
 
-    Rounds are measured in work, so the result does not depend on which core is faster.
+    Rounds are measured in work, so the result does not depend on which core is faster. Where
+    the lists are short and the tree is slow, the gap is spread over many separate places, which
+    suits HiGHS's cuts better. So `program`, which returns a bound, is then given one turn.
     """
     helper, work = search.twin(), _FIRST_ROUND
     with ThreadPoolExecutor(1) as pool:
@@ -33,6 +40,15 @@ def improve_and_prove(tree: Tree, search: SwapSearch, effort: Effort) -> Iterato
             tree.advance(work)
             shaking.result()
             search.offer(helper.sites)
+            entries = len(search.lists.costs)
+            if (
+                program
+                and entries <= _LARGEST_PROGRAM
+                and tree.work > _PATIENCE * entries
+                and not tree.is_done
+            ):
+                tree.accept_bound(program(effort.share(0.4)))
+                program = None
             effort.show(search.value, tree.bound)
             work = min(2 * work, _LONGEST_ROUND)
             yield
@@ -96,7 +112,9 @@ def search_and_prove(shortlists: Shortlists, effort: Effort, search: SwapSearch)
         # A price held down by the end of its list weakens the bound.
         widened = not (tree.is_done or effort.deadline.passed) and shortlists.widen(prices)
         if not widened:
-            for _ in improve_and_prove(tree, search, effort):
+            for _ in improve_and_prove(
+                tree, search, effort, partial(_by_program, shortlists, search)
+            ):
                 widened = shortlists.widen(search.costs_under(search.sites))
                 if widened:
                     break
@@ -109,6 +127,14 @@ def search_and_prove(shortlists: Shortlists, effort: Effort, search: SwapSearch)
         search = descend(shortlists, effort, search.sites, best.solution.sites)
         best.consider(search)
     return replace(best.solution, bound=bound)
+
+
+def _by_program(shortlists: Shortlists, search: SwapSearch, effort: Effort) -> float:
+    from .lists_program import improve_by_program  # HiGHS is slow to import
+
+    if shortlists.leaves_unserved(search.costs_under(search.sites)):
+        return 0.0
+    return improve_by_program(search, shortlists.is_penalised, effort)
 
 
 class _Best:

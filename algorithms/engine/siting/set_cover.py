@@ -20,7 +20,7 @@ from .problem import GREEDY, PROGRAM, SWAP, Solution
 
 _NOTHING = np.zeros(0, dtype=np.int64)
 _FIRST_ROUND, _LONGEST_ROUND = 1_000_000, 100_000_000
-_TREE_WORK = 1_000_000_000
+_TREE_WORK = 5_000_000_000
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from allocus.algorithms.engine.run import Run
-from allocus.algorithms.engine.siting import center, coverage
+from allocus.algorithms.engine.siting import center, search
 from allocus.algorithms.engine.siting import set_cover as set_cover_module
 from allocus.algorithms.engine.siting.cover_job import max_coverage, pcenter, set_cover
 from allocus.tests.support.engine_cases import (
@@ -25,7 +25,8 @@ def case(seed, holes=0.0, points=30):
 @pytest.fixture(params=["tree", "hands over to HiGHS", "program"])
 def method(request, monkeypatch):
     if request.param == "hands over to HiGHS":
-        monkeypatch.setattr(coverage, "_TREE_WORK", 0)
+        monkeypatch.setattr(search, "_PATIENCE", 0)
+        monkeypatch.setattr(search, "_FIRST_ROUND", 0)
         monkeypatch.setattr(set_cover_module, "_TREE_WORK", 0)
     return 3 if request.param == "program" else 0
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from allocus.algorithms.engine.siting import shortlists as shortlists_module
+from allocus.algorithms.engine.siting.lists_program import improve_by_program
 from allocus.algorithms.engine.siting.median import solve_median
 from allocus.algorithms.engine.siting.problem import AUTOMATIC, GREEDY, PROGRAM, SWAP, Problem
+from allocus.algorithms.engine.siting.search import descend
 from allocus.algorithms.engine.siting.shortlists import Shortlists
 from allocus.tests.support.engine_cases import best_score, effort, listed, random_problem, score
 
@@ -84,3 +86,13 @@ def test_the_same_seed_gives_the_same_plan_among_ties():
     problem = Problem.of(listed(grid), np.ones(len(grid)), 20)
     first, second = (solve(problem, AUTOMATIC, seed=4, gap=0.01).sites for _ in range(2))
     assert first.tolist() == second.tolist()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_highs_on_the_lists_finds_and_proves_the_optimum(seed):
+    problem, grid = random_problem(seed)
+    shortlists = Shortlists(problem, complete=True)
+    search = descend(shortlists, effort(seconds=0))
+    bound = improve_by_program(search, shortlists.is_penalised, effort())
+    best = best_score(problem, grid)[1]
+    assert (search.value, bound) == pytest.approx((best, best))

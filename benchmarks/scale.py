@@ -1,0 +1,48 @@
+"""p-median at city scale."""
+
+from allocus.benchmarks import instances, porto
+from allocus.benchmarks.harness import heading, on_peers, on_runtime, row, timed
+
+_TSPLIB = {"fl1400": (10, 100, 500), "pcb3038": (10, 100, 500), "rl5934": (10, 200, 500)}
+
+
+def tsplib():
+    """TSPLIB in 60 s, beside FasterPAM restarted for as long as Allocus took"""
+    values = {
+        (each["instance"], int(each["p"])): float(each["value"])
+        for each in instances.references("pmedian_tsplib")
+        if each["distance"] == "floor_euclidean"
+    }
+    heading(
+        "Instance", "p", "Seconds", "Above reference (%)", "Proven gap (%)", "FasterPAM above (%)"
+    )
+    excesses = []
+    for name, counts in _TSPLIB.items():
+        for count in counts:
+            ours = on_runtime("on_engine:tsplib", name, count, 60)
+            peer = on_peers("peers:fasterpam", name, count, ours["seconds"])
+            above = [100 * (each["objective"] / values[name, count] - 1) for each in (ours, peer)]
+            gap = 100 * (1 - ours["bound"] / ours["objective"])
+            excesses.append(above[0])
+            row(name, count, ours["seconds"], *(f"{x:.3f}" for x in (above[0], gap, above[1])))
+    print(f"\nOn average {sum(excesses) / len(excesses):.4f} % above the reference.")
+
+
+def city():
+    """Porto's roads, p = 50, every output written"""
+    heading(
+        "Demand", "Candidates", "Whole run (s)", "Solving (s)", "Gap (%)", "QGIS and worker (GB)"
+    )
+    for demand, candidates in ((2000, 200), (20_000, 2000)):
+        ours = timed("pmedian", **porto.siting(demand, candidates), P=50, TIME_LIMIT=35)
+        row(
+            f"{demand:,}",
+            f"{candidates:,}",
+            ours["SECONDS"],
+            ours["SOLVE_SECONDS"],
+            f"{ours['GAP']:.3f}",
+            ours["GB"],
+        )
+
+
+SUITES = {"city": city, "tsplib": tsplib}
