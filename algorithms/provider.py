@@ -17,14 +17,17 @@ from .toolbox.importroads import ImportRoads
 from .toolbox.maxcoverage import MaxCoverage
 from .toolbox.pcenter import PCenter
 from .toolbox.pmedian import PMedian
+from .toolbox.refueling import Refueling
 from .toolbox.robustpmedian import RobustPMedian
 from .toolbox.setcover import SetCover
 from .toolbox.setup import Setup
+from .toolbox.tripflows import TripFlows
 
 TOOLS = (
     *(Setup, ExampleData),
     *(DownloadRoads, ImportRoads, CheckNetwork, CostMatrix),
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
+    *(TripFlows, Refueling),
 )
 
 

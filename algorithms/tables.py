@@ -79,7 +79,8 @@ class Rows:
 class ResultTable:
     """An output layer.
 
-    Its features carry the attributes of the inputs in `carry`, one block after another.
+    Its features carry the attributes of the inputs in `carry`, one block after another, and any
+    features after those carry none.
     `geometry` is `input` (each carried feature's own), `input point` (the point that stood for
     it), `none`, or the type of `shapes`: `point`, `line` or `polygon`.
     """

@@ -2,9 +2,9 @@
 
 import sys
 
-from allocus.benchmarks import instances, median, models, robust, scale
+from allocus.benchmarks import instances, median, models, refueling, robust, scale
 
-SUITES = {**median.SUITES, **scale.SUITES, **robust.SUITES, **models.SUITES}
+SUITES = {**median.SUITES, **scale.SUITES, **robust.SUITES, **models.SUITES, **refueling.SUITES}
 
 if not instances.DATA.is_dir():
     sys.exit("Skipped: ALLOCUS_DATA does not name the folder of public test data.")

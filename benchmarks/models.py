@@ -28,16 +28,16 @@ def covering():
                 else f"{seconds:.0f}, gap {ours['GAP']:.1f} %"
             )
             cells += beside_peer(
-                seconds, min(max(5, 11 * seconds), 120), f"peers:spopt_{tool}", *arguments
+                seconds, min(max(3, 11 * seconds), 60), f"peers:spopt_{tool}", *arguments
             )
         row(name, *cells)
 
 
 def capacitated():
-    """OR-Library capacitated p-median, 60 s each"""
+    """OR-Library capacitated p-median, 30 s each"""
     heading("Instance", "Best known", "Found", "Gap (%)", "Solving (s)")
     for each in instances.references("pmedian_capacitated"):
-        ours = timed("pmedian", **published.capacitated(each["instance"]))
+        ours = timed("pmedian", **published.capacitated(each["instance"]), TIME_LIMIT=30)
         row(
             each["instance"],
             each["best_value"],

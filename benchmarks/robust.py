@@ -60,7 +60,7 @@ def _inputs(size):
 
 
 def robust():
-    """Barcelona, 7 scenarios, p = 4, beside the paper's integer program with 120 s"""
+    """Barcelona, 7 scenarios, p = 4, beside the paper's integer program with 30 s"""
     names = [
         f"{method}: {part}"
         for method in ("Automatic", "Program")
@@ -78,7 +78,7 @@ def robust():
                     P=4,
                     CRITERION=criterion,
                     METHOD=method,
-                    TIME_LIMIT=120,
+                    TIME_LIMIT=30,
                 )
                 cells += [f"{ours['OBJECTIVE']:.4f}", float(ours["GAP"]), ours["SOLVE_SECONDS"]]
             row(size, name, *cells)

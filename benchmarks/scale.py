@@ -7,7 +7,7 @@ _TSPLIB = {"fl1400": (10, 100, 500), "pcb3038": (10, 100, 500), "rl5934": (10, 2
 
 
 def tsplib():
-    """TSPLIB in 60 s, beside FasterPAM restarted for as long as Allocus took"""
+    """TSPLIB in 60 s, beside FasterPAM restarted for 10 s"""
     values = {
         (each["instance"], int(each["p"])): float(each["value"])
         for each in instances.references("pmedian_tsplib")
@@ -20,7 +20,7 @@ def tsplib():
     for name, counts in _TSPLIB.items():
         for count in counts:
             ours = on_runtime("on_engine:tsplib", name, count, 60)
-            peer = on_peers("peers:fasterpam", name, count, ours["seconds"])
+            peer = on_peers("peers:fasterpam", name, count, 10)
             above = [100 * (each["objective"] / values[name, count] - 1) for each in (ours, peer)]
             gap = 100 * (1 - ours["bound"] / ours["objective"])
             excesses.append(above[0])

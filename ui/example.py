@@ -22,6 +22,13 @@ def _demand(layer: QgsVectorLayer) -> None:
     symbols.draw_alike(layer, dot)
 
 
+def _towns(layer: QgsVectorLayer) -> None:
+    dot = symbols.marker("#7fa9b3", 3)
+    dot.setDataDefinedSize(QgsProperty.fromExpression('2 + sqrt("population") / 90'))
+    symbols.draw_alike(layer, dot)
+    symbols.label(layer, "name")
+
+
 def _candidates(layer: QgsVectorLayer) -> None:
     symbols.draw_alike(layer, symbols.marker("white", 2.2, "diamond", symbols.INK))
 
@@ -39,14 +46,20 @@ EXAMPLE_STYLES: dict[str, Style] = {
     "candidates": _candidates,
     "existing": _existing,
 }
+REGION_STYLES: dict[str, Style] = {
+    "highways": road_styles.roads,
+    "towns": _towns,
+    "service_areas": _candidates,
+    "chargers": _existing,
+}
 
 
-def load_example_on_completion(context: QgsProcessingContext, path: str) -> None:
+def load_example_on_completion(context: QgsProcessingContext, path: str, *, region: bool) -> None:
     """Have the dialog open the layers when the run ends. Scripts are left to choose."""
     if context.project() is None:
         return
     styles = {}
-    for name, style in EXAMPLE_STYLES.items():
+    for name, style in (REGION_STYLES if region else EXAMPLE_STYLES).items():
         source = f"{path}|layername={name}"
         details = QgsProcessingContext.LayerDetails(name, context.project(), name)
         details.forceName = True

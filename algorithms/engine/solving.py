@@ -6,11 +6,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..tables import Column
 from .run import Deadline, Run
 from .words import number
 
 # The largest proven gap, in percent, that is called optimal.
 OPTIMAL_GAP = 0.01
+_USUAL_STEPS = 30
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,29 @@ class Grade:
         )
 
 
+def grade_columns(grades: list[Grade], objective_name: str) -> list[Column]:
+    """The fields of a table that has a row for each of several answers."""
+    rows = [grade.values() for grade in grades]
+    labels = {"objective": objective_name, "bound": "Bound", "gap": "Gap (%)", "status": "Status"}
+    return [
+        Column(
+            name,
+            label,
+            "text" if name == "status" else "float",
+            [row[name.upper()] for row in rows],
+        )
+        for name, label in labels.items()
+    ]
+
+
 def confirm(claimed: float, rescored: float) -> None:
     """Stop if a solver's own score differs from the independent one."""
     if not math.isclose(claimed, rescored, rel_tol=1e-6, abs_tol=1e-7):
         raise AssertionError(f"The solver scored its plan {claimed}; the check found {rescored}.")
+
+
+def curve_sizes(asked: int, usual: int, candidates: int, *, from_zero: bool) -> list[int]:
+    """Every number of sites up to `asked` or, if that is 0, evenly spread ones up to `usual`."""
+    most = min(asked or usual, candidates)
+    step = 1 if asked else max(-(-most // _USUAL_STEPS), 1)
+    return list(range(0 if from_zero else step, most + 1, step))

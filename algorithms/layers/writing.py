@@ -51,8 +51,7 @@ class Output:
     ) -> None:
         self._table, self._context = table, context
         self._carried = [(inputs[block.parameter], block.rows.tolist()) for block in table.carry]
-        own_geometry = table.geometry.startswith("input")
-        self.crs = self._carried[0][0].crs if own_geometry else crs
+        self.crs = self._carried[0][0].crs if self._carried else crs
         self.wkb_type = _TYPES.get(table.geometry) or self._carried[0][0].wkb_type
         self._from_worker = Reprojection(shapes_crs, self.crs, context)
         self.fields = QgsFields()
@@ -109,14 +108,12 @@ class Output:
         for layer, rows in self._carried:
             index = layer.fields.lookupField("fid")
             keys += [plain(layer.features[row][index]) if index >= 0 else None for row in rows]
+        keys += [None] * (len(self._table) - len(keys))
         return all(type(key) is int and key >= 0 for key in keys) and len(set(keys)) == len(keys)
 
     def _sources(self) -> Iterator[tuple[list[Any], QgsGeometry | None]]:
         """Each feature's carried attributes and its geometry."""
         shapes = map(self._shape, self._table.shapes or [])
-        if not self._carried:
-            for _ in range(len(self._table)):
-                yield [], next(shapes, None)
         for (layer, rows), slots in zip(self._carried, self._slots):
             reproject = Reprojection(layer.crs, self.crs, self._context)
             for row in rows:
@@ -129,6 +126,8 @@ class Output:
                     yield values, reproject(_flat(stand_in_point(feature.geometry())))
                 else:
                     yield values, next(shapes, None)
+        for _ in range(len(self._table) - sum(len(rows) for _, rows in self._carried)):
+            yield [None] * self._width, next(shapes, None)
 
     def _shape(self, wkb: bytes) -> QgsGeometry:
         geometry = QgsGeometry()

@@ -23,7 +23,12 @@ from ..worker.runtime import Runtime
 from .call import Call
 from .form import Form, tr
 
-GROUPS = {"start": "Get started", "roads": "Roads and travel costs", "siting": "Facility siting"}
+GROUPS = {
+    "start": "Get started",
+    "roads": "Roads and travel costs",
+    "siting": "Facility siting",
+    "refueling": "Refueling and charging",
+}
 NO_RUNTIME = (
     "Allocus needs a one-time set-up before this tool can run. Choose Plugins > Allocus > Set up, "
     "or run the algorithm allocus:setup."

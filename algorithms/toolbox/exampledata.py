@@ -22,6 +22,9 @@ class ExampleData(Tool):
     job = "example.job:example_data"
 
     def declare(self, form: Form) -> None:
+        form.choice(
+            "SHOW", "Open afterwards", "The file always holds both.", ["The town", "Its region"]
+        )
         form.add(
             QgsProcessingParameterFileDestination("OUTPUT", "GeoPackage", "GeoPackage (*.gpkg)"),
             "One file that holds every layer of the example.",
@@ -31,5 +34,5 @@ class ExampleData(Tool):
         path = call.get("FileOutput", "OUTPUT")
         crs = QgsCoordinateReferenceSystem(outcome.values["CRS"])
         write_geopackage(path, outcome.tables, crs, call.context.transformContext(), call.feedback)
-        load_example_on_completion(call.context, path)
+        load_example_on_completion(call.context, path, region=call.choice("SHOW") == 1)
         return {"OUTPUT": path}

@@ -21,13 +21,7 @@ class FixedCharge(SitingTool):
 
     def declare_model(self, form: Form) -> None:
         site_options.declare_site_cost_field(form, "In money, over the same period as the travel.")
-        form.number(
-            "SITE_COST",
-            "Default cost of opening",
-            "For sites with no cost of their own.",
-            None,
-            optional=True,
-        )
+        site_options.declare_default_site_cost(form)
         form.number(
             "TRAVEL_PRICE",
             "Price of travel",

@@ -28,6 +28,11 @@ def declare_site_cost_field(form: Form, help_text: str) -> None:
     form.field("SITE_COST_FIELD", "Cost of opening each site", help_text, "CANDIDATES")
 
 
+def declare_default_site_cost(form: Form) -> None:
+    help_text = "For sites with no cost of their own."
+    form.number("SITE_COST", "Default cost of opening", help_text, None, optional=True)
+
+
 def declare_capacity(form: Form) -> None:
     form = form.advanced
     form.field(

@@ -115,7 +115,7 @@ class SitingTool(Tool):
         layers = {
             "demand": demand,
             "candidates": candidates,
-            "existing": _read_existing(call, [call.text("CAPACITY_FIELD")], id_field),
+            "existing": read_existing(call, [call.text("CAPACITY_FIELD")], id_field),
             "travel": self.read_travel(call),
             "from_site": call.choice("TRAVEL_DIRECTION") == 1,
         }
@@ -152,7 +152,8 @@ class SitingTool(Tool):
         declare_matrix(form, scenarios=self.has_scenarios)
 
 
-def _read_existing(call: Call, fields: Sequence[str], candidate_id: str) -> Table | None:
+def read_existing(call: Call, fields: Sequence[str], candidate_id: str) -> Table | None:
+    """The existing sites, with those of the fields that they have."""
     if not call.has("EXISTING"):
         return None
     reader = call.reader("EXISTING")

@@ -77,8 +77,9 @@ def algorithm(tool):
 
 
 def with_outputs(tool, parameters):
-    """Every layer output made temporary, unless the caller chose."""
-    sinks = [p.name() for p in algorithm(tool).parameterDefinitions() if p.type() == "sink"]
+    """The layers that the dialog would make by default are temporary, unless the caller chose."""
+    outputs = algorithm(tool).destinationParameterDefinitions()
+    sinks = [each.name() for each in outputs if each.type() == "sink" and each.createByDefault()]
     return {**dict.fromkeys(sinks, "TEMPORARY_OUTPUT"), **parameters}
 
 

@@ -9,8 +9,8 @@ import shapely
 
 from ..arrays import FloatGrid, Floats
 
-# Open sea in UTM zone 29N, so that no basemap contradicts the town.
-CRS = "EPSG:32629"
+# Open sea in UTM zone 27N, so that no basemap contradicts the town.
+CRS = "EPSG:32627"
 _ORIGIN = np.array([450_000.0, 5_050_000.0])
 # East, north, reach and strength of each place where people gather.
 _HOMES = (
@@ -32,7 +32,12 @@ def bend(xy: FloatGrid) -> FloatGrid:
 
 def to_wkb(shapes: Any) -> list[bytes]:
     """Laid-out shapes as they lie on the map."""
-    return list(shapely.to_wkb(shapely.transform(shapes, lambda xy: (bend(xy) + _ORIGIN).round(2))))
+    return place(shapely.transform(shapes, bend))
+
+
+def place(shapes: Any) -> list[bytes]:
+    """Shapes measured from the town's centre, as WKB in the CRS."""
+    return list(shapely.to_wkb(shapely.transform(shapes, lambda xy: (xy + _ORIGIN).round(2))))
 
 
 def outline() -> Any:

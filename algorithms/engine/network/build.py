@@ -96,6 +96,11 @@ def _feature_lengths(run: Run, table: Table, drawn: Floats) -> Floats:
 
 
 def _feature_costs(run: Run, table: Table, options: NetworkOptions, length: Floats) -> FloatGrid:
+    if options.with_distance:
+        if options.cost_fields:
+            length = read_required(table, options.cost_fields[0], "length")
+        plain = replace(options, with_distance=False, cost_fields=())
+        return np.column_stack([_feature_costs(run, table, plain, length), length])
     if options.cost_fields:
         return np.column_stack([read_required(table, name, "cost") for name in options.cost_fields])
     if not options.fastest:

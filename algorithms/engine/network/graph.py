@@ -68,10 +68,13 @@ class Network:
     def measure_at(self, positions: Floats) -> Floats:
         return np.asarray(np.interp(positions, np.arange(len(self.measure)), self.measure))
 
-    def node_xy(self) -> FloatGrid:
+    def node_positions(self) -> Floats:
         positions = np.zeros(self.node_count)
         positions[self.head], positions[self.tail] = self.end, self.begin
-        return self.xy_at(positions)
+        return positions
+
+    def node_xy(self) -> FloatGrid:
+        return self.xy_at(self.node_positions())
 
     def positions_along(self, edges: Ints) -> tuple[Floats, Ints]:
         """The positions of the edges' vertices, in travel order, and how many each edge has."""

@@ -23,3 +23,5 @@ class NetworkOptions:
     tolerance: float = 0.0
     max_snap: float = 1000.0
     snap_to_main: bool = True
+    # Give two costs: what paths minimise, and distance. A cost field then stands for the length.
+    with_distance: bool = False

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import FloatGrid, Floats, Ints, offsets
+from ..arrays import FloatGrid, Floats, Ints, label_rows, offsets
 from .graph import Network
 
 
@@ -35,8 +35,10 @@ class Segments:
 
     def nearest(self, xy: FloatGrid) -> Spots:
         """The nearest spot to each point."""
-        points = shapely.points(self._network.ground.flatten(xy))
-        return self._project(xy, self._tree.query_nearest(points, all_matches=False)[1])
+        # The ends of trips repeat a few places many times.
+        _, first, same = np.unique(label_rows(*xy.T), return_index=True, return_inverse=True)
+        points = shapely.points(self._network.ground.flatten(xy[first]))
+        return self._project(xy, self._tree.query_nearest(points, all_matches=False)[1][same])
 
     def within(self, xy: FloatGrid, distance: float) -> tuple[Ints, Spots]:
         """Pairs of a point and the nearest spot on a segment, for every segment in reach."""

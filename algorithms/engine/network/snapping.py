@@ -95,6 +95,13 @@ def place_points(
     return cut, stops
 
 
+def snap_layer(run: Run, network: Network, options: NetworkOptions, table: Table) -> Snapped:
+    """Find one layer's positions, leaving the roads whole."""
+    snapped = Snapper(network, options).snap(table.positions)
+    _describe(run, network, options, table, snapped)
+    return snapped
+
+
 def why_unplaced(network: Network, options: NetworkOptions, distance: float) -> str:
     """The reason given for a point that is not on the network."""
     if np.isnan(distance):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, SmallInts
+from ..best_first import FREE, OPEN
 from ..compiling import kernel
 from .lists import Lists
 
-CLOSED, FREE, OPEN = -1, 0, 1
 # Slots of Ascent.state.
 BEST, PACE, WORK, FAILURES = range(4)
 

@@ -10,7 +10,7 @@ from ...errors import AllocusError
 from ...tables import Column, ResultTable
 from ..report.charts import Series, line_chart
 from ..report.page import Section
-from ..solving import Effort
+from ..solving import Effort, curve_sizes, grade_columns
 from ..words import count as counted
 from .planners import Plan, Planner
 
@@ -23,9 +23,9 @@ def plan_with_curve(
         return planner.plan(count, effort), {}
     plans = {count: planner.plan(count, effort.share(0.4))}
     study = planner.goal.study
-    most = min(most or max(2 * count, 10), len(study.usable))
+    sizes = curve_sizes(most, max(2 * count, 10), len(study.usable), from_zero=bool(len(study.kept)))
     # From the top down, since fewer sites need longer lists.
-    counts = [each for each in range(most, -1 if len(study.kept) else 0, -1) if each != count]
+    counts = [each for each in sizes[::-1] if each != count]
     for done, each in enumerate(counts):
         if effort.deadline.passed:
             effort.run.warn(
@@ -51,7 +51,6 @@ def show_curve(
     if not plans:
         return {}, []
     goal = planner.goal
-    grades = [plan.grade.values() for plan in plans.values()]
     means = np.array([plan.allocation.mean for plan in plans.values()])
     shares = np.array([plan.allocation.served_weight for plan in plans.values()])
     shares *= 100 / goal.weights.sum()
@@ -59,10 +58,7 @@ def show_curve(
     table = ResultTable(
         [
             Column("sites", "New sites", "int", list(plans)),
-            Column("objective", objective_name, "float", [each["OBJECTIVE"] for each in grades]),
-            Column("bound", "Bound", "float", [each["BOUND"] for each in grades]),
-            Column("gap", "Gap (%)", "float", [each["GAP"] for each in grades]),
-            Column("status", "Status", "text", [each["STATUS"] for each in grades]),
+            *grade_columns([plan.grade for plan in plans.values()], objective_name),
             Column("mean_cost", mean_name, "float", means),
             Column("served_pct", "Demand served (%)", "float", shares),
         ]

@@ -28,9 +28,8 @@ class SwapSearch:
         self._deadline = deadline
         self._random = np.random.default_rng(seed)
         self._plan = _empty_plan(len(lists.fallback), len(columns.opening))
-        self._noise = 1e-13 * (
-            lists.dearest().sum() + model.opening.sum() + abs(model.constants[0])
-        )
+        scale = lists.dearest().sum() + np.abs(model.opening).sum() + abs(model.constants[0])
+        self._noise = 1e-13 * (scale or lists.fallback.sum())
         self._tried: set[bytes] = set()
 
     def twin(self) -> SwapSearch:

@@ -1,0 +1,215 @@
+"""The refueling job."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import AllocusError
+from ...tables import Outcome
+from ..arrays import Floats, Ints, owners, sums
+from ..inputs.numbers import read_amounts, read_weights
+from ..run import Run
+from ..solving import Effort, Grade, confirm, curve_sizes
+from ..words import count as counted
+from ..words import number
+from .methods import choose_stations
+from .presenting import Plan, present
+from .problem import Problem
+from .study import Study, read_study
+from .tank import drive_all
+
+WITH_COUNT, WITHIN_BUDGET, EVERY_TRIP = range(3)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`site_cost` is a `field` and a `default`. With `by_distance`, flow is weighed by the loop."""
+
+    kind: int
+    count: int
+    budget: float | None
+    vehicle_range: float
+    flow_field: str
+    by_distance: bool
+    site_cost: dict[str, Any]
+    spacing: float
+    access: float
+    curve: int | None
+
+
+def refueling(
+    run: Run, layers: dict[str, Any], settings: dict[str, Any], goal: dict[str, Any]
+) -> Outcome:
+    """Choose stations for one of the three goals."""
+    aim = Goal(**goal)
+    flows = read_weights(run, layers["trips"], aim.flow_field, "flow")
+    if not flows.any() and aim.kind != EVERY_TRIP:
+        raise AllocusError(
+            f"Layer '{layers['trips'].name}', field '{aim.flow_field}': every flow is zero or "
+            "NULL. Choose another field, or none to count each trip once."
+        )
+    study = read_study(run, layers, aim.spacing, aim.access)
+    flows = flows * study.visits.lengths if aim.by_distance else flows
+    costs = _site_costs(study, aim)
+    # Room for rounding in a sum of road lengths.
+    problem = Problem(study.visits, flows, costs, study.is_existing, aim.vehicle_range * (1 + 1e-8))
+    reasons = _check(run, study, problem, aim)
+
+    run.phase("Choosing stations", 50, 80)
+    effort, method = Effort.start(run, settings), settings["method"]
+    budget = {WITH_COUNT: aim.count, WITHIN_BUDGET: aim.budget, EVERY_TRIP: None}[aim.kind]
+    plan = _plan(
+        study,
+        problem,
+        budget,
+        method,
+        effort if aim.curve is None else effort.share(0.4),
+        exactly=aim.kind == WITH_COUNT,
+    )
+    curve = {} if aim.curve is None else _curve(study, problem, aim, plan, method, effort)
+    plan = replace(plan, grade=replace(plan.grade, seconds=effort.deadline.elapsed))
+    run.phase("Driving every trip", 80, 85)
+    today = None
+    if study.is_existing.any():
+        today = drive_all(study.visits, study.is_existing, flows, problem.reach, closures=False)
+    facts = {
+        "range": aim.vehicle_range,
+        "by_distance": aim.by_distance,
+        "by_cost": aim.kind == EVERY_TRIP,
+    }
+    return present(run, study, problem, plan, curve, today, reasons, {**settings, **facts})
+
+
+def _plan(
+    study: Study,
+    problem: Problem,
+    budget: float | None,
+    method: int,
+    effort: Effort,
+    *,
+    exactly: bool,
+) -> Plan:
+    """Solve, then hold the solver's claims against a drive round every trip."""
+    solution = choose_stations(problem, budget, method, effort)
+    seconds, sites = effort.deadline.elapsed, solution.sites
+    drive = drive_all(
+        problem.visits, _with(problem, sites), problem.flows, problem.reach, closures=False
+    )
+    flow, cost = float(problem.flows[drive.served].sum()), float(problem.costs[sites].sum())
+    confirm(solution.claimed or 0.0, cost if budget is None else flow)
+    if budget is None and not drive.served[problem.trips].all():
+        raise AssertionError("The solver's stations leave out a trip that can be served.")
+    if exactly and len(sites) < (budget or 0):
+        sites = _make_up(study, problem, sites, int(budget or 0))
+        drive = drive_all(
+            problem.visits, _with(problem, sites), problem.flows, problem.reach, closures=False
+        )
+        flow = float(problem.flows[drive.served].sum())
+    grade = Grade(
+        cost if budget is None else flow, solution.bound, seconds, maximised=budget is not None
+    )
+    return Plan(np.sort(sites), flow, grade)
+
+
+def _with(problem: Problem, sites: Ints) -> np.ndarray:
+    is_open = problem.is_existing.copy()
+    is_open[sites] = True
+    return is_open
+
+
+def _make_up(study: Study, problem: Problem, sites: Ints, count: int) -> Ints:
+    """Stations that are asked for but not needed go where the most flow passes."""
+    visits = problem.visits
+    passing = sums(visits.site, problem.flows[owners(visits.starts)], len(problem.costs))
+    others = np.flatnonzero(study.is_placed & ~_with(problem, sites))
+    return np.append(
+        sites, others[np.argsort(-passing[others], kind="stable")][: count - len(sites)]
+    )
+
+
+def _curve(
+    study: Study, problem: Problem, aim: Goal, plan: Plan, method: int, effort: Effort
+) -> dict[int, Plan]:
+    """The most flow for each number of stations, whatever they cost."""
+    by_count = (
+        problem
+        if (problem.costs == 1).all()
+        else replace(problem, costs=np.ones(len(problem.costs)))
+    )
+    usual = len(plan.sites) if aim.kind == EVERY_TRIP else max(2 * len(plan.sites), 10)
+    usable = int((study.is_placed & ~study.is_existing).sum())
+    sizes = curve_sizes(aim.curve or 0, usual, usable, from_zero=bool(study.is_existing.any()))
+    plans = {aim.count: plan} if aim.kind == WITH_COUNT else {}
+    counts = [each for each in sizes if each not in plans]
+    for done, each in enumerate(counts):
+        if effort.deadline.passed:
+            effort.run.warn(f"The time limit ended the curve before {counted(each, 'station')}.")
+            break
+        # Most steps need far less than an even share, so each may take more.
+        share = effort.share(min(2 / (len(counts) - done), 1 if done + 1 == len(counts) else 0.6))
+        plans[each] = _plan(study, by_count, each, method, share, exactly=False)
+    return dict(sorted(plans.items()))
+
+
+def _site_costs(study: Study, aim: Goal) -> Floats:
+    field, default = aim.site_cost["field"], aim.site_cost["default"]
+    if aim.kind == WITH_COUNT:
+        return np.ones(len(study.site_ids))
+    costs = np.full(len(study.site_ids), np.nan if default is None else default)
+    if not field:
+        return np.nan_to_num(costs, nan=1.0)
+    layer = study.layers[0]
+    own = read_amounts(layer, field, "site cost")
+    costs[: len(layer)] = np.where(np.isnan(own), costs[: len(layer)], own)
+    missing = np.flatnonzero(np.isnan(costs) & ~study.is_existing)
+    if len(missing):
+        which = (
+            f"{layer.cell(field, missing[0])}: the cost is NULL"
+            if missing[0] < len(layer)
+            else "Mid-road sites have no cost"
+        )
+        raise AllocusError(f"{which}. Set a default cost of opening (SITE_COST).")
+    return np.nan_to_num(costs)
+
+
+def _check(run: Run, study: Study, problem: Problem, aim: Goal) -> dict[int, str]:
+    """Refuse or warn of settings that cannot be meant. Returns why trips cannot be served."""
+    usable = int((study.is_placed & ~study.is_existing).sum())
+    if aim.kind == WITH_COUNT and aim.count > usable:
+        raise AllocusError(
+            f"{counted(aim.count, 'new station')} (P) cannot be chosen from "
+            f"{counted(usable, 'candidate')}. Ask for fewer, or set a spacing to add mid-road "
+            "sites."
+        )
+    reach, gaps = f"{number(aim.vehicle_range)} {study.unit}", study.visits.longest_gaps()
+    reasons = {
+        trip: "it passes no candidate site"
+        if np.isinf(gaps[trip])
+        else f"beyond the range of {reach}: it has a stretch of {number(gaps[trip])} "
+        f"{study.unit} with no candidate site"
+        for trip in np.flatnonzero(gaps > problem.reach).tolist()
+    }
+    reasons.update(study.trip_reasons)
+    too_long = np.isfinite(gaps) & (gaps > problem.reach)
+    advice = f"Check that the range is in {study.unit}, or add mid-road sites (SPACING)."
+    if too_long.any() and (study.typical_road > problem.reach or too_long.mean() > 0.5):
+        run.warn(
+            f"The range of {reach} is shorter than most roads or stretches between candidates. "
+            f"{advice}"
+        )
+    if len(problem.trips) and study.visits.lengths.max() <= problem.reach:
+        run.warn(
+            f"The range of {reach} is more than the longest round trip, "
+            f"{number(study.visits.lengths.max())} {study.unit}, so every trip needs one stop at "
+            f"most. If it was meant in metres, give it in {study.unit}."
+        )
+    if not len(problem.trips) and not too_long.any():
+        raise AllocusError(
+            f"No trip of layer '{study.trips.name}' can be served. For instance, "
+            f"{study.trips.feature(0)}: {reasons[0]}. Check the network, or raise the access "
+            "distance (ACCESS_DISTANCE)."
+        )
+    return reasons

@@ -1,0 +1,123 @@
+"""The five ways of choosing stations."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Ints
+from ..best_first import FREE, OPEN
+from ..highs import BYTES_A_COEFFICIENT
+from ..machine import require_memory
+from ..siting import problem as siting
+from ..siting.problem import Solution
+from ..siting.set_cover import solve_set_cover
+from ..solving import Effort
+from .branching import FlowTree
+from .needs import Needs
+from .problem import Problem
+from .programs import solve_arc_cover
+from .restricted import solve_restricted
+from .search import FlowSearch
+
+AUTOMATIC, ARC_COVER, EXPANDED, RESTRICTED, GREEDY = range(5)
+_FIRST_ROUND, _LONGEST_ROUND = 5_000_000, 400_000_000
+# The tree's work before HiGHS has a turn, and the most links that HiGHS is given.
+_PATIENCE, _LARGEST_PROGRAM = 20_000_000_000, 60_000
+
+
+def choose_stations(
+    problem: Problem, budget: float | None, method: int, effort: Effort
+) -> Solution:
+    """Most flow within the budget or, with none, every trip at least cost."""
+    needs = problem.needs if method in (ARC_COVER, EXPANDED) else problem.core
+    if not needs.trips.shape[0] or (budget is not None and budget < needs.costs.min()):
+        as_it_is = 0.0 if budget is None else needs.already
+        return Solution(needs.sites[:0], None if method == GREEDY else as_it_is, as_it_is)
+    if budget is None:
+        kind = {AUTOMATIC: siting.AUTOMATIC, GREEDY: siting.SWAP}.get(method, siting.GREEDY)
+        cover = solve_set_cover(needs.members, needs.costs, kind, effort)
+        columns, bound = cover.sites, cover.bound
+    else:
+        search = FlowSearch(needs, budget, effort.deadline, effort.seed)
+        search.polish(search.sites)
+        bound = _prove(search, effort) if method == AUTOMATIC else None
+        columns = search.sites
+    value = partial(_value, needs, budget)
+    if method == RESTRICTED:
+        columns, bound = solve_restricted(needs, budget, effort, columns, value)
+    elif method in (ARC_COVER, EXPANDED):
+        found, bound = _by_program(problem, budget, method, effort, columns)
+        columns = columns if found is None else min(found, columns, key=value)
+    return _solution(needs, budget, columns, bound)
+
+
+def _value(needs: Needs, budget: float | None, columns: Ints) -> float:
+    """What is minimised, infinite for a plan that breaks its goal's rule."""
+    cost = float(needs.costs[columns].sum())
+    if budget is None:
+        return cost if needs.served(columns).all() else np.inf
+    return -needs.flow(columns) if cost <= budget * (1 + 1e-9) else np.inf
+
+
+def _solution(needs: Needs, budget: float | None, columns: Ints, bound: float | None) -> Solution:
+    value = _value(needs, budget, columns)
+    if budget is not None:
+        return Solution(needs.sites[columns], bound and min(-bound, needs.total), -value)
+    if bound is not None and (needs.costs == needs.costs.round()).all():
+        bound = float(np.ceil(bound - 1e-6))
+    return Solution(needs.sites[columns], bound and max(bound, 0.0), value)
+
+
+def _by_program(
+    problem: Problem, budget: float | None, method: int, effort: Effort, start: Ints
+) -> tuple[Ints | None, float]:
+    needs = problem.needs
+    if method == ARC_COVER:
+        size = float(np.diff(needs.members.indptr)[needs.trips.indices].sum())
+        require_memory(
+            size * BYTES_A_COEFFICIENT / 2, "The arc-cover model", "Use the automatic method."
+        )
+        return solve_arc_cover(needs, budget, effort, start, share_sets=False)
+    from .expanded import solve_expanded  # PuLP is slow to import
+
+    sites, bound = solve_expanded(problem, budget, effort)
+    return None if sites is None else np.searchsorted(needs.sites, sites), bound
+
+
+def _prove(search: FlowSearch, effort: Effort) -> float:
+    """Branch on one core and shake on another, in rounds of equal work. Returns the bound."""
+    needs, tree = search.needs, FlowTree(search, effort)
+    helper = FlowSearch(needs, search.budget / (1 + 1e-9), effort.deadline, effort.seed + 1)
+    work, patience = _FIRST_ROUND, float(_PATIENCE)
+    with ThreadPoolExecutor(1) as pool:
+        while not (tree.is_done or effort.deadline.passed or needs.served(search.sites).all()):
+            helper.offer(search.sites)
+            shaking = pool.submit(helper.wander, work // 4)
+            tree.advance(work)
+            shaking.result()
+            search.offer(helper.sites)
+            work = min(2 * work, _LONGEST_ROUND)
+            if tree.work > patience and not tree.is_done:
+                patience = np.inf
+                _give_highs_a_turn(tree, search, effort.share(0.5))
+            effort.show(-search.value, -tree.bound)
+    return tree.bound
+
+
+def _give_highs_a_turn(tree: FlowTree, search: FlowSearch, effort: Effort) -> None:
+    """Solve what the root left undecided. What it ruled out has a bound of its own."""
+    needs, status = search.needs, tree.root_status
+    rest = needs.restricted(status == FREE, status == OPEN)
+    if rest.trips.nnz > _LARGEST_PROGRAM:
+        return
+    opened, free = np.flatnonzero(status == OPEN), np.flatnonzero(status == FREE)
+    agrees = np.isin(opened, search.sites).all() and (status[search.sites] >= FREE).all()
+    start = np.flatnonzero(np.isin(free, search.sites)) if agrees else None
+    budget = search.budget - needs.costs[opened].sum()
+    found, bound = solve_arc_cover(rest, budget, effort, start, share_sets=True)
+    if found is not None:
+        search.offer(np.append(opened, free[found]))
+    tree.accept_bound(min(bound, tree.least_pruned))
