@@ -27,7 +27,9 @@ def generated(nodes, places, seed):
         if rank < 2 or all(max(apart[a][c], apart[b][c]) >= apart[a][b] for c in near[a])
     }
     network = lines([[xy[a], xy[b]] for a, b in sorted(roads)], crs=None)
-    towns = points(xy[:places], crs=None, people=[chance.lognormvariate(0, 1) for _ in range(places)])
+    towns = points(
+        xy[:places], crs=None, people=[chance.lognormvariate(0, 1) for _ in range(places)]
+    )
     trips = run("tripflows", PLACES=towns, WEIGHT_FIELD="people", NETWORK=network)["OUTPUT"]
     return {"NETWORK": network, "TRIPS": trips, "FLOW_FIELD": "flow", "RANGE": 160}
 
@@ -40,10 +42,23 @@ def chicago_inputs():
         return [words for words in rows if words and words[0].isdigit()]
 
     xy = {int(w[0]): (float(w[1]), float(w[2])) for w in records("ChicagoSketch_node.tntp")}
-    links = [(int(w[0]), int(w[1]), 1.609344 * float(w[3])) for w in records("ChicagoSketch_net.tntp")]
+    links = [
+        (int(w[0]), int(w[1]), 1.609344 * float(w[3])) for w in records("ChicagoSketch_net.tntp")
+    ]
     starts, ends, km = zip(*links)
-    network = lines([[xy[a], xy[b]] for a, b, _ in links], crs="EPSG:3435", u=starts, v=ends, km=km, oneway=["yes"] * len(links))
-    blocks = gzip.decompress((folder / "ChicagoSketch_trips.tntp.gz").read_bytes()).decode().split("Origin")[1:]
+    network = lines(
+        [[xy[a], xy[b]] for a, b, _ in links],
+        crs="EPSG:3435",
+        u=starts,
+        v=ends,
+        km=km,
+        oneway=["yes"] * len(links),
+    )
+    blocks = (
+        gzip.decompress((folder / "ChicagoSketch_trips.tntp.gz").read_bytes())
+        .decode()
+        .split("Origin")[1:]
+    )
     cells = [
         (int(block.split()[0]), int(end), float(flow))
         for block in blocks
@@ -52,16 +67,28 @@ def chicago_inputs():
     zones = points([xy[zone] for zone in range(1, 388)], crs="EPSG:3435", zone=list(range(1, 388)))
     flows = table(**dict(zip(("origin", "destination", "flow"), zip(*cells))))
     trips = run("tripflows", PLACES=zones, PLACE_ID="zone", TABLE=flows)["OUTPUT"]
-    return {"NETWORK": network, "COST_FIELD": "km", "TRIPS": trips, "FLOW_FIELD": "flow", "RANGE": 60}
+    return {
+        "NETWORK": network,
+        "COST_FIELD": "km",
+        "TRIPS": trips,
+        "FLOW_FIELD": "flow",
+        "RANGE": 60,
+    }
 
 
 def table1():
     """MirHassani and Ebrazi's Table 1, all 19 ranges"""
     network, nodes = corridors.twenty_five_nodes()
     trips = run("tripflows", PLACES=nodes, **network)["OUTPUT"]
-    runs = [timed("refueling", **network, TRIPS=trips, RANGE=reach, SPACING=1, GOAL=2) for reach in range(2, 21)]
+    runs = [
+        timed("refueling", **network, TRIPS=trips, RANGE=reach, SPACING=1, GOAL=2)
+        for reach in range(2, 21)
+    ]
     heading("Proven optimal", "Solving, in all (s)")
-    row(sum(each["STATUS"] == "optimal" for each in runs), sum(each["SOLVE_SECONDS"] for each in runs))
+    row(
+        sum(each["STATUS"] == "optimal" for each in runs),
+        sum(each["SOLVE_SECONDS"] for each in runs),
+    )
 
 
 def florida():
@@ -70,17 +97,33 @@ def florida():
     heading("p", *itertools.chain(*((f"{name} (s)", "Gap (%)") for name in names)))
     totals = [0.0] * 3
     for count in (5, 10, 15, 20, 25):
-        runs = [timed("refueling", **inputs, P=count, METHOD=method, TIME_LIMIT=_PEER_SECONDS) for method in range(3)]
+        runs = [
+            timed("refueling", **inputs, P=count, METHOD=method, TIME_LIMIT=_PEER_SECONDS)
+            for method in range(3)
+        ]
         totals = [total + each["SOLVE_SECONDS"] for total, each in zip(totals, runs)]
-        row(count, *itertools.chain(*((each["SOLVE_SECONDS"], float(each["GAP"])) for each in runs)))
+        row(
+            count, *itertools.chain(*((each["SOLVE_SECONDS"], float(each["GAP"])) for each in runs))
+        )
     row("All", *itertools.chain(*((total, "") for total in totals)))
 
 
 def curve():
     """320 junctions, 4,950 trips, range 160, the curve for p = 1 to 25"""
-    result = timed("refueling", **generated(320, 100, 2), P=1, CURVE="TEMPORARY_OUTPUT", CURVE_MAX=25, TIME_LIMIT=115)
+    result = timed(
+        "refueling",
+        **generated(320, 100, 2),
+        P=1,
+        CURVE="TEMPORARY_OUTPUT",
+        CURVE_MAX=25,
+        TIME_LIMIT=115,
+    )
     heading("Whole run (s)", "Points proven optimal", "Largest gap (%)")
-    row(result["SECONDS"], column(result["CURVE"], "status").count("optimal"), max(column(result["CURVE"], "gap")))
+    row(
+        result["SECONDS"],
+        column(result["CURVE"], "status").count("optimal"),
+        max(column(result["CURVE"], "gap")),
+    )
 
 
 def chicago():
@@ -88,7 +131,13 @@ def chicago():
     inputs = chicago_inputs()
     result = timed("refueling", **inputs, P=20, TIME_LIMIT=80, REPORT="TEMPORARY_OUTPUT")
     heading("Trips", "Whole run (s)", "Solving (s)", "Gap (%)", "QGIS and worker (GB)")
-    row(f"{inputs['TRIPS'].featureCount():,}", result["SECONDS"], result["SOLVE_SECONDS"], float(result["GAP"]), result["GB"])
+    row(
+        f"{inputs['TRIPS'].featureCount():,}",
+        result["SECONDS"],
+        result["SOLVE_SECONDS"],
+        float(result["GAP"]),
+        result["GB"],
+    )
 
 
 SUITES = {"table1": table1, "florida": florida, "curve": curve, "chicago": chicago}

@@ -60,7 +60,7 @@ class BestFirst(ABC):
     ) -> None:
         self._incumbent, self._effort, self._scale, self._whole = incumbent, effort, scale, whole
         self._numbers = itertools.count(0, -1)
-        self.least_pruned, self._proven = np.inf, -np.inf
+        self._least_pruned, self._proven = np.inf, -np.inf
         self._polishing = self.work = self.nodes = 0
         status = np.full(sites, FREE, dtype=np.int32)
         self._root = Node(-np.inf, next(self._numbers), status, multipliers)
@@ -71,7 +71,7 @@ class BestFirst(ABC):
     def bound(self) -> float:
         """No plan scores less than this."""
         waiting = [node.bound for node in (*self._queue[:1], *self._dive)]
-        own = max(min([self.least_pruned, *waiting]), self._proven)
+        own = max(min([self._least_pruned, *waiting]), self._proven)
         if self._whole and math.isfinite(own):
             own = math.ceil(own - 0.5 * self._whole_margin())
         return min(float(own), self._incumbent.value)
@@ -81,11 +81,6 @@ class BestFirst(ABC):
         # HiGHS's bounds are good to six or seven digits.
         is_proven = self._proven >= self._enough() - 1e-7 * self._scale
         return is_proven or self.bound >= self._enough() or not (self._queue or self._dive)
-
-    @property
-    def root_status(self) -> SmallInts:
-        """What holds for every plan that is better than the best so far."""
-        return self._root.status
 
     def accept_bound(self, bound: float) -> None:
         """Take a bound that was proven in another way."""
@@ -124,7 +119,7 @@ class BestFirst(ABC):
         return min(1e-6 + 1e-10 * self._scale, 1.0)
 
     def _prune(self, bound: float) -> None:
-        self.least_pruned = min(self.least_pruned, bound)
+        self._least_pruned = min(self._least_pruned, bound)
 
     def _decide(self, node: Node, sites: Ints, chosen: np.ndarray, otherwise: Floats) -> int:
         """Fix the sites whose other choice would lift the bound too high. Returns how many."""

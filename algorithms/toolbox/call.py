@@ -131,6 +131,10 @@ class Call:
         for old, new in output.renamed.items():
             self.feedback.pushInfo(f"In {self.label(name)}, the input's field '{old}' is '{new}'.")
         output.write(sink, destination, self.feedback)
+        temporary = self.context.temporaryLayerStore().mapLayer(destination)
+        if temporary is not None and not output.crs.isValid():
+            # QGIS 3.22 gives a temporary layer EPSG:4326 where it should have no CRS.
+            temporary.setCrs(output.crs)
         return str(destination)
 
     def _write_report(self, html: str) -> str:

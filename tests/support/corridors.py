@@ -26,9 +26,15 @@ def twenty_five_nodes():
     """The network, and its nodes with their weights."""
     words = [line.split() for line in (FOLDER / "25node" / "NODES.txt").read_text().splitlines()]
     places = {int(node): (100 * float(x), 100 * float(y)) for node, _, x, y in filter(None, words)}
-    weights = [float(weight) for _, weight in _records(FOLDER / "25node" / "25-Node_Network_Nodes.csv")]
-    network = _network(places, _records(FOLDER / "25node" / "25-Node_Network_Edges.csv"), "EPSG:32631")
-    return {"NETWORK": network, "COST_FIELD": "km"}, points(places.values(), node=list(places), weight=weights)
+    weights = [
+        float(weight) for _, weight in _records(FOLDER / "25node" / "25-Node_Network_Nodes.csv")
+    ]
+    network = _network(
+        places, _records(FOLDER / "25node" / "25-Node_Network_Edges.csv"), "EPSG:32631"
+    )
+    return {"NETWORK": network, "COST_FIELD": "km"}, points(
+        places.values(), node=list(places), weight=weights
+    )
 
 
 def ireland():
@@ -40,7 +46,9 @@ def ireland():
 
     nodes = _records(FOLDER / "ireland" / "Irish_Highway_Nodes.csv")
     places = {int(node): (degrees(east), degrees(north)) for node, north, east, *_ in nodes}
-    network = _network(places, _records(FOLDER / "ireland" / "Irish_Highway_Links.csv"), "EPSG:4326")
+    network = _network(
+        places, _records(FOLDER / "ireland" / "Irish_Highway_Links.csv"), "EPSG:4326"
+    )
     chargers = csv_layer(next((FOLDER / "ireland").glob("Existing*")), "Longitude", "Latitude")
     towns = points(places.values(), crs="EPSG:4326", node=list(places))
     return {"NETWORK": network, "COST_FIELD": "km"}, towns, chargers

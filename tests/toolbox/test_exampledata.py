@@ -21,8 +21,12 @@ def test_the_town_is_sound_and_can_be_solved(tmp_path):
 
 def test_the_region_can_be_given_stations(tmp_path):
     path = run("exampledata", OUTPUT=str(tmp_path / "town.gpkg"))["OUTPUT"]
-    roads, towns, sites = (f"{path}|layername={name}" for name in ("highways", "towns", "service_areas"))
+    roads, towns, sites = (
+        f"{path}|layername={name}" for name in ("highways", "towns", "service_areas")
+    )
     trips = run("tripflows", PLACES=towns, WEIGHT_FIELD="population", NETWORK=roads)["OUTPUT"]
-    result = run("refueling", NETWORK=roads, TRIPS=trips, FLOW_FIELD="flow", CANDIDATES=sites, RANGE=200)
+    result = run(
+        "refueling", NETWORK=roads, TRIPS=trips, FLOW_FIELD="flow", CANDIDATES=sites, RANGE=200
+    )
     assert (result["STATUS"], result["UNSERVED_COUNT"]) == ("optimal", 0)
     assert 30 < result["SERVED_SHARE"] < 100

@@ -96,6 +96,7 @@ def test_the_crs_changes_nothing_and_outputs_keep_it(crs):
 def test_layers_with_no_crs_are_planar_with_a_warning():
     result = run("pmedian", DEMAND=points([(0, 0), (3, 4)], crs=None), P=1)
     assert result["OBJECTIVE"] == 5
+    assert not result["OUTPUT"].crs().isValid()
     assert "look like degrees" in result["LOG"].warnings[0]
 
 

@@ -9,7 +9,9 @@ PLACES = [(0, 0), (3, 0), (3, 4)]
 def flows(**parameters):
     places = points(PLACES, crs=None, n=[1, 2, 5], people=[10, 9, 50])
     result = run("tripflows", PLACES=places, PLACE_ID="n", **parameters)
-    found = {(row["origin_id"], row["destination_id"]): row["flow"] for row in rows(result["OUTPUT"])}
+    found = {
+        (row["origin_id"], row["destination_id"]): row["flow"] for row in rows(result["OUTPUT"])
+    }
     return found, result["LOG"].text
 
 
@@ -46,7 +48,9 @@ def test_both_directions_add_up_and_the_diagonal_is_reported(tmp_path, text):
 def test_unknown_ids_are_reported_and_a_table_that_cannot_be_read_is_an_error(tmp_path):
     path = tmp_path / "trips.csv"
     path.write_text("from,to,trips\n1,2,3\n1,77,4\n")
-    assert "1 row with ids that are not in 'points', such as '1' to '77'" in flows(TABLE=str(path))[1]
+    assert (
+        "1 row with ids that are not in 'points', such as '1' to '77'" in flows(TABLE=str(path))[1]
+    )
     path = tmp_path / "other.csv"
     path.write_text("a,b,c,d\n7,8,9,x\n")
     with pytest.raises(QgsProcessingException, match="TABLE_FROM"):

@@ -12,7 +12,7 @@ from .flow_kernels import BEST, PACE, Descent
 from .search import FlowSearch
 
 # Steps in a round, the share of its gap that a round must close for another, and the first pace.
-_ROOT, _BELOW_ROOT = (100, 0.02, 0.1), (30, 0.15, 0.05)
+_ROOT, _BELOW_ROOT = (100, 0.02, 0.1), (25, 0.25, 0.2)
 _WORK_SLICE = 50_000_000
 
 
@@ -23,6 +23,8 @@ class FlowTree(BestFirst):
         self._search, self._graph = search, search.graph
         needs, sizes = search.needs, np.diff(search.graph.trip_starts)
         prices = np.repeat(0.5 * needs.flows / sizes, sizes)
+        # The flow that rests on each site. Branching where it is large moves the bound most.
+        self._stakes = needs.members.T @ (needs.trips.T @ (needs.flows / sizes))
         whole = bool(
             (needs.flows == needs.flows.round()).all() and needs.already == round(needs.already)
         )
@@ -47,7 +49,7 @@ class FlowTree(BestFirst):
             if fixed <= 0.2 * len(free):
                 left = np.flatnonzero(node.status == FREE)
                 doubt = np.minimum(descent.usage[left], 1 - descent.usage[left]) + 1e-6
-                return self._split(node, left[np.argmax(doubt * descent.worth[left])])
+                return self._split(node, left[np.argmax(doubt * self._stakes[left])])
         self._prune(node.bound)
         return []
 

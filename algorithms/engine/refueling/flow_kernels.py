@@ -191,7 +191,7 @@ def _step(graph: Graph, prices: Floats, lack: Floats, length: float, moved: Floa
     starts, sets = graph.trip_starts, graph.trip_sets
     for trip, flow in enumerate(graph.flows):
         low, high = np.uint64(starts[trip]), np.uint64(starts[trip + 1])
-        total, positive, cut = 0.0, 0, 0.0
+        total, positive = 0.0, 0
         for link in range(low, high):
             moved[link] = max(prices[link] + length * flow * lack[np.uint32(sets[link])], 0.0)
             total, positive = total + moved[link], positive + (moved[link] > 0)

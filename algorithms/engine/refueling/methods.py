@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Ints
-from ..best_first import FREE, OPEN
 from ..highs import BYTES_A_COEFFICIENT
 from ..machine import require_memory
 from ..siting import problem as siting
@@ -24,8 +23,6 @@ from .search import FlowSearch
 
 AUTOMATIC, ARC_COVER, EXPANDED, RESTRICTED, GREEDY = range(5)
 _FIRST_ROUND, _LONGEST_ROUND = 5_000_000, 400_000_000
-# The tree's work before HiGHS has a turn, and the most links that HiGHS is given.
-_PATIENCE, _LARGEST_PROGRAM = 20_000_000_000, 60_000
 
 
 def choose_stations(
@@ -91,7 +88,7 @@ def _prove(search: FlowSearch, effort: Effort) -> float:
     """Branch on one core and shake on another, in rounds of equal work. Returns the bound."""
     needs, tree = search.needs, FlowTree(search, effort)
     helper = FlowSearch(needs, search.budget / (1 + 1e-9), effort.deadline, effort.seed + 1)
-    work, patience = _FIRST_ROUND, float(_PATIENCE)
+    work = _FIRST_ROUND
     with ThreadPoolExecutor(1) as pool:
         while not (tree.is_done or effort.deadline.passed or needs.served(search.sites).all()):
             helper.offer(search.sites)
@@ -100,24 +97,5 @@ def _prove(search: FlowSearch, effort: Effort) -> float:
             shaking.result()
             search.offer(helper.sites)
             work = min(2 * work, _LONGEST_ROUND)
-            if tree.work > patience and not tree.is_done:
-                patience = np.inf
-                _give_highs_a_turn(tree, search, effort.share(0.5))
             effort.show(-search.value, -tree.bound)
     return tree.bound
-
-
-def _give_highs_a_turn(tree: FlowTree, search: FlowSearch, effort: Effort) -> None:
-    """Solve what the root left undecided. What it ruled out has a bound of its own."""
-    needs, status = search.needs, tree.root_status
-    rest = needs.restricted(status == FREE, status == OPEN)
-    if rest.trips.nnz > _LARGEST_PROGRAM:
-        return
-    opened, free = np.flatnonzero(status == OPEN), np.flatnonzero(status == FREE)
-    agrees = np.isin(opened, search.sites).all() and (status[search.sites] >= FREE).all()
-    start = np.flatnonzero(np.isin(free, search.sites)) if agrees else None
-    budget = search.budget - needs.costs[opened].sum()
-    found, bound = solve_arc_cover(rest, budget, effort, start, share_sets=True)
-    if found is not None:
-        search.offer(np.append(opened, free[found]))
-    tree.accept_bound(min(bound, tree.least_pruned))

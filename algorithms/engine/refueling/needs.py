@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,7 +12,7 @@ from ..machine import free_memory, require_memory
 from ..siting.dominance import outdone_sites
 from ..words import count
 from .sites import Visits
-from .window_kernels import find_windows
+from .window_kernels import find_windows, mark_implied
 
 _BYTES_A_MEMBER = 100
 
@@ -78,6 +78,18 @@ class Needs:
         merged = sums(same_trip, flows[~is_done], trips.shape[0])
         already = self.already + float(flows[is_done].sum())
         return Needs(trips, members, merged, self.sites[free], self.costs[free], already)
+
+    def without_implied_sets(self) -> Needs:
+        """Drop a trip's set where a smaller one of its own lies inside it."""
+        trips, members = self.trips, self.members
+        graph = (trips.indptr, trips.indices, members.indptr, members.indices)
+        starts, links, set_starts, sites = (part.astype(np.int64) for part in graph)
+        implied = mark_implied(starts, links, set_starts, sites, len(self.sites))
+        kept = csr_array(
+            (trips.data * ~implied, trips.indices.copy(), trips.indptr.copy()), shape=trips.shape
+        )
+        kept.eliminate_zeros()
+        return replace(self, trips=kept).restricted(np.ones(len(self.sites), dtype=bool))
 
     def without_outdone_sites(self) -> Needs:
         """Drop each site that another, no dearer, can replace in every set. The optimum stays."""

@@ -36,7 +36,7 @@ class Problem:
     @cached_property
     def core(self) -> Needs:
         """The same, without the sites that cannot matter."""
-        return self.needs.without_outdone_sites()
+        return self.needs.without_outdone_sites().without_implied_sets()
 
     def is_mirrored(self, trip: int) -> bool:
         """Whether the way back passes the same sites at the same distances as the way out."""

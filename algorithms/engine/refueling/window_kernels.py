@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..compiling import kernel
 
+_MOST_SETS = 200
+
 
 @kernel
 def _slide(
@@ -88,3 +90,24 @@ def find_windows(
         if len(members) > most:
             break
     return counts, np.array(links)[1:], np.array(sizes)[1:], np.array(members)[1:]
+
+
+@kernel
+def mark_implied(
+    trip_starts: Ints, links: Ints, set_starts: Ints, members: Ints, sites: int
+) -> Flags:
+    """The links whose set holds a smaller set of the same trip. Long trips are left as they are."""
+    implied, marked = np.zeros(len(links), np.bool_), np.full(sites, -1)
+    for trip in range(len(trip_starts) - 1):
+        own = range(trip_starts[trip], trip_starts[trip + 1])
+        for link in own if len(own) <= _MOST_SETS else range(0):
+            start, end = set_starts[links[link]], set_starts[links[link] + 1]
+            for site in members[start:end]:
+                marked[site] = link
+            for other in own:
+                entry, last = set_starts[links[other]], set_starts[links[other] + 1]
+                if last - entry < end - start:
+                    while entry < last and marked[members[entry]] == link:
+                        entry += 1
+                    implied[link] |= entry == last
+    return implied

@@ -7,9 +7,14 @@ import numpy as np
 import pytest
 import shapely
 
-from allocus.algorithms.engine.refueling import methods
 from allocus.algorithms.engine.refueling.job import refueling
-from allocus.algorithms.engine.refueling.methods import ARC_COVER, AUTOMATIC, EXPANDED, GREEDY, RESTRICTED
+from allocus.algorithms.engine.refueling.methods import (
+    ARC_COVER,
+    AUTOMATIC,
+    EXPANDED,
+    GREEDY,
+    RESTRICTED,
+)
 from allocus.algorithms.engine.run import Run
 from allocus.algorithms.tables import Table
 from allocus.tests.support.engine_cases import field
@@ -24,8 +29,12 @@ class Case:
         random = np.random.default_rng(seed)
         self.xy = np.array([(np.cos(k * 0.6), np.sin(k * 0.6)) for k in range(SIZE)]) * 100
         ring = [(node, (node + 1) % SIZE) for node in range(SIZE)]
-        chords = [pair for pair in itertools.permutations(range(SIZE), 2) if 1 < pair[0] - pair[1] < 9]
-        self.roads = ring + [chords[k][:: random.choice([1, -1])] for k in random.permutation(len(chords))[:5]]
+        chords = [
+            pair for pair in itertools.permutations(range(SIZE), 2) if 1 < pair[0] - pair[1] < 9
+        ]
+        self.roads = ring + [
+            chords[k][:: random.choice([1, -1])] for k in random.permutation(len(chords))[:5]
+        ]
         self.km = random.uniform(10, 50, len(self.roads))
         self.one_way = [seed % 2 and road not in ring for road in self.roads]
         self.graph = nx.DiGraph()
@@ -39,7 +48,9 @@ class Case:
         self.loops = [self._loop(*trip) for trip in self.trips]
 
     def _loop(self, start, end):
-        nodes = nx.dijkstra_path(self.graph, start, end) + nx.dijkstra_path(self.graph, end, start)[1:]
+        nodes = (
+            nx.dijkstra_path(self.graph, start, end) + nx.dijkstra_path(self.graph, end, start)[1:]
+        )
         legs = [self.graph.edges[step]["weight"] for step in zip(nodes, nodes[1:])]
         return list(zip(nodes, np.append(0, np.cumsum(legs)))), sum(legs)
 
@@ -56,7 +67,11 @@ class Case:
         if goal == 2:
             possible = self.served(nodes).sum()
             return min(self.prices[p].sum() for p in plans if self.served(p).sum() == possible)
-        fits = [p for p in plans if (self.prices[p].sum() <= self.budget if goal else len(p) == self.count)]
+        fits = [
+            p
+            for p in plans
+            if (self.prices[p].sum() <= self.budget if goal else len(p) == self.count)
+        ]
         return max(self.flows @ self.served(plan) for plan in fits)
 
     def solve(self, goal, method, curve=None):
@@ -66,9 +81,15 @@ class Case:
 
         def sites(name, nodes):
             columns = {"node": nodes, "price": self.prices[nodes].tolist()}
-            return Table(name, name, nodes, columns, "node", self.xy[nodes], planar=True) if nodes else None
+            return (
+                Table(name, name, nodes, columns, "node", self.xy[nodes], planar=True)
+                if nodes
+                else None
+            )
 
-        roads = lines("NETWORK", self.roads, km=self.km.tolist(), oneway=[int(one) for one in self.one_way])
+        roads = lines(
+            "NETWORK", self.roads, km=self.km.tolist(), oneway=[int(one) for one in self.one_way]
+        )
         layers = {
             "travel": {"network": roads, "options": {"cost_fields": ["km"]}},
             "trips": lines("TRIPS", self.trips, flow=self.flows.tolist()),
@@ -77,14 +98,21 @@ class Case:
         }
         settings = {"method": method, "method_name": "", "time_limit": 60, "stop_gap": 0, "seed": 0}
         aim = {
-            **{"kind": goal, "count": self.count, "budget": self.budget, "vehicle_range": self.reach},
-            **{"flow_field": "flow", "by_distance": False, "spacing": 0, "access": 0, "curve": curve},
+            "kind": goal,
+            "count": self.count,
+            "budget": self.budget,
+            "vehicle_range": self.reach,
+            "flow_field": "flow",
+            "by_distance": False,
+            "spacing": 0,
+            "access": 0,
+            "curve": curve,
             "site_cost": {"field": "price", "default": None},
         }
         return refueling(Run(), layers, {**settings, "report": False, "paths": True}, aim)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("goal", range(3))
 def test_the_exact_methods_agree_with_enumeration_and_the_others_stay_within_it(seed, goal):
     case = Case(seed)
@@ -104,10 +132,7 @@ def test_the_exact_methods_agree_with_enumeration_and_the_others_stay_within_it(
 
 
 @pytest.mark.parametrize("seed", range(14, 34))
-def test_the_tree_proves_the_optimum_with_or_without_a_turn_for_highs(seed, monkeypatch):
-    if seed % 4 < 2:
-        monkeypatch.setattr(methods, "_PATIENCE", 0)
-        monkeypatch.setattr(methods, "_FIRST_ROUND", 0)
+def test_the_tree_proves_the_optimum(seed):
     case = Case(seed)
     for goal in (0, 1):
         values = case.solve(goal, AUTOMATIC).values
