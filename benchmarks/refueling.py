@@ -11,7 +11,7 @@ from allocus.benchmarks.instances import DATA
 from allocus.tests.support import corridors
 from allocus.tests.support.qgis_session import column, lines, points, run, table
 
-_PEER_SECONDS = 40
+_PEER_SECONDS = 30
 
 
 def generated(nodes, places, seed):
@@ -92,7 +92,7 @@ def table1():
 
 
 def florida():
-    """302 junctions, 2,701 trips, range 160, beside the two models, each stopped at 40 s"""
+    """302 junctions, 2,701 trips, range 160, beside the two models, each stopped at 30 s"""
     inputs, names = generated(302, 74, 1), ("Automatic", "Arc cover", "Expanded network")
     heading("p", *itertools.chain(*((f"{name} (s)", "Gap (%)") for name in names)))
     totals = [0.0] * 3

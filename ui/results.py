@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from qgis.core import (
+    QgsLayerTree,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -19,9 +20,11 @@ _waiting: list[_Styler] = []
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
+    """`loaded` is shared by the layers of one run, and gives each one's height on the map."""
+
+    def __init__(self, style: Style, height: int, loaded: dict[str, int]) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._height, self._loaded = style, height, loaded
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -29,15 +32,36 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         if isinstance(layer, QgsVectorLayer) and layer.isSpatial():
             self._style(layer)
             layer.triggerRepaint()
+        self._loaded[layer.id()] = self._height
+        if context.project() is not None:
+            self._take_place(context.project().layerTreeRoot(), layer.id())
+
+    def _take_place(self, tree: QgsLayerTree, layer_id: str) -> None:
+        """Older QGIS loads outputs in the order of their ids, which can bury points in polygons."""
+        node = tree.findLayer(layer_id)
+        if node is None:
+            return
+        group = node.parent()
+        heights = [
+            self._loaded.get(each.layerId()) if QgsLayerTree.isLayer(each) else None
+            for each in group.children()
+        ]
+        ours = [(slot, height) for slot, height in enumerate(heights) if height is not None]
+        above = [slot for slot, height in ours if height > self._height]
+        target = max(above) + 1 if above else ours[0][0]
+        if target != heights.index(self._height):
+            group.insertChildNode(target, node.clone())
+            group.removeChildNode(node)
 
 
 def style_on_loading(context: QgsProcessingContext, styles: Mapping[str, Style]) -> None:
     """Style those of the layers that will be loaded. Later ones lie on top."""
     _waiting[:] = [styler for styler in _waiting if not sip.isdeleted(styler)]
-    for order, (layer, style) in enumerate(styles.items()):
+    loaded: dict[str, int] = {}
+    for height, (layer, style) in enumerate(styles.items()):
         if context.willLoadLayerOnCompletion(layer):
             details = context.layerToLoadOnCompletionDetails(layer)
-            _waiting.append(_Styler(style))
+            _waiting.append(_Styler(style, height, loaded))
             details.setPostProcessor(_waiting[-1])
-            # Honoured from QGIS 3.32.
-            details.layerSortKey = order
+            # Newer QGIS orders the layers itself, by this.
+            details.layerSortKey = height

@@ -132,8 +132,8 @@ def confirm(claimed: float, rescored: float) -> None:
         raise AssertionError(f"The solver scored its plan {claimed}; the check found {rescored}.")
 
 
-def curve_sizes(asked: int, usual: int, candidates: int, *, from_zero: bool) -> list[int]:
-    """Every number of sites up to `asked` or, if that is 0, evenly spread ones up to `usual`."""
-    most = min(asked or usual, candidates)
+def curve_sizes(asked: int, chosen: int, candidates: int, *, from_zero: bool) -> list[int]:
+    """Every number of sites up to `asked` or, if that is 0, a fair range round the `chosen` one."""
+    most = min(asked or max(chosen, min(2 * chosen, 20), 10), candidates)
     step = 1 if asked else max(-(-most // _USUAL_STEPS), 1)
     return list(range(0 if from_zero else step, most + 1, step))

@@ -78,7 +78,7 @@ def declare_curve(form: Form) -> None:
     form.advanced.integer(
         "CURVE_MAX",
         "Curve: up to this many new sites",
-        "Used if the curve is an output. 0 means twice the number of sites, and at least 10.",
+        "Used if the curve is an output. 0 chooses a range round the number of sites.",
         0,
     )
     form.sink(

@@ -67,6 +67,13 @@ def test_node_ids_decide_and_a_road_drawn_later_still_joins():
     assert costs(edited, places)[0][0, 1] == close(2 + math.sqrt(2))
 
 
+def test_a_point_on_a_junction_is_not_put_on_the_bridge_above_it():
+    paths = [[(0, 0), (20, 0)], [(20, 0), (10, 5), (10, 0)], [(10, 0), (30, 0)], [(0, 0), (0, 1)]]
+    network = lines(paths, crs=None, toll=[100, 3, 500, 1])
+    found, _ = costs(network, [(10, 0), (20, 0), (0, 0)], crs=None, COST_FIELD="toll")
+    assert (found[0, 1], found[0, 2]) == (3, 103)
+
+
 def test_the_cheaper_parallel_road_wins():
     paths = [[(0, 0), (1000, 0)], [(1000, 0), (0, 0)], [(0, 0), (500, 300), (1000, 0)]]
     found, _ = costs(lines(paths, toll=[7, 5, 6]), [(0, 0), (1000, 0)], COST_FIELD="toll")

@@ -147,7 +147,9 @@ def test_ireland_with_its_trip_table_and_chargers():
     }
     today, plan = (run("refueling", **network, **given, RANGE=200, P=count) for count in (0, 5))
     assert 0 < today["OBJECTIVE"] < plan["OBJECTIVE"]
-    assert (plan["STATUS"], plan["OUTPUT"].featureCount()) == ("optimal", 29)
+    assert (plan["STATUS"], plan["OUTPUT"].featureCount()) == ("optimal", 21 + 5)
+    # The file ends with three empty rows.
+    assert "left out 3 sites" in plan["LOG"].warnings[0]
 
 
 @needs_data

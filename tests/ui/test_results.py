@@ -23,5 +23,6 @@ def test_a_site_has_one_colour_for_its_demand_and_its_lines():
 
 def test_the_example_opens_styled(tmp_path):
     layers = loaded("exampledata", {"OUTPUT": str(tmp_path / "town.gpkg")})
-    assert {"roads", "demand", "candidates", "existing", "neighbourhoods"} <= layers.keys()
+    from_top = [node.name() for node in QgsProject.instance().layerTreeRoot().children()]
+    assert from_top == ["existing", "candidates", "demand", "roads", "river", "neighbourhoods"]
     assert layers["roads"].renderer().type() == "RuleRenderer"

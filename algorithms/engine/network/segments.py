@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import FloatGrid, Floats, Ints, label_rows, offsets
+from ..arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets
 from .graph import Network
 
 
@@ -38,7 +38,15 @@ class Segments:
         # The ends of trips repeat a few places many times.
         _, first, same = np.unique(label_rows(*xy.T), return_index=True, return_inverse=True)
         points = shapely.points(self._network.ground.flatten(xy[first]))
-        return self._project(xy, self._tree.query_nearest(points, all_matches=False)[1][same])
+        asking, segments = self._tree.query_nearest(points)
+        spots = self._project(xy[first][asking], segments)
+        # Of equals a junction wins, so that a point on one is not put on a bridge above it.
+        network = self._network
+        between = (spots.position > network.begin[spots.edge]) & (
+            spots.position < network.end[spots.edge]
+        )
+        best = least_of_each(asking, between)[same]
+        return Spots(spots.edge[best], spots.position[best], spots.distance[best])
 
     def within(self, xy: FloatGrid, distance: float) -> tuple[Ints, Spots]:
         """Pairs of a point and the nearest spot on a segment, for every segment in reach."""

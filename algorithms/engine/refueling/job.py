@@ -139,9 +139,10 @@ def _curve(
         if (problem.costs == 1).all()
         else replace(problem, costs=np.ones(len(problem.costs)))
     )
-    usual = len(plan.sites) if aim.kind == EVERY_TRIP else max(2 * len(plan.sites), 10)
     usable = int((study.is_placed & ~study.is_existing).sum())
-    sizes = curve_sizes(aim.curve or 0, usual, usable, from_zero=bool(study.is_existing.any()))
+    sizes = curve_sizes(
+        aim.curve or 0, len(plan.sites), usable, from_zero=bool(study.is_existing.any())
+    )
     plans = {aim.count: plan} if aim.kind == WITH_COUNT else {}
     counts = [each for each in sizes if each not in plans]
     for done, each in enumerate(counts):

@@ -73,11 +73,13 @@ class CapacityModel:
             )
             weights = np.maximum(weights, lightest) * (weights + packing.loads > 0)
             fallback = 2 * (dearest.sum() + problem.site_costs.sum() or 1) * weights / lightest
-            fallback = np.ceil(fallback) * (near.counts > 0)
+            fallback = np.ceil(fallback)
+        # What nothing can reach is no part of any total.
+        weights, fallback = weights * (near.counts > 0), fallback * (near.counts > 0)
         lists = Lists(offsets(sizes), near.columns[fits], costs[fits], fallback)
         ceiling = np.where((near.counts == length) & (length < sites), dearest, fallback)
         columns = by_site(lists, problem.site_costs)
-        return cls(lists, columns, packing, ceiling, weights * (near.counts > 0), must_serve)
+        return cls(lists, columns, packing, ceiling, weights, must_serve)
 
     @property
     def is_complete(self) -> bool:

@@ -23,9 +23,7 @@ def plan_with_curve(
         return planner.plan(count, effort), {}
     plans = {count: planner.plan(count, effort.share(0.4))}
     study = planner.goal.study
-    sizes = curve_sizes(
-        most, max(2 * count, 10), len(study.usable), from_zero=bool(len(study.kept))
-    )
+    sizes = curve_sizes(most, count, len(study.usable), from_zero=bool(len(study.kept)))
     # From the top down, since fewer sites need longer lists.
     counts = [each for each in sizes[::-1] if each != count]
     for done, each in enumerate(counts):

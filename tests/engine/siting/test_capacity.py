@@ -78,7 +78,7 @@ def test_pmedian(seed, method, limit):
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("method", [0, 3])
 def test_max_coverage(seed, method):
-    case = Case(seed, method, limit=0.5)
+    case = Case(seed, method, limit=(0.2, 0.35, 0.5)[seed % 3])
     outcome = max_coverage(Run(), **case.given, count=2, radius=case.limit, curve=None)
     assert outcome.values["OBJECTIVE"] == pytest.approx(case.enumerate(2)[0].max())
     assert outcome.values["STATUS"] == "optimal"
