@@ -39,7 +39,7 @@ test: test-engine test-qgis
 
 # The engine's tests run on the runtime's packages, which must never meet QGIS's.
 test-engine: runtime $(TOOLS)/installed
-	$(IN_RUNTIME) -m pytest tests/engine $(ARGS)
+	$(IN_RUNTIME) -m pytest tests/engine -n 2 $(ARGS)
 
 test-qgis: runtime $(TOOLS)/installed
 	$(IN_QGIS) -m pytest tests --ignore tests/engine -n 2 $(ARGS)

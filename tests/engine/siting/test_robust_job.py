@@ -58,7 +58,7 @@ def test_every_criterion_equals_enumeration(seed, kind, method):
 @pytest.mark.parametrize("kind", [0, 1])
 def test_the_automatic_method_finds_what_the_exchange_heuristic_misses(kind):
     misses = 0
-    for seed in range(10):
+    for seed in range(20):
         case = Case(seed, size=20, count=4)
         heuristic = case.solve(kind, 1).values
         assert (heuristic["BOUND"], heuristic["STATUS"]) == (None, "feasible")
