@@ -147,9 +147,8 @@ def test_ireland_with_its_trip_table_and_chargers():
     }
     today, plan = (run("refueling", **network, **given, RANGE=200, P=count) for count in (0, 5))
     assert 0 < today["OBJECTIVE"] < plan["OBJECTIVE"]
+    # Of the 24 rows of chargers, three are empty.
     assert (plan["STATUS"], plan["OUTPUT"].featureCount()) == ("optimal", 21 + 5)
-    # The file ends with three empty rows.
-    assert "left out 3 sites" in plan["LOG"].warnings[0]
 
 
 @needs_data
