@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 from .layers.settings import PYTHON_SETTING, RESOURCES, plugin_version
 from .toolbox.checknetwork import CheckNetwork
 from .toolbox.costmatrix import CostMatrix
+from .toolbox.districts import Districts
 from .toolbox.downloadroads import DownloadRoads
 from .toolbox.exampledata import ExampleData
 from .toolbox.fixedcharge import FixedCharge
@@ -28,6 +29,7 @@ TOOLS = (
     *(DownloadRoads, ImportRoads, CheckNetwork, CostMatrix),
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
     *(TripFlows, Refueling),
+    *(Districts,),
 )
 
 

@@ -2,9 +2,10 @@
 
 import sys
 
-from allocus.benchmarks import instances, median, models, refueling, robust, scale
+from allocus.benchmarks import districts, instances, median, models, refueling, robust, scale
 
-SUITES = {**median.SUITES, **scale.SUITES, **robust.SUITES, **models.SUITES, **refueling.SUITES}
+_FAMILIES = (median, scale, robust, models, refueling, districts)
+SUITES = {name: suite for family in _FAMILIES for name, suite in family.SUITES.items()}
 
 if not instances.DATA.is_dir():
     sys.exit("Skipped: ALLOCUS_DATA does not name the folder of public test data.")

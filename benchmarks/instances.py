@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import gzip
+import json
 import os
 from pathlib import Path
 
@@ -58,3 +59,13 @@ def uncapacitated(name: str) -> tuple[np.ndarray, np.ndarray]:
     fixed = np.array(words[3 : 2 + 2 * sites : 2], dtype=float)
     costs = np.array(words[2 + 2 * sites :], dtype=float).reshape(-1, sites + 1)[:, 1:]
     return costs, fixed
+
+
+def census_graph(name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of neighbours once, and the populations."""
+    path = DATA / "districting" / "us2010" / f"{name}_graph.json.gz"
+    graph = json.loads(gzip.decompress(path.read_bytes()))
+    index = {node["id"]: slot for slot, node in enumerate(graph["nodes"])}
+    pairs = [(a, index[b["id"]]) for a, others in enumerate(graph["adjacency"]) for b in others]
+    people = np.array([node["TOTPOP"] for node in graph["nodes"]], dtype=float)
+    return np.array([(a, b) for a, b in pairs if a < b]), people

@@ -3,6 +3,9 @@
 import numpy as np
 
 from allocus.algorithms.engine.costs.straight import StraightCosts
+from allocus.algorithms.engine.districting import problem as districting
+from allocus.algorithms.engine.districting.audit import audit, confirm_limits
+from allocus.algorithms.engine.districting.stages import solve_stages
 from allocus.algorithms.engine.ground import Ground
 from allocus.algorithms.engine.run import Deadline, Run
 from allocus.algorithms.engine.siting.median import solve_median
@@ -27,5 +30,36 @@ def tsplib(name, count, seconds):
         effort = Effort(Run(), Deadline.after(seconds))
         solution = solve_median(Shortlists(problem), AUTOMATIC, effort)
         return {"objective": problem.score(solution.sites)[1], "bound": solution.bound}
+
+    return solve
+
+
+def census_problem(name, count):
+    """Fewest cut edges within 0.5 %, on a graph that comes without polygons."""
+    edges, people = instances.census_graph(name)
+    size, free = len(people), np.full(len(people), -1)
+    return districting.Problem(
+        edges,
+        np.ones(len(edges)),
+        np.tile([0.0, 0, 1, 1], (size, 1)),
+        np.zeros((size, 2)),
+        people,
+        np.zeros(size),
+        free,
+        free,
+        count,
+        districting.CUT_EDGES,
+        districting.Band.around(people.sum() / count, 0.5),
+    )
+
+
+def cut_edges(name, count, seconds):
+    problem = census_problem(name, count)
+
+    def solve():
+        (stage,) = solve_stages(problem, None, AUTOMATIC, Effort(Run(), Deadline.after(seconds)))
+        found = audit(problem, stage.plan)
+        confirm_limits(problem, stage.plan, found)
+        return {"objective": found.cut_edges, "bound": stage.bound}
 
     return solve

@@ -1,5 +1,6 @@
 """The peers, called as their documentation shows."""
 
+import contextlib
 import time
 
 import kmedoids
@@ -47,3 +48,37 @@ def fasterpam(name, count, seconds):
         return {"objective": min(losses), "starts": len(losses)}
 
     return restart
+
+
+def short_bursts(name, count, seconds):
+    """GerryChain's fewest cut edges within 0.5 %. The clock starts after its first plan."""
+    import gerrychain
+    import networkx
+    from gerrychain.optimization import SingleMetricOptimizer
+    from gerrychain.proposals import build_recom_proposal_fn
+
+    edges, people = instances.census_graph(name)
+    graph = networkx.Graph(edges.tolist())
+    networkx.set_node_attributes(graph, dict(enumerate(people.tolist())), "people")
+    updaters = {"people": gerrychain.updaters.Tally("people")}
+    first = gerrychain.Partition.from_random_assignment(
+        gerrychain.Graph.from_networkx(graph), count, 0.005, "people", updaters, rng=0
+    )
+    proposal = build_recom_proposal_fn("people", people.sum() / count, 0.005)
+    optimizer = SingleMetricOptimizer(
+        proposal, [], first, lambda plan: len(plan["cut_edges"]), maximize=False, rng=0
+    )
+
+    def burst():
+        end = time.perf_counter() + seconds
+        while time.perf_counter() < end:
+            # It gives up when a pair of districts will not split, so it is started again.
+            with contextlib.suppress(RuntimeError):
+                for _ in optimizer.short_bursts(10, 10**9):
+                    scores.append(optimizer.best_score)
+                    if time.perf_counter() > end:
+                        break
+        return {"objective": min(scores)}
+
+    scores = [len(first["cut_edges"])]
+    return burst

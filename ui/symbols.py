@@ -82,12 +82,12 @@ def values_of(layer: QgsVectorLayer, field: str) -> list[Any]:
     return sorted(layer.uniqueValues(layer.fields().lookupField(field)), key=str)
 
 
-def label(layer: QgsVectorLayer, field: str) -> None:
+def label(layer: QgsVectorLayer, field: str, size: float = 9) -> None:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.9)
     text = QgsTextFormat()
-    text.setSize(9)
+    text.setSize(size)
     text.setColor(QColor(INK))
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()

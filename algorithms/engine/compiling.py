@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
 from numba.core import types
@@ -29,14 +29,30 @@ def kernel(function: _Function) -> _Function:
     numba's cache notices changes to a kernel's own file only, so a kernel calls no kernel in
     another file, and a change to a tuple that it takes needs its file touched.
     """
+    return _compile(function)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays.
+
+    Counting costs more than the work when tiny functions pass a tuple of arrays around.
+    """
+    return _compile(function, _nrt=False, error_model="numpy")
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
     parameters = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(each.annotation, function.__globals__) for each in parameters)
-    return cast("_Function", numba.njit(signature, cache=True, nogil=True)(function))
+    return cast("_Function", numba.njit(signature, cache=True, nogil=True, **options)(function))
 
 
 def _numba_type(annotation: Any, names: dict[str, Any]) -> Any:
     name = getattr(annotation, "__forward_arg__", annotation)
     if name in _TYPES:
         return _TYPES[name]
+    if get_origin(names[name]) is Annotated:
+        # An array of records, or one record: the alias carries the dtype.
+        base, layout = get_args(names[name])
+        return numba.from_dtype(layout) if base is Any else numba.from_dtype(layout)[::1]
     members = [_numba_type(each, names) for each in names[name].__annotations__.values()]
     return types.BaseTuple.from_types(members, names[name])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,11 @@ from qgis.core import (
 from ..errors import AllocusError, CancelledError
 from ..tables import Table
 from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain
-from .frames import Reprojection, degrees, is_planar
+from .frames import Reprojection, degrees, is_planar, metres_per_unit
 
-NO_GEOMETRY, POINTS, SHAPES = range(3)
+# AREAS are SHAPES whose long sides are cut up, so that they stay together when reprojected.
+NO_GEOMETRY, POINTS, SHAPES, AREAS = range(4)
+_LONGEST_SIDE_METRES = 1000
 _BATCH = 500
 
 
@@ -65,7 +68,10 @@ class Reader:
         if not keep:
             request.setSubsetOfAttributes(list(indexes.values()))
         reproject = Reprojection(crs, degrees(), self.context)
-        convert = _coordinates if geometry == POINTS else _wkb
+        longest = 0.0
+        if geometry == AREAS and not is_planar(crs):
+            longest = _LONGEST_SIDE_METRES / metres_per_unit(crs)
+        convert = _coordinates if geometry == POINTS else partial(_wkb, longest_side=longest)
         feature_ids, records, places, kept = [], [], [], []
         failed: list[int] = []
         for feature in self._features(request):
@@ -88,7 +94,7 @@ class Reader:
             columns,
             id_field,
             np.array(places, dtype=np.float64) if geometry == POINTS else None,
-            places if geometry == SHAPES else None,
+            places if geometry in (SHAPES, AREAS) else None,
             is_planar(crs),
         )
         return Layer(table, crs, source.fields(), source.wkbType(), kept)
@@ -154,9 +160,12 @@ def _coordinates(geometry: QgsGeometry, reproject: Reprojection) -> Any:
     return vertex.x(), vertex.y()
 
 
-def _wkb(geometry: QgsGeometry, reproject: Reprojection) -> Any:
+def _wkb(geometry: QgsGeometry, reproject: Reprojection, longest_side: float) -> Any:
     if geometry.isEmpty():
         return b""
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
         geometry = QgsGeometry(geometry.constGet().segmentize())
+    # A side of thousands of kilometres comes of a wrong CRS, or of a jump at 180 degrees.
+    if longest_side and longest_side < geometry.length() < 20_000 * longest_side:
+        geometry = geometry.densifyByDistance(longest_side)
     return reproject(geometry).asWkb().data()

@@ -28,6 +28,7 @@ GROUPS = {
     "roads": "Roads and travel costs",
     "siting": "Facility siting",
     "refueling": "Refueling and charging",
+    "field": "Districts and routes",
 }
 NO_RUNTIME = (
     "Allocus needs a one-time set-up before this tool can run. Choose Plugins > Allocus > Set up, "

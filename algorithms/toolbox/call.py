@@ -72,6 +72,15 @@ class Call:
         """A parameter as messages name it: for the dialog and for scripts."""
         return f"'{self.algorithm.parameterDefinition(name).description()}' ({name})"
 
+    def need(self, name: str, other: str) -> None:
+        """Refuse a parameter that would be ignored without another."""
+        if self.has(name) and not self.has(other):
+            raise AllocusError(f"{self.label(name)} needs {self.label(other)}. Give that too.")
+
+    def exclude(self, name: str, other: str) -> None:
+        if self.has(name) and self.has(other):
+            raise AllocusError(f"Give {self.label(name)} or {self.label(other)}, not both.")
+
     def reader(self, name: str) -> Reader:
         source = self.get("Source", name)
         if source is None:

@@ -96,8 +96,7 @@ class Refueling(Tool):
     def check(self, call: Call) -> None:
         if call.choice("GOAL") == _WITHIN_BUDGET and not call.has("BUDGET"):
             raise AllocusError(f"This goal needs {call.label('BUDGET')}, under Advanced.")
-        if call.has("SITE_COST_FIELD") and not call.has("CANDIDATES"):
-            raise AllocusError(f"{call.label('SITE_COST_FIELD')} needs {call.label('CANDIDATES')}.")
+        call.need("SITE_COST_FIELD", "CANDIDATES")
 
     def read(self, call: Call) -> dict[str, Any]:
         flow_field, cost_field = call.text("FLOW_FIELD"), call.text("SITE_COST_FIELD")

@@ -7,7 +7,6 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDistance
 
-from ..errors import AllocusError
 from ..layers.frames import metres_per_unit
 from ..layers.reading import NO_GEOMETRY, SHAPES
 from ..road_fields import LAYOUT_FIELDS, SPEED_FIELDS
@@ -102,11 +101,9 @@ def declare_matrix(form: Form, *, scenarios: bool = False) -> None:
 
 def check_travel(call: Call) -> None:
     """Settings that would otherwise be ignored without a word."""
-    if call.has("NETWORK") and call.has("MATRIX"):
-        raise AllocusError(f"Give {call.label('NETWORK')} or {call.label('MATRIX')}, not both.")
+    call.exclude("NETWORK", "MATRIX")
     for name in ("DIRECTION_FIELD", "SPEED_FIELD", "COST_FIELD"):
-        if call.has(name) and not call.has("NETWORK"):
-            raise AllocusError(f"{call.label(name)} needs {call.label('NETWORK')}. Give one.")
+        call.need(name, "NETWORK")
 
 
 def read_travel(call: Call) -> dict[str, Any]:

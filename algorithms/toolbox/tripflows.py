@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 from ...ui import refueling_styles
 from ...ui.results import Style
-from ..errors import AllocusError
 from ..layers.reading import NO_GEOMETRY, POINTS
 from .base import Tool
 from .call import Call
@@ -62,10 +61,7 @@ class TripFlows(Tool):
 
     def check(self, call: Call) -> None:
         check_travel(call)
-        if call.has("TABLE") and call.has("WEIGHT_FIELD"):
-            raise AllocusError(
-                f"Give {call.label('WEIGHT_FIELD')} or {call.label('TABLE')}, not both."
-            )
+        call.exclude("WEIGHT_FIELD", "TABLE")
 
     def read(self, call: Call) -> dict[str, Any]:
         places = call.read("PLACES", POINTS, [call.text("WEIGHT_FIELD")], call.text("PLACE_ID"))

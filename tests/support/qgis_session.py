@@ -138,19 +138,19 @@ def layer(kind, shapes, crs=UTM, name="layer", **columns):
     return made
 
 
-def _vertex(xy, crs):
+def vertex(xy, crs):
     """In the default CRS, test coordinates are metres from a spot where the scale is true."""
     east, north = (680_000, 5_000_000) if crs == UTM else (0, 0)
     return f"{float(xy[0] + east)!r} {float(xy[1] + north)!r}"
 
 
 def points(places, crs=UTM, name="points", **columns):
-    shapes = [None if xy is None else f"POINT({_vertex(xy, crs)})" for xy in places]
+    shapes = [None if xy is None else f"POINT({vertex(xy, crs)})" for xy in places]
     return layer("Point", shapes, crs, name, **columns)
 
 
 def lines(paths, crs=UTM, name="roads", **columns):
-    shapes = [f"LINESTRING({', '.join(_vertex(xy, crs) for xy in path)})" for path in paths]
+    shapes = [f"LINESTRING({', '.join(vertex(xy, crs) for xy in path)})" for path in paths]
     return layer("LineString", shapes, crs, name, **columns)
 
 

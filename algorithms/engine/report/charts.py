@@ -38,6 +38,7 @@ class Chart:
     lines: list[tuple[str, list[tuple[float, float]], bool]] = field(default_factory=list)
     bars: list[tuple[str, float, float, float]] = field(default_factory=list)
     marks: list[float] = field(default_factory=list)
+    levels: list[float] = field(default_factory=list)
     width: float = WIDTH
     height: float = HEIGHT
 
@@ -61,10 +62,14 @@ def line_chart(
 
 
 def bar_chart(
-    names: Sequence[str], series: Sequence[Series], y_label: str, x_label: str = ""
+    names: Sequence[str],
+    series: Sequence[Series],
+    y_label: str,
+    x_label: str = "",
+    levels: Sequence[float] = (),
 ) -> Chart:
-    """A group of bars for each name. A series' `x` is the number of its name."""
-    top, y_ticks = _axis([each.y for each in series], HEIGHT)
+    """A group of bars for each name, and dashed `levels`. A series' `x` numbers its names."""
+    top, y_ticks = _axis([np.array(levels), *(each.y for each in series)], HEIGHT)
     slot = WIDTH / len(names)
     width = 0.8 * slot / len(series)
     bars = [
@@ -76,7 +81,10 @@ def bar_chart(
     letters = max(int(stride * slot / 7), 3)
     shown = [name if len(name) <= letters else name[: letters - 1] + "\u2026" for name in names]
     x_ticks = [((at + 0.5) * slot, name) for at, name in enumerate(shown)][::stride]
-    return Chart(x_label, y_label, x_ticks, _downwards(y_ticks), _legend(series), bars=bars)
+    heights = [HEIGHT - level * HEIGHT / top for level in levels]
+    return Chart(
+        x_label, y_label, x_ticks, _downwards(y_ticks), _legend(series), bars=bars, levels=heights
+    )
 
 
 def _axis(

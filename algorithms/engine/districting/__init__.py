@@ -1,0 +1,1 @@
+"""Grouping whole units into balanced, connected, compact districts."""

@@ -1,0 +1,153 @@
+"""One run of the annealing, with dials drawn at random so that no setting need suit every map."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, offsets
+from ..run import Deadline
+from . import anneal_kernels as kernels
+from .problem import BALANCE, BOX, DISTANCE, EVENNESS, ROUNDING, Problem
+
+_MOVES_A_SLICE = 100_000
+
+
+def anneal(
+    problem: Problem,
+    plan: Ints,
+    random: np.random.Generator,
+    sweeps: int,
+    deadline: Deadline,
+    *,
+    cap: float = math.inf,
+) -> Ints:
+    """The best plan met on the way. With a `cap` on the measure, the tidiest within it."""
+    state = _state(problem, plan, _pulls(problem, polishing=cap < math.inf))
+    dials = {
+        **_limits(problem),
+        **_weights(problem, random, cap),
+        **_schedule(problem, random, cap),
+    }
+    for name, value in dials.items():
+        state.dials[name] = value
+    kernels.begin(state)
+    clock, progress = deadline.share(1), 0.0
+    while progress < 1:
+        step = min(_MOVES_A_SLICE // (int(state.dials["cut_count"][0]) + 1) + 1, sweeps)
+        end = min(progress + step / sweeps, 1.0)
+        kernels.anneal(state, int(random.integers(2**32)), step, progress, end)
+        # A run that would overstay cools faster, and so still ends cold.
+        progress = max(end, clock.fraction)
+    return state.best.astype(np.int64)
+
+
+def _between(random: np.random.Generator, least: float, most: float) -> float:
+    return float(least * (most / least) ** random.random())
+
+
+def _limits(problem: Problem) -> dict[str, float]:
+    room = ROUNDING / 2 * problem.mean
+    second_room = ROUNDING / 2 * problem.seconds.sum() / problem.count
+    return {
+        "measure": problem.measure,
+        "lower": problem.band.lower - room,
+        "upper": problem.band.upper + room,
+        "second_lower": problem.second_band.lower - second_room,
+        "second_upper": problem.second_band.upper + second_room,
+        "most_moved": problem.most_moved + room,
+        "load_unit": problem.loads.mean() or 1.0,
+        "second_unit": problem.seconds.mean() or 1.0,
+        "mean": problem.mean,
+        "moved_price": 1.0,
+        "best_breach": math.inf,
+    }
+
+
+def _weights(problem: Problem, random: np.random.Generator, cap: float) -> dict[str, float]:
+    """The energy is counted in cut edges."""
+    evenness = EVENNESS * problem.typical_box / (problem.mean or 1.0) ** 2
+    if cap < math.inf:
+        per_length = 1 / _typical_border(problem)
+        return {"cap": cap, "box_weight": per_length, "evenness_weight": evenness * per_length}
+    weights = {"cap": cap}
+    if problem.measure == BOX:
+        side = math.sqrt(problem.size / problem.count)
+        weights["box_weight"] = 0.3 / problem.unit_width
+        weights["largest_weight"] = _between(random, 2, 20) * side / problem.unit_width
+    if problem.measure == DISTANCE:
+        typical = (problem.loads.mean() or 1.0) * problem.unit_width
+        weights["distance_weight"] = _between(random, 2, 10) / typical
+    return weights
+
+
+def _schedule(problem: Problem, random: np.random.Generator, cap: float) -> dict[str, float]:
+    # A recombination costs as much as a move for each unit of two districts.
+    pair = 2 * problem.size / problem.count
+    is_sharp = problem.measure == DISTANCE or cap < math.inf
+    return {
+        "hot": _between(random, 0.6, 1.5),
+        "cold": 0.03 if is_sharp else 0.25,
+        "early_leniency": 1 - _between(random, 0.03, 0.5),
+        "swap_share": 0.5 if problem.measure == BALANCE else _between(random, 0.02, 0.2),
+        "recombine_share": min(_between(random, 0.5, 4) / pair * min(40 / pair, 1), 0.3),
+    }
+
+
+def _typical_border(problem: Problem) -> float:
+    return float(problem.borders.sum()) / max(len(problem.borders), 1) or 1.0
+
+
+def _pulls(problem: Problem, *, polishing: bool) -> Floats:
+    if polishing:
+        return problem.borders / _typical_border(problem)
+    return np.full(len(problem.edges), {BOX: 0.7, DISTANCE: 0.2}.get(problem.measure, 1.0))
+
+
+def _state(problem: Problem, plan: Ints, pulls: Floats) -> kernels.State:
+    tails, heads = np.vstack([problem.edges, problem.edges[:, ::-1]]).T
+    order = np.argsort(tails, kind="stable")
+    starts = offsets(np.bincount(tails, minlength=problem.size))
+    twins = np.roll(np.argsort(order), len(problem.edges))
+    arcs = _records(
+        kernels.ARC,
+        len(order),
+        tail=tails[order],
+        head=heads[order],
+        twin=twins[order],
+        slot=-1,
+        pull=np.tile(pulls, 2)[order],
+    )
+    sides = ("west", "south", "east", "north")
+    units = _records(
+        kernels.UNIT,
+        problem.size,
+        load=problem.loads,
+        second=problem.seconds,
+        x=problem.centres[:, 0],
+        y=problem.centres[:, 1],
+        lock=problem.locks,
+        home=problem.homes if problem.most_moved < math.inf else -1,
+        first_arc=starts[:-1],
+        end_arc=starts[1:],
+        **dict(zip(sides, problem.boxes.T)),
+    )
+    empty = dict(zip(sides, (np.inf, np.inf, -np.inf, -np.inf)))
+    return kernels.State(
+        units,
+        arcs,
+        _records(kernels.DISTRICT, problem.count, first=-1, price=0.3, **empty),
+        _records(kernels.DIALS, 1),
+        np.full(problem.size, -1, dtype=np.int32),
+        plan.astype(np.int32),
+        *(np.zeros(len(arcs) + problem.size, dtype=np.int32) for _ in range(3)),
+    )
+
+
+def _records(layout: np.dtype[Any], size: int, **fields: Any) -> np.ndarray:
+    records = np.zeros(size, dtype=layout)
+    for name, values in fields.items():
+        records[name] = values
+    return records

@@ -1,0 +1,76 @@
+"""The districts job."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...tables import Outcome
+from ..run import Deadline, Run
+from ..solving import Effort, Grade, confirm
+from ..words import number
+from .audit import audit, confirm_limits, total_distance
+from .numbering import renumbered
+from .obstacles import check_pieces, no_plan, plain_obstacle
+from .presenting import Design, present
+from .problem import BOX, CUT_EDGES, Problem
+from .search import Search
+from .stages import Stage, solve_stages
+from .study import Request, Study, read_study
+
+# How long to look for the best balance once it is plain that the limits cannot be kept.
+_CONSOLATION_SECONDS = 2.0
+
+
+def districts(
+    run: Run, layers: dict[str, Any], request: dict[str, Any], settings: dict[str, Any]
+) -> Outcome:
+    """Design the districts, check them and describe them."""
+    study = read_study(run, layers, Request(**request))
+    run.phase("Drawing districts", 25, 80)
+    effort = Effort.start(run, settings)
+    _refuse_the_impossible(study, effort)
+    slack = study.request.slack if study.request.max_deviation is None else None
+    stages = solve_stages(study.problem, slack, settings["method"], effort)
+    seconds, last = effort.deadline.elapsed, stages[-1]
+    if last.plan is None or not last.is_feasible:
+        raise no_plan(last, "", study.request.second_field)
+
+    run.phase("Checking and outlining the districts", 80, 85)
+    problem, plan = last.problem, renumbered(last.problem, last.plan)
+    found = audit(problem, plan)
+    confirm_limits(problem, plan, found)
+    measures = {BOX: found.boxes.max(), CUT_EDGES: found.cut_edges}
+    objective = float(
+        measures[problem.measure] if problem.measure in measures else total_distance(problem, plan)
+    )
+    confirm(problem.value(plan), objective)
+    grade, balance = Grade(objective, last.bound, seconds), None
+    if slack is not None:
+        balance = _balance_grade(stages[0], found.loads.max())
+        if not balance.is_optimal and found.loads.max() > (1 + slack / 100) * stages[0].bound:
+            doubt = (
+                f"the best balance is known only to lie between {number(stages[0].bound)} and "
+                f"{number(balance.objective)}, and the workload limit rests on it."
+            )
+            grade = replace(grade, doubt=doubt)
+    return present(run, study, Design(problem, plan, found, grade, balance), settings)
+
+
+def _balance_grade(stage: Stage, final: float) -> Grade:
+    """The second stage's plan is a plan for the first too, and now and then a better one."""
+    assert stage.plan is not None  # noqa: S101
+    found = audit(stage.problem, stage.plan)
+    confirm_limits(stage.problem, stage.plan, found)
+    return Grade(float(min(found.loads.max(), final)), stage.bound, 0.0)
+
+
+def _refuse_the_impossible(study: Study, effort: Effort) -> None:
+    problem: Problem = study.problem
+    check_pieces(problem, study.units)
+    reason = plain_obstacle(problem, study.units, study.request.second_field)
+    if reason:
+        search = Search(replace(problem, measure=CUT_EDGES), effort.seed, 0.0)
+        brief = Deadline.after(min(_CONSOLATION_SECONDS, effort.deadline.left))
+        search.improve(replace(effort, deadline=brief), patience=4)
+        raise no_plan(Stage(problem, search.plan, 0.0), reason, study.request.second_field)

@@ -1,0 +1,71 @@
+"""Each unit's workload: a field, the points in it, or one for each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...errors import AllocusError
+from ...tables import Table
+from ..arrays import Floats, Ints, sums
+from ..inputs.numbers import read_weights
+from ..run import Run
+from ..words import count, number
+from .units import Units
+
+
+@dataclass(frozen=True)
+class Workload:
+    """`outside` holds the rows of the point layer that count for no unit."""
+
+    loads: Floats
+    source: str
+    outside: Ints | None = None
+
+
+def from_field(run: Run, units: Units, field: str) -> Workload:
+    loads = read_weights(run, units.table, field, "workload")[units.rows]
+    _require_some(loads, units.table, field)
+    return Workload(loads, f"the field '{field}'" if field else "one for each unit")
+
+
+def from_points(run: Run, units: Units, table: Table, field: str, tolerance: float) -> Workload:
+    """A point on a border, or in a sliver, counts once."""
+    weights = read_weights(run, table, field, "workload")
+    _require_some(weights, table, field)
+    placed = np.flatnonzero(np.isfinite(table.positions).all(axis=1))
+    spots = shapely.points(units.ground.flatten(table.positions[placed]))
+    unit = np.full(len(table), -1)
+    holder, held = shapely.STRtree(spots).query(units.flat, "intersects")
+    unit[placed[held[::-1]]] = holder[::-1]
+    missed = np.flatnonzero(unit[placed] < 0)
+    tree = shapely.STRtree(units.flat)
+    close, nearest = tree.query_nearest(spots[missed], tolerance, all_matches=False)
+    unit[placed[missed[close]]] = nearest
+    outside, inside = np.flatnonzero(unit < 0), unit >= 0
+    if not weights[inside].any():
+        gaps = tree.query_nearest(spots[:100], return_distance=True)[1]
+        raise AllocusError(
+            f"Layer '{table.name}' has no workload inside '{units.table.name}': it lies "
+            f"{number(gaps.min(initial=np.inf))} {units.ground.unit} away. Check that both have "
+            "the right CRS, and that latitude and longitude are not swapped."
+        )
+    if len(outside):
+        run.warn(
+            f"Layer '{table.name}': left out {count(len(outside), 'point')} in no unit, with a "
+            f"workload of {number(weights[outside].sum())} ({table.features(outside)})."
+        )
+    source = f"the field '{field}' of" if field else "the number of points in"
+    return Workload(
+        sums(unit[inside], weights[inside], len(units)), f"{source} '{table.name}'", outside
+    )
+
+
+def _require_some(loads: Floats, table: Table, field: str) -> None:
+    if not loads.any():
+        raise AllocusError(
+            f"Layer '{table.name}', field '{field}': every value is zero or NULL, so there is "
+            "nothing to balance. Choose another field, or none to count each feature once."
+        )

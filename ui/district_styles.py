@@ -1,0 +1,31 @@
+"""Styles for districts. The engine has chosen colours that differ between neighbours."""
+
+from __future__ import annotations
+
+from qgis.core import QgsFillSymbol, QgsVectorLayer
+
+from . import symbols
+
+
+def units(layer: QgsVectorLayer) -> None:
+    shades = {each["district"]: each["colour"] for each in layer.getFeatures() if each["district"]}
+    drawn = [
+        (district, symbols.fill(symbols.distinct_colour(shade - 1), opacity=0.55))
+        for district, shade in sorted(shades.items())
+    ]
+    symbols.draw_by(layer, "district", drawn)
+
+
+def outlines(layer: QgsVectorLayer) -> None:
+    hollow = {"style": "no", "outline_color": symbols.INK, "outline_width": "0.5"}
+    symbols.draw_alike(layer, QgsFillSymbol.createSimple({**hollow, "joinstyle": "round"}))
+    symbols.label(layer, "district", size=14)
+
+
+def links(layer: QgsVectorLayer) -> None:
+    kinds = {
+        "border": symbols.line(symbols.INK, 0.1),
+        "island": symbols.line(symbols.ALERT, 0.6),
+        "given": symbols.line(symbols.TEAL, 0.6),
+    }
+    symbols.draw_by(layer, "kind", kinds.items())
