@@ -31,7 +31,10 @@ UNIT = _layout(
 )
 # `slot` is the arc's place among the cut arcs, or -1. `pull` is what cutting it costs.
 ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("twin", "i4"), ("slot", "i4"), ("pull", "f8")])
-DISTRICT = _layout(f"load second {_EXTENT} price", "size first centre")
+# Each side of the inner box is where the box's would be without its outermost unit.
+DISTRICT = _layout(
+    f"load second {_EXTENT} inner_west inner_south inner_east inner_north price", "first centre"
+)
 DIALS = _layout(
     # The limits, and the typical unit that breaches are counted in.
     "lower upper second_lower second_upper most_moved load_unit second_unit mean "
@@ -48,6 +51,8 @@ Units = Annotated[NDArray[Any], UNIT]
 Arcs = Annotated[NDArray[Any], ARC]
 Districts = Annotated[NDArray[Any], DISTRICT]
 DialsArray = Annotated[NDArray[Any], DIALS]
+Unit = Annotated[Any, UNIT]
+District = Annotated[Any, DISTRICT]
 Dials = Annotated[Any, DIALS]
 
 # A move that a search of this many units cannot show to keep its district whole is not made.
@@ -110,33 +115,46 @@ def _reach(units: Units, unit: int, centre: int) -> float:
 
 
 @lean_kernel
-def _extent(units: Units, first: int, without: int) -> tuple[float, float, float, float]:
-    """The box of a chain of units, leaving one out."""
-    west = south = math.inf
-    east = north = -math.inf
-    while first >= 0:
-        unit = units[first]
-        if first != without:
-            west, east = min(west, unit.west), max(east, unit.east)
-            south, north = min(south, unit.south), max(north, unit.north)
-        first = unit.next
-    return west, south, east, north
+def _stretch(district: District, unit: Unit) -> None:
+    """Widen a district's box, and its inner box, to take in a unit."""
+    district.inner_west = min(district.inner_west, max(district.west, unit.west))
+    district.inner_south = min(district.inner_south, max(district.south, unit.south))
+    district.inner_east = max(district.inner_east, min(district.east, unit.east))
+    district.inner_north = max(district.inner_north, min(district.north, unit.north))
+    district.west, district.east = min(district.west, unit.west), max(district.east, unit.east)
+    district.south = min(district.south, unit.south)
+    district.north = max(district.north, unit.north)
 
 
 @lean_kernel
-def _shrunk(
-    units: Units, districts: Districts, district: int, unit: int
-) -> tuple[float, float, float, float]:
-    """A district's box once a unit has left."""
-    own, box = units[unit], districts[district]
-    if (
-        own.west > box.west
-        and own.east < box.east
-        and own.south > box.south
-        and own.north < box.north
-    ):
-        return box.west, box.south, box.east, box.north
-    return _extent(units, box.first, unit)
+def _shrink(units: Units, district: District, gone: Unit) -> None:
+    """Find a district's boxes again, if the unit that has gone had a part in them."""
+    is_inside = gone.west > district.inner_west and gone.east < district.inner_east
+    if is_inside and gone.south > district.inner_south and gone.north < district.inner_north:
+        return
+    district.west = district.south = district.inner_west = district.inner_south = math.inf
+    district.east = district.north = district.inner_east = district.inner_north = -math.inf
+    unit = district.first
+    while unit >= 0:
+        _stretch(district, units[unit])
+        unit = units[unit].next
+
+
+@lean_kernel
+def _box_change(dials: Dials, unit: Unit, old: District, new: District) -> float:
+    """What moving a unit from one district to another adds to their boxes' energy."""
+    lost = (old.inner_west - old.west) * (unit.west == old.west)
+    lost += (old.inner_south - old.south) * (unit.south == old.south)
+    lost += (old.east - old.inner_east) * (unit.east == old.east)
+    lost += (old.north - old.inner_north) * (unit.north == old.north)
+    gained = max(new.west - unit.west, 0.0) + max(new.south - unit.south, 0.0)
+    gained += max(unit.east - new.east, 0.0) + max(unit.north - new.north, 0.0)
+    change = 0.0
+    for district, growth in ((old, -lost), (new, gained)):
+        if growth:
+            box = district.east - district.west + district.north - district.south
+            change += _box_energy(dials, box + growth) - _box_energy(dials, box)
+    return change
 
 
 @lean_kernel
@@ -192,15 +210,15 @@ def _mark_cut(arcs: Arcs, cut: SmallInts, dials: Dials, arc: int, is_cut: bool) 
 @lean_kernel
 def _leave(units: Units, districts: Districts, dials: Dials, unit: int, source: int) -> None:
     own, old = units[unit], districts[source]
-    if dials.box_weight:
-        old.west, old.south, old.east, old.north = _shrunk(units, districts, source, unit)
     if own.previous >= 0:
         units[own.previous].next = own.next
     else:
         old.first = own.next
     if own.next >= 0:
         units[own.next].previous = own.previous
-    old.load, old.second, old.size = old.load - own.load, old.second - own.second, old.size - 1
+    if dials.box_weight:
+        _shrink(units, old, own)
+    old.load, old.second = old.load - own.load, old.second - own.second
     if own.home >= 0 and own.home != source:
         dials.moved -= own.load
     if dials.measure == DISTANCE:
@@ -219,9 +237,8 @@ def _move(state: State, unit: int, target: int) -> None:
     if new.first >= 0:
         units[new.first].previous = unit
     new.first = unit
-    new.load, new.second, new.size = new.load + own.load, new.second + own.second, new.size + 1
-    new.west, new.east = min(new.west, own.west), max(new.east, own.east)
-    new.south, new.north = min(new.south, own.south), max(new.north, own.north)
+    new.load, new.second = new.load + own.load, new.second + own.second
+    _stretch(new, own)
     if own.home >= 0 and own.home != target:
         dials.moved += own.load
     if dials.measure == DISTANCE:
@@ -253,15 +270,7 @@ def _shape_change(state: State, unit: int, target: int) -> float:
             return math.inf
         change += dials.distance_weight * further
     if dials.box_weight:
-        west, south, east, north = _shrunk(units, state.districts, source, unit)
-        before, after = old.east - old.west + old.north - old.south, east - west + north - south
-        if after != before:
-            change += _box_energy(dials, after) - _box_energy(dials, before)
-        before = (new.east - new.west) + (new.north - new.south)
-        width = max(new.east, own.east) - min(new.west, own.west)
-        after = width + (max(new.north, own.north) - min(new.south, own.south))
-        if after != before:
-            change += _box_energy(dials, after) - _box_energy(dials, before)
+        change += _box_change(dials, own, old, new)
     if own.home >= 0:
         moved = dials.moved + own.load * ((own.home == source) - (own.home == target))
         change += _moved_energy(dials, moved) - _moved_energy(dials, dials.moved)
@@ -531,6 +540,10 @@ def _turn_dials(state: State, progress: float) -> None:
         box = district.east - district.west + district.north - district.south
         dials.largest = max(dials.largest, box)
     dials.moved_price = _repriced(dials.moved_price, dials.moved > dials.most_moved, leniency)
+    if progress >= 1:
+        # Past the end of the schedule, only the limits still matter.
+        dials.largest_weight *= 0.95
+        dials.distance_weight *= 0.98
     dials.softness = max(dials.largest * 0.1 * 0.05**progress, 1e-300)
     if dials.measure == DISTANCE:
         _recentre(state)

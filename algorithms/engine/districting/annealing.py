@@ -13,6 +13,7 @@ from . import anneal_kernels as kernels
 from .problem import BALANCE, BOX, DISTANCE, EVENNESS, ROUNDING, Problem
 
 _MOVES_A_SLICE = 100_000
+_REPAIR_SWEEPS = 200
 
 
 def anneal(
@@ -34,14 +35,27 @@ def anneal(
     for name, value in dials.items():
         state.dials[name] = value
     kernels.begin(state)
-    clock, progress = deadline.share(1), 0.0
+    clock, progress = deadline.share(0.9), 0.0
     while progress < 1:
         step = min(_MOVES_A_SLICE // (int(state.dials["cut_count"][0]) + 1) + 1, sweeps)
         end = min(progress + step / sweeps, 1.0)
         kernels.anneal(state, int(random.integers(2**32)), step, progress, end)
         # A run that would overstay cools faster, and so still ends cold.
         progress = max(end, clock.fraction)
+    if problem.measure != BALANCE:
+        _repair(state, random, step, deadline)
     return state.best.astype(np.int64)
+
+
+def _repair(
+    state: kernels.State, random: np.random.Generator, step: int, deadline: Deadline
+) -> None:
+    """With many districts, some limit may be broken at every moment. Prices go on rising here."""
+    step = min(step, _REPAIR_SWEEPS)
+    for _ in range(_REPAIR_SWEEPS // step):
+        if deadline.passed or not (state.dials["best_breach"] or state.dials["best_excess"]):
+            return
+        kernels.anneal(state, int(random.integers(2**32)), step, 1.0, 1.0)
 
 
 def _between(random: np.random.Generator, least: float, most: float) -> float:
@@ -76,6 +90,8 @@ def _weights(problem: Problem, random: np.random.Generator, cap: float) -> dict[
     if problem.measure == BOX:
         side = math.sqrt(problem.size / problem.count)
         weights["box_weight"] = 0.3 / problem.unit_width
+        # Short borders alone would shrink a district that no limit holds up to a token.
+        weights["evenness_weight"] = evenness * _between(random, 0.3, 3) / problem.unit_width
         weights["largest_weight"] = _between(random, 2, 20) * side / problem.unit_width
     if problem.measure == DISTANCE:
         typical = (problem.loads.mean() or 1.0) * problem.unit_width
@@ -86,12 +102,14 @@ def _weights(problem: Problem, random: np.random.Generator, cap: float) -> dict[
 def _schedule(problem: Problem, random: np.random.Generator, cap: float) -> dict[str, float]:
     # A recombination costs as much as a move for each unit of two districts.
     pair = 2 * problem.size / problem.count
+    # Finding a partner to swap with means passing over the borders of all other districts.
+    swaps = 0.5 if problem.measure == BALANCE else _between(random, 0.02, 0.2)
     is_sharp = problem.measure == DISTANCE or cap < math.inf
     return {
         "hot": _between(random, 0.6, 1.5),
         "cold": 0.03 if is_sharp else 0.25,
         "early_leniency": 1 - _between(random, 0.03, 0.5),
-        "swap_share": 0.5 if problem.measure == BALANCE else _between(random, 0.02, 0.2),
+        "swap_share": swaps * min(7 / problem.count, 1) ** 2,
         "recombine_share": min(_between(random, 0.5, 4) / pair * min(40 / pair, 1), 0.3),
     }
 
@@ -135,6 +153,7 @@ def _state(problem: Problem, plan: Ints, pulls: Floats) -> kernels.State:
         **dict(zip(sides, problem.boxes.T)),
     )
     empty = dict(zip(sides, (np.inf, np.inf, -np.inf, -np.inf)))
+    empty |= {f"inner_{side}": value for side, value in empty.items()}
     return kernels.State(
         units,
         arcs,

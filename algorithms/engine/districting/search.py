@@ -12,6 +12,7 @@ from ..machine import core_count, on_all_cores
 from ..run import Deadline
 from ..solving import Effort
 from .annealing import anneal
+from .coarsening import is_worth_coarsening
 from .problem import BALANCE, BOX, Band, Problem, Rank
 from .starts import random_plan
 
@@ -59,6 +60,16 @@ class Search:
             if effort.deadline.passed:
                 return
 
+    def refine(self, plan: Ints, effort: Effort) -> None:
+        """Anneal from a plan that is right in outline."""
+
+        def attempt(task: tuple[int, int, int]) -> Ints:
+            random = np.random.default_rng(task)
+            return anneal(self.problem, plan, random, _LEAST_SWEEPS, effort.deadline)
+
+        for found in on_all_cores(attempt, self._next_tasks()):
+            self.offer(found)
+
     def polish(self, effort: Effort, patience: int) -> None:
         """Look for the tidiest plan that is as good."""
         idle = 0
@@ -67,9 +78,13 @@ class Search:
             idle = 0 if self._round(effort.deadline) else idle + 1
         self._cap = math.inf
 
-    def _round(self, deadline: Deadline) -> bool:
+    def _next_tasks(self) -> list[tuple[int, int, int]]:
+        """A seed for each core."""
         self._rounds += 1
-        tasks = [(self._seed, self._rounds, task) for task in range(max(core_count(), 2))]
+        return [(self._seed, self._rounds, task) for task in range(max(core_count(), 2))]
+
+    def _round(self, deadline: Deadline) -> bool:
+        tasks = self._next_tasks()
         attempts = list(on_all_cores(lambda task: self._attempt(task, deadline), tasks))
         before, is_better = self.plan, False
         for plan, districts in filter(None, attempts):
@@ -87,7 +102,10 @@ class Search:
         # Every second run is short, every fourth twice as long, and so on.
         sweeps = _LEAST_SWEEPS * min(self._rounds & -self._rounds, 256)
         is_polishing = self._cap < math.inf
-        if plan is not None and problem.count > 2 and self._rounds % 4 and random.random() < 0.8:
+        # On a large map a run over the whole takes the time of dozens over a part, and gains less.
+        is_in_part = is_worth_coarsening(problem) and problem.count > 8 and self.rank.is_feasible
+        is_in_part = is_in_part or (self._rounds % 4 > 0 and random.random() < 0.8)
+        if plan is not None and problem.count > 2 and is_in_part:
             districts = self._neighbourhood(plan, random)
             part, units, start = problem.part(plan, districts)
             cap = part.value(start) * (1 + 1e-12) if is_polishing else math.inf
@@ -116,8 +134,8 @@ class Search:
         """A few districts that hang together, usually round the one that decides the rank."""
         problem = self.problem
         chosen = [int(random.integers(problem.count))]
-        if self._cap == math.inf and random.random() < 0.7:
-            if self.rank.excess:
+        if random.random() < (0.7 if self._cap == math.inf else 0.3):
+            if self.rank.excess or self._cap < math.inf:
                 chosen = [int(np.abs(problem.totals(plan) - problem.mean).argmax())]
             elif problem.measure == BALANCE:
                 chosen = [int(problem.totals(plan).argmax())]

@@ -6,8 +6,10 @@ import math
 from dataclasses import dataclass, replace
 
 from ..arrays import Ints
+from ..run import Run
 from ..solving import OPTIMAL_GAP, Effort
 from .bounds import quick_bound, rounded_up
+from .coarsening import coarsened, is_worth_coarsening
 from .problem import BALANCE, Band, Problem
 from .search import Search
 
@@ -64,6 +66,12 @@ def _solve(problem: Problem, method: int, effort: Effort, start: Ints | None) ->
 
 
 def _automatically(search: Search, effort: Effort) -> None:
+    if search.problem.measure != BALANCE and is_worth_coarsening(search.problem):
+        coarse, cluster = coarsened(search.problem, effort.seed)
+        sketch = Search(coarse, effort.seed, 0.0)
+        sketch.improve(replace(effort.share(0.4), run=Run()), 4 * _PATIENCE)
+        if sketch.plan is not None:
+            search.refine(sketch.plan[cluster], effort.share(0.6))
     search.improve(effort.share(0.5), _PATIENCE)
     if search.is_settled(effort.gap) or effort.deadline.passed:
         return
