@@ -78,6 +78,8 @@ def renumbered(problem: Problem, plan: Ints) -> Ints:
 
     kept = np.zeros((problem.count, problem.count + 2))
     np.add.at(kept, (plan, problem.homes), problem.loads + 1e-12 * problem.mean)
+    # Of numberings that keep as much, take one in which more districts keep something.
+    kept[kept > 0] += 1e-8 * problem.mean
     locked = problem.locks >= 0
     kept[plan[locked], problem.locks[locked]] = 2 * problem.count * problem.mean
     return linear_sum_assignment(kept[:, : problem.count], maximize=True)[1][plan]
