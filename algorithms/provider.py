@@ -20,6 +20,8 @@ from .toolbox.pcenter import PCenter
 from .toolbox.pmedian import PMedian
 from .toolbox.refueling import Refueling
 from .toolbox.robustpmedian import RobustPMedian
+from .toolbox.routes import Routes
+from .toolbox.servicedays import ServiceDays
 from .toolbox.setcover import SetCover
 from .toolbox.setup import Setup
 from .toolbox.tripflows import TripFlows
@@ -29,7 +31,7 @@ TOOLS = (
     *(DownloadRoads, ImportRoads, CheckNetwork, CostMatrix),
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
     *(TripFlows, Refueling),
-    *(Districts,),
+    *(Districts, ServiceDays, Routes),
 )
 
 

@@ -59,7 +59,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Column:
-    """One field of a result. `kind` is int, float or text; None and NaN become NULL."""
+    """One field of a result. `kind` is int, float, text or date (ISO). None and NaN are NULL."""
 
     name: str
     alias: str

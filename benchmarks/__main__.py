@@ -2,9 +2,18 @@
 
 import sys
 
-from allocus.benchmarks import districts, instances, median, models, refueling, robust, scale
+from allocus.benchmarks import (
+    districts,
+    instances,
+    median,
+    models,
+    refueling,
+    robust,
+    routes,
+    scale,
+)
 
-_FAMILIES = (median, scale, robust, models, refueling, districts)
+_FAMILIES = (median, scale, robust, models, refueling, districts, routes)
 SUITES = {name: suite for family in _FAMILIES for name, suite in family.SUITES.items()}
 
 if not instances.DATA.is_dir():

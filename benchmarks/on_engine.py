@@ -7,6 +7,9 @@ from allocus.algorithms.engine.districting import problem as districting
 from allocus.algorithms.engine.districting.audit import audit, confirm_limits
 from allocus.algorithms.engine.districting.stages import solve_stages
 from allocus.algorithms.engine.ground import Ground
+from allocus.algorithms.engine.machine import core_count
+from allocus.algorithms.engine.routing import problem as routing
+from allocus.algorithms.engine.routing.methods import solve_routes
 from allocus.algorithms.engine.run import Deadline, Run
 from allocus.algorithms.engine.siting.median import solve_median
 from allocus.algorithms.engine.siting.problem import AUTOMATIC, Problem
@@ -61,5 +64,41 @@ def cut_edges(name, count, seconds):
         found = audit(problem, stage.plan)
         confirm_limits(problem, stage.plan, found)
         return {"objective": found.cut_edges, "bound": stage.bound}
+
+    return solve
+
+
+def routing_problem(name, goal, teams=None):
+    given = instances.routing_case(name)
+    size = len(given["loads"]) - 1
+    windows = np.tile([0, np.inf], (size + 1, 1)) if given["windows"] is None else given["windows"]
+    return routing.Problem(
+        np.roll(given["times"], (-1, -1), (0, 1)),
+        given["service"][1:],
+        *windows[1:].T,
+        given["loads"][1:].astype(float),
+        np.ones(size),
+        [routing.Kind(0, 0.0, given["shift"], given["capacity"], size)],
+        np.ones((1, size), dtype=bool),
+        teams or size,
+        goal,
+    )
+
+
+def routes(name, goal, seconds, teams=None):
+    problem = routing_problem(name, goal, teams)
+
+    def solve():
+        found = solve_routes(
+            problem, AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
+        )
+        days = [day.finish - day.start for day in found.days]
+        assert sum(len(day.route.jobs) for day in found.days) == problem.size
+        return {
+            "travel": sum(day.travel for day in found.days),
+            "teams": len(days),
+            "bound": found.bound,
+            "unevenness": 100 * (max(days) / np.mean(days) - 1),
+        }
 
     return solve

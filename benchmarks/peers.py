@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+import warnings
 
 import kmedoids
 import numpy as np
@@ -61,9 +62,16 @@ def short_bursts(name, count, seconds):
     graph = networkx.Graph(edges.tolist())
     networkx.set_node_attributes(graph, dict(enumerate(people.tolist())), "people")
     updaters = {"people": gerrychain.updaters.Tally("people")}
-    first = gerrychain.Partition.from_random_assignment(
-        gerrychain.Graph.from_networkx(graph), count, 0.005, "people", updaters, rng=0
-    )
+    warnings.simplefilter("ignore")
+    for seed in range(5):
+        # A first split can leave a remainder that cannot be divided.
+        with contextlib.suppress(RuntimeError):
+            first = gerrychain.Partition.from_random_assignment(
+                gerrychain.Graph.from_networkx(graph), count, 0.005, "people", updaters, rng=seed
+            )
+            break
+    else:
+        return lambda: {"objective": "no plan"}
     proposal = build_recom_proposal_fn("people", people.sum() / count, 0.005)
     optimizer = SingleMetricOptimizer(
         proposal, [], first, lambda plan: len(plan["cut_edges"]), maximize=False, rng=0

@@ -82,7 +82,7 @@ def values_of(layer: QgsVectorLayer, field: str) -> list[Any]:
     return sorted(layer.uniqueValues(layer.fields().lookupField(field)), key=str)
 
 
-def label(layer: QgsVectorLayer, field: str, size: float = 9) -> None:
+def label(layer: QgsVectorLayer, field: str, size: float = 9, distance: float = 2.4) -> None:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.9)
@@ -91,10 +91,17 @@ def label(layer: QgsVectorLayer, field: str, size: float = 9) -> None:
     text.setColor(QColor(INK))
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()
-    settings.fieldName, settings.dist = field, 2.4
+    settings.fieldName, settings.dist = field, distance
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
+
+
+def label_from_scale(layer: QgsVectorLayer, scale: float) -> None:
+    """Show a layer's labels only when the map is closer than 1 to `scale`."""
+    settings = layer.labeling().settings()
+    settings.scaleVisibility, settings.minimumScale = True, scale
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
 
 
 def _texts(**properties: Any) -> dict[str, str]:

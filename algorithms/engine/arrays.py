@@ -48,3 +48,9 @@ def least_of_each(groups: Ints, keys: NDArray[np.generic]) -> Ints:
     """The index of the item with the least key in each group that has any, in group order."""
     order = np.lexsort((keys, groups))
     return order[np.diff(groups[order], prepend=-1) != 0]
+
+
+def record_layout(floats: str, integers: str) -> np.dtype[np.void]:
+    """The type of a kernel's records, from two lists of field names."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)

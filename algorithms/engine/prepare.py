@@ -8,7 +8,17 @@ from pathlib import Path
 from ..tables import Outcome
 from .run import Run
 
-_PACKAGES = ("scipy.sparse", "shapely", "highspy", "pulp", "osmium", "osmnx", "psutil", "jinja2")
+_PACKAGES = (
+    "scipy.sparse",
+    "shapely",
+    "highspy",
+    "pulp",
+    "osmium",
+    "osmnx",
+    "psutil",
+    "jinja2",
+    "pyvrp",
+)
 
 
 def prepare(run: Run) -> Outcome:

@@ -17,16 +17,16 @@ else:
 
 if _VERSION >= 33800:
     _TYPES = QtCore.QMetaType.Type
-    _TEXT = _TYPES.QString
+    _TEXT, _DATE = _TYPES.QString, _TYPES.QDate
 else:
     _TYPES = QtCore.QVariant.Type
-    _TEXT = _TYPES.String
-_FIELD_TYPES = {"int": _TYPES.LongLong, "float": _TYPES.Double, "text": _TEXT}
+    _TEXT, _DATE = _TYPES.String, _TYPES.Date
+_FIELD_TYPES = {"int": _TYPES.LongLong, "float": _TYPES.Double, "text": _TEXT, "date": _DATE}
 _PLAIN = (int, float, str, bool, type(None))
 
 
 def new_field(name: str, kind: str, alias: str = "") -> QgsField:
-    """A field of the kind `int`, `float` or `text`."""
+    """A field of the kind `int`, `float`, `text` or `date`."""
     field = QgsField(name, _FIELD_TYPES[kind])
     field.setAlias(alias)
     return field

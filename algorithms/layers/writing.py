@@ -17,6 +17,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtCore import QDate, Qt
 
 from ..errors import AllocusError, CancelledError
 from ..tables import Column, ResultTable
@@ -154,6 +155,8 @@ def _attribute_values(column: Column) -> list[Any]:
     values = column.values.tolist() if isinstance(column.values, np.ndarray) else column.values
     if column.kind == "text":
         return list(values)
+    if column.kind == "date":
+        return [value and QDate.fromString(value, Qt.DateFormat.ISODate) for value in values]
     convert = int if column.kind == "int" else float
     return [
         convert(value) if value is not None and math.isfinite(value) else None for value in values

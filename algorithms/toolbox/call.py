@@ -15,7 +15,9 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtCore import QTime
 
+from ..clock import parse_clock
 from ..errors import AllocusError
 from ..layers.compat import plain
 from ..layers.frames import degrees, worker_crs
@@ -38,10 +40,12 @@ class Call:
         self.context, self.feedback = context, feedback
         self.layers: dict[str, Layer] = {}
 
+    def declares(self, name: str) -> bool:
+        return self.algorithm.parameterDefinition(name) is not None
+
     def has(self, name: str) -> bool:
         """Whether an optional input or output was given."""
-        is_declared = self.algorithm.parameterDefinition(name) is not None
-        return is_declared and plain(self.parameters.get(name)) not in (None, "", "[]")
+        return self.declares(name) and plain(self.parameters.get(name)) not in (None, "", "[]")
 
     def get(self, kind: str, name: str) -> Any:
         """A value through QGIS's `parameterAs<kind>`."""
@@ -65,6 +69,22 @@ class Call:
     def choice(self, name: str) -> int:
         return int(self.get("Enum", name))
 
+    def choices(self, name: str) -> list[int]:
+        return sorted(set(self.get("Enums", name)))
+
+    def clock(self, name: str) -> float:
+        """A time of day in minutes after midnight. A script may give that number itself."""
+        value = self.parameters.get(name)
+        text = plain(value) if isinstance(value, QTime) else self.text(name)
+        minutes = parse_clock(text or self.algorithm.parameterDefinition(name).defaultValue())
+        if minutes is None and re.fullmatch(r"\d+(\.0*)?", text) and not 0 < float(text) <= 24:
+            minutes = float(text)
+        if minutes is None:
+            raise AllocusError(
+                f"{self.label(name)}: '{text}' is not a time of day. Write it as 8:30 or 2 pm."
+            )
+        return minutes
+
     def switch(self, name: str) -> bool:
         return bool(self.get("Boolean", name))
 
@@ -72,10 +92,11 @@ class Call:
         """A parameter as messages name it: for the dialog and for scripts."""
         return f"'{self.algorithm.parameterDefinition(name).description()}' ({name})"
 
-    def need(self, name: str, other: str) -> None:
-        """Refuse a parameter that would be ignored without another."""
-        if self.has(name) and not self.has(other):
-            raise AllocusError(f"{self.label(name)} needs {self.label(other)}. Give that too.")
+    def need(self, name: str, *others: str) -> None:
+        """Refuse a parameter that would be ignored without one of some others."""
+        if self.has(name) and not any(map(self.has, others)):
+            needed = " or ".join(map(self.label, others))
+            raise AllocusError(f"{self.label(name)} needs {needed}. Give that too.")
 
     def exclude(self, name: str, other: str) -> None:
         if self.has(name) and self.has(other):

@@ -113,6 +113,12 @@ class Form:
         shown = [tr(option) for option in options]
         self.add(QgsProcessingParameterEnum(name, label, shown, defaultValue=default), help_text)
 
+    def choices(
+        self, name: str, label: str, help_text: str, options: Sequence[str], default: list[int]
+    ) -> None:
+        shown = [tr(option) for option in options]
+        self.add(QgsProcessingParameterEnum(name, label, shown, True, default), help_text)
+
     def switch(self, name: str, label: str, help_text: str, *, default: bool) -> None:
         self.add(QgsProcessingParameterBoolean(name, label, default), help_text)
 

@@ -18,12 +18,14 @@ _MATRIX_FIELDS = {"MATRIX_FROM": "origin_id", "MATRIX_TO": "destination_id", "MA
 _ABSURD_DEGREES = 0.01
 
 
-def declare_network(form: Form, *, optional: bool = True) -> None:
-    """The network and the strategy, for the first screen."""
+def declare_network(form: Form, *, optional: bool = True, by_time: bool = False) -> None:
+    """The network and the strategy, for the first screen. With `by_time` there is no choice."""
     help_text = "Any line layer. Those from OSMnx or from the Allocus road tools need no settings."
     if optional:
         help_text += " Without one, travel is in straight lines."
     form.layer("NETWORK", "Road network", help_text, LINE, optional=optional)
+    if by_time:
+        return
     form.choice(
         "STRATEGY",
         "Travel cost",
@@ -118,7 +120,7 @@ def read_network(
 ) -> dict[str, Any]:
     """The network, if there is one, and its options. `speeds` reads them whatever the strategy."""
     options = {
-        "fastest": call.choice("STRATEGY") == 1,
+        "fastest": not call.declares("STRATEGY") or call.choice("STRATEGY") == 1,
         "direction_field": call.text("DIRECTION_FIELD"),
         "value_forward": call.text("VALUE_FORWARD"),
         "value_backward": call.text("VALUE_BACKWARD"),

@@ -22,7 +22,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSettings
+from qgis.PyQt.QtCore import QDate, QSettings
 
 import allocus
 from allocus.algorithms.layers.compat import new_field, plain
@@ -44,7 +44,7 @@ plugin = allocus.classFactory(None)
 plugin.initProcessing()
 
 UTM = "EPSG:32631"
-_KINDS = {int: "int", bool: "int", float: "float", str: "text"}
+_KINDS = {int: "int", bool: "int", float: "float", str: "text", QDate: "date"}
 
 
 class Log(QgsProcessingFeedback):

@@ -71,6 +71,10 @@ class Costs(ABC):
     def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
         """Every cost."""
 
+    def among_columns(self) -> Costs:
+        """The costs from each column place to each other, where the source can tell."""
+        raise NotImplementedError
+
     def only_rows(self, rows: Ints) -> Costs:
         return self.select(rows, np.arange(self.shape[1]))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -26,6 +27,7 @@ from .base import (
 
 _SEARCHES_A_BLOCK = 64
 _BLOCK_CELLS = 4_000_000
+_NODES_A_DRAWING = 100_000
 
 
 class Roads:
@@ -95,6 +97,9 @@ class RoadCosts(Costs):
             self, row_nodes=self.row_nodes[rows], column_nodes=self.column_nodes[columns]
         )
 
+    def among_columns(self) -> RoadCosts:
+        return replace(self, row_nodes=self.column_nodes)
+
     def transposed(self) -> RoadCosts:
         return RoadCosts(self.roads, self.column_nodes, self.row_nodes, not self.reverse)
 
@@ -138,15 +143,19 @@ class RoadCosts(Costs):
         if len(np.unique(rows)) < len(np.unique(columns)):
             return self.transposed().paths(columns, rows, costs)
         arcs = self.roads.arcs(reverse=not self.reverse)
-        matrix, node_xy = arcs.as_matrix(), self.roads.network.node_xy()
-        lines = np.empty(len(rows), dtype=object)
+        matrix, walks = arcs.as_matrix(), []
         for column in np.unique(columns):
             pairs = np.flatnonzero(columns == column)
             limit = costs[pairs].max() * (1 + 1e-9)
             _, previous = dijkstra(
                 matrix, indices=self.column_nodes[column], limit=limit, return_predecessors=True
             )
-            sizes, nodes = walk_back(previous, self.row_nodes[rows[pairs]])
+            walks.append((pairs, *walk_back(previous, self.row_nodes[rows[pairs]])))
+        lines, node_xy = np.empty(len(rows), dtype=object), self.roads.network.node_xy()
+        # Drawing has a large fixed cost and takes much memory, so it goes by batches.
+        ends = np.cumsum([len(nodes) for _, _, nodes in walks]) // _NODES_A_DRAWING
+        for _, batch in itertools.groupby(zip(ends, walks), key=lambda each: each[0]):
+            pairs, sizes, nodes = map(np.concatenate, zip(*(walk for _, walk in batch)))
             lines[pairs] = self._draw(arcs, node_xy, sizes, nodes)
         return list(shapely.to_wkb(lines))
 

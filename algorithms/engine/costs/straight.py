@@ -29,6 +29,9 @@ class StraightCosts(Costs):
             self, row_space=self.row_space[rows], column_space=self.column_space[columns]
         )
 
+    def among_columns(self) -> StraightCosts:
+        return replace(self, row_space=self.column_space)
+
     def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
         squares = np.zeros(self.shape)
         for axis in range(2 if self.ground.planar else 3):

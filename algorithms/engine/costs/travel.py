@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...errors import AllocusError
 from ...tables import Table
 from ..arrays import FloatGrid, Floats, Ints
 from ..ground import Ground, check_frames
+from ..inputs.ids import id_text, require_unique
 from ..network.options import NetworkOptions
 from ..run import Run
 from ..words import number
@@ -83,6 +84,40 @@ def read_travel(
     names = list(options.cost_fields or options.speed_fields or [""])[: len(costs)]
     row_reasons = reasons[rows.parameter]
     return Travel(costs, names, unit, origin, *xy, ground, reverse, row_reasons, column_reasons)
+
+
+def read_travel_among(run: Run, given: dict[str, Any], layers: list[Table]) -> Travel:
+    """Costs from every place of some layers, end to end, to every other."""
+    if given.get("matrix"):
+        every = _as_one(layers)
+        return read_travel(run, given, every, [every])
+    travel = read_travel(run, given, layers[0], layers)
+    return replace(
+        travel,
+        scenarios=[travel.costs.among_columns()],
+        row_xy=travel.column_xy,
+        row_reasons=travel.column_reasons,
+    )
+
+
+def _as_one(layers: list[Table]) -> Table:
+    """For a cost table, whose two id fields each name places of all the layers."""
+    owners: dict[str, Table] = {}
+    for layer in layers:
+        require_unique(layer)
+        for row, text in enumerate(map(id_text, layer.ids)):
+            if text and owners.setdefault(text, layer) is not layer:
+                raise AllocusError(
+                    f"Layer '{layer.name}', {layer.feature(row)}: '{owners[text].name}' has the "
+                    "same id, so the cost table cannot tell the two apart. Choose id fields whose "
+                    "values differ between the layers."
+                )
+    ids = [value for layer in layers for value in layer.ids]
+    is_one_frame = len({layer.planar for layer in layers}) == 1
+    drawn = np.vstack([layer.positions for layer in layers]) if is_one_frame else None
+    name = "' and '".join(layer.name for layer in layers)
+    id_field = "id" if all(layer.id_field for layer in layers) else ""
+    return Table(name, "", ids, {"id": ids}, id_field, drawn, planar=layers[0].planar)
 
 
 _Found = tuple[list[Costs], str, dict[str, dict[int, str]]]

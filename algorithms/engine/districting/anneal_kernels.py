@@ -13,29 +13,23 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import SmallInts
+from ..arrays import SmallInts, record_layout
 from ..compiling import lean_kernel
 from .problem import BALANCE, BOX, CUT_EDGES, DISTANCE
 
-
-def _layout(floats: str, integers: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
-
 _EXTENT = "west south east north"
 # `next` and `previous` chain a district's units. The last fields are a search's scratch space.
-UNIT = _layout(
+UNIT = record_layout(
     f"load second x y {_EXTENT} load_below second_below",
     "lock home first_arc end_arc next previous seen parent side locks_below",
 )
 # `slot` is the arc's place among the cut arcs, or -1. `pull` is what cutting it costs.
 ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("twin", "i4"), ("slot", "i4"), ("pull", "f8")])
 # Each side of the inner box is where the box's would be without its outermost unit.
-DISTRICT = _layout(
+DISTRICT = record_layout(
     f"load second {_EXTENT} inner_west inner_south inner_east inner_north price", "first centre"
 )
-DIALS = _layout(
+DIALS = record_layout(
     # The limits, and the typical unit that breaches are counted in.
     "lower upper second_lower second_upper most_moved load_unit second_unit mean "
     # The energy's weights. While polishing, `cap` is the most that the measure may be.

@@ -12,8 +12,6 @@ from ..arrays import Flags, Floats, Ints, label_rows
 from ..machine import core_count, on_all_cores
 from .units import Units
 
-# The automatic tolerance: this share of a typical unit's width, and at most so many metres.
-_USUAL_SHARE, _USUAL_METRES = 0.005, 5.0
 # Vertices are matched on a grid this many times finer than a typical unit.
 _FINENESS = 1e7
 
@@ -35,12 +33,10 @@ class Borders:
 def find_borders(units: Units, asked: float | None) -> Borders:
     """`asked` is a tolerance in metres, or None for one that suits the units' size."""
     width = float(np.sqrt(np.median(shapely.area(units.flat))))
-    tolerance = _USUAL_SHARE * width
+    tolerance = units.usual_tolerance()
     if asked is not None:
         # Reprojection moves a vertex off the side that it lay on by a hair.
         tolerance = max(asked / units.ground.small_units, 1e-5 * width)
-    elif not units.ground.planar:
-        tolerance = min(tolerance, _USUAL_METRES / units.ground.small_units)
     exact, shores = _match_segments(units.flat, width / _FINENESS)
     loose = _match_shores(units.flat, shores, tolerance)
     both = (exact + loose).tocoo()

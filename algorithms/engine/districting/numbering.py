@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -10,13 +9,11 @@ import numpy as np
 
 from ...errors import AllocusError
 from ..arrays import Floats, Ints
-from ..inputs.ids import id_text
+from ..inputs.ids import natural_order, plain_name
 from ..run import Run
 from ..words import count as counted
 from .problem import Problem
 from .units import Units
-
-_WHOLE = re.compile(r"\d+(?:\.0*)?")
 
 
 @dataclass(frozen=True)
@@ -85,16 +82,10 @@ def renumbered(problem: Problem, plan: Ints) -> Ints:
     return linear_sum_assignment(kept[:, : problem.count], maximize=True)[1][plan]
 
 
-def natural_order(name: str) -> tuple[int, str]:
-    return len(name) if name.isdigit() else 99, name
-
-
 def _names(units: Units, field: str) -> list[str]:
-    """`2`, `02` and `2.0` are one name."""
     if not field:
         return [""] * len(units)
-    texts = [id_text(units.table.columns[field][row]) for row in units.rows.tolist()]
-    return [str(int(text.split(".")[0])) if _WHOLE.fullmatch(text) else text for text in texts]
+    return [plain_name(units.table.columns[field][row]) for row in units.rows.tolist()]
 
 
 def _own_number(name: str, count: int) -> bool:

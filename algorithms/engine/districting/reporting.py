@@ -8,11 +8,11 @@ import numpy as np
 
 from ...tables import ResultTable
 from ..arrays import sums
+from ..inputs.ids import natural_order
 from ..report.charts import Series, bar_chart
 from ..report.page import Report, Section
 from ..words import count, number, percent
 from .audit import Audit, audit
-from .numbering import natural_order
 from .presenting import Design
 from .study import Study
 

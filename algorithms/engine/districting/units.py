@@ -12,7 +12,10 @@ from ...tables import Table
 from ..arrays import FloatGrid, Ints
 from ..ground import Ground, check_frames
 from ..run import Run
-from ..words import count
+from ..words import count, number
+
+# The usual tolerance: this share of a typical unit's width, and at most so many kilometres.
+_USUAL_SHARE, _USUAL_MOST_KM = 0.005, 0.005
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,39 @@ class Units:
 
     def flatten(self, shapes: np.ndarray) -> np.ndarray:
         return np.asarray(shapely.transform(shapes, self.ground.flatten))
+
+    def usual_tolerance(self) -> float:
+        """How wide a sliver between units may be, in the ground's unit."""
+        width = float(np.sqrt(np.median(shapely.area(self.flat))))
+        return min(_USUAL_SHARE * width, np.inf if self.ground.planar else _USUAL_MOST_KM)
+
+    def holding(self, points: Table, tolerance: float) -> Ints:
+        """The unit that each point lies in, or -1. One on a border or in a sliver has one too."""
+        placed, spots = self._spots(points)
+        unit = np.full(len(points), -1)
+        holder, held = shapely.STRtree(spots).query(self.flat, "intersects")
+        unit[placed[held[::-1]]] = holder[::-1]
+        missed = np.flatnonzero(unit[placed] < 0)
+        tree = shapely.STRtree(self.flat)
+        close, nearest = tree.query_nearest(spots[missed], tolerance, all_matches=False)
+        unit[placed[missed[close]]] = nearest
+        return unit
+
+    def far_from(self, points: Table, what: str) -> AllocusError:
+        """The error for a layer that has nothing inside the units."""
+        spots = self._spots(points)[1][:100]
+        if not len(spots):
+            return AllocusError(f"Layer '{points.name}' has no geometry. Give it points.")
+        gaps = shapely.STRtree(self.flat).query_nearest(spots, return_distance=True)[1]
+        return AllocusError(
+            f"Layer '{points.name}' has no {what} inside '{self.table.name}': it lies "
+            f"{number(gaps.min())} {self.ground.unit} away. Check that both have the right CRS, "
+            "and that latitude and longitude are not swapped."
+        )
+
+    def _spots(self, points: Table) -> tuple[Ints, np.ndarray]:
+        placed = np.flatnonzero(np.isfinite(points.positions).all(axis=1))
+        return placed, np.asarray(shapely.points(self.ground.flatten(points.positions[placed])))
 
 
 def read_shapes(table: Table) -> np.ndarray:

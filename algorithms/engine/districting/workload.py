@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from ...errors import AllocusError
 from ...tables import Table
@@ -32,26 +31,12 @@ def from_field(run: Run, units: Units, field: str) -> Workload:
 
 
 def from_points(run: Run, units: Units, table: Table, field: str, tolerance: float) -> Workload:
-    """A point on a border, or in a sliver, counts once."""
     weights = read_weights(run, table, field, "workload")
     _require_some(weights, table, field)
-    placed = np.flatnonzero(np.isfinite(table.positions).all(axis=1))
-    spots = shapely.points(units.ground.flatten(table.positions[placed]))
-    unit = np.full(len(table), -1)
-    holder, held = shapely.STRtree(spots).query(units.flat, "intersects")
-    unit[placed[held[::-1]]] = holder[::-1]
-    missed = np.flatnonzero(unit[placed] < 0)
-    tree = shapely.STRtree(units.flat)
-    close, nearest = tree.query_nearest(spots[missed], tolerance, all_matches=False)
-    unit[placed[missed[close]]] = nearest
+    unit = units.holding(table, tolerance)
     outside, inside = np.flatnonzero(unit < 0), unit >= 0
     if not weights[inside].any():
-        gaps = tree.query_nearest(spots[:100], return_distance=True)[1]
-        raise AllocusError(
-            f"Layer '{table.name}' has no workload inside '{units.table.name}': it lies "
-            f"{number(gaps.min(initial=np.inf))} {units.ground.unit} away. Check that both have "
-            "the right CRS, and that latitude and longitude are not swapped."
-        )
+        raise units.far_from(table, "workload")
     if len(outside):
         run.warn(
             f"Layer '{table.name}': left out {count(len(outside), 'point')} in no unit, with a "

@@ -7,6 +7,7 @@ import numpy as np
 from ...tables import Outcome
 from ..run import Run
 from . import land
+from .orders import order_layers
 from .region import region_layers
 from .streets import street_layer
 from .town import town_layers
@@ -18,6 +19,7 @@ def example_data(run: Run) -> Outcome:
     tables = {
         "roads": street_layer(np.random.default_rng(1)),
         **town_layers(np.random.default_rng(2)),
+        **order_layers(np.random.default_rng(4)),
         **region_layers(np.random.default_rng(3)),
     }
     return Outcome({"CRS": land.CRS}, tables)

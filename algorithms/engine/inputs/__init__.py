@@ -1,1 +1,1 @@
-"""Reading numbers and ids as people write them."""
+"""Reading numbers, ids, dates and times as people write them."""

@@ -15,6 +15,7 @@ from ...errors import AllocusError
 from ...tables import Column, Table
 from ..arrays import Ints
 
+_WHOLE = re.compile(r"\d+(?:\.0*)?")
 _NUMERAL = re.compile(r"[-+]?\d+(?:[.,]\d*)?")
 
 
@@ -25,6 +26,17 @@ def id_text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return unicodedata.normalize("NFC", str(value).strip())
+
+
+def plain_name(value: Any) -> str:
+    """The name of a district or a type, in which `2`, `02` and `2.0` are one."""
+    text = id_text(value)
+    return str(int(text.split(".")[0])) if _WHOLE.fullmatch(text) else text
+
+
+def natural_order(name: str) -> tuple[int, str]:
+    """A sort key that puts 2 before 10, and numbers before words."""
+    return len(name) if name.isdigit() else 99, name
 
 
 def id_column(name: str, alias: str, ids: Sequence[Any], rows: Ints) -> Column:
@@ -49,18 +61,22 @@ def repeated_id(table: Table) -> int | None:
     return None
 
 
-def match_ids(values: Sequence[Any], table: Table) -> Ints:
-    """The row of `table` that each value names, or -1.
-
-    The same spelling matches first. Failing that, `7`, `7.0` and `007` match each other, unless
-    that would join ids that either side tells apart.
-    """
+def require_unique(table: Table) -> None:
     repeat = repeated_id(table)
     if repeat is not None:
         raise AllocusError(
             f"{table.cell(table.id_field, repeat)}: this id is a duplicate, so the join cannot "
             "tell the features apart. Choose an id field with unique values."
         )
+
+
+def match_ids(values: Sequence[Any], table: Table) -> Ints:
+    """The row of `table` that each value names, or -1.
+
+    The same spelling matches first. Failing that, `7`, `7.0` and `007` match each other, unless
+    that would join ids that either side tells apart.
+    """
+    require_unique(table)
     exact = {text: row for row, text in enumerate(map(id_text, table.ids)) if text}
     by_number = defaultdict(list)
     for text in exact:

@@ -27,6 +27,11 @@ _DECIMAL_POINT = _spelling(".", ",")
 _DECIMAL_COMMA = _spelling(",", ".")
 
 
+def is_blank(text: str) -> bool:
+    """Whether a text is one of the ways of writing that there is no value."""
+    return text.strip().lower() in _BLANKS
+
+
 def read_numbers(table: Table, field: str) -> Floats:
     """A field's numbers, NaN where blank. Text is judged as a whole column."""
     values = table.columns[field]
@@ -107,7 +112,7 @@ def _interpret(table: Table, field: str, texts: list[str]) -> dict[str, Any]:
 def _readings(text: str) -> tuple[float | None, float | None]:
     """What the text means with a decimal point, and with a decimal comma."""
     bare = _SPACED_THOUSANDS.sub("", text.strip()).replace("\u2212", "-")
-    if bare.lower() in _BLANKS:
+    if is_blank(bare):
         return math.nan, math.nan
     if bare.lower() in ("inf", "infinity"):
         return math.inf, math.inf

@@ -15,6 +15,7 @@ from ..run import Run
 from ..solving import Grade
 from ..words import number
 from .charts import Chart
+from .timeline import Timeline
 
 _TEMPLATES = Path(__file__).resolve().parents[3] / "resources" / "report"
 
@@ -30,6 +31,7 @@ class Section:
     rows: Sequence[Sequence[Any]] = ()
     # Longer tables are cut, since the layers hold every row.
     most: int = 200
+    timeline: Timeline | None = None
 
     @classmethod
     def of_table(
@@ -51,13 +53,18 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
+    """Without a `grade`, or where its words do not fit, `certainty` says how sure the answer is."""
+
     title: str
     answer: str
-    grade: Grade
+    grade: Grade | None
     objective_name: str
     figures: Sequence[tuple[str, str]]
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]]
+    certainty: str = ""
+    # These come last, and each is printed on a page of its own.
+    sheets: Sequence[Section] = ()
 
     def render(self, run: Run) -> str:
         """One HTML file that needs nothing else. All text is escaped."""

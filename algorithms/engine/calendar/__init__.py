@@ -1,0 +1,1 @@
+"""Giving each work order its service day."""

@@ -1,0 +1,1 @@
+"""Service days, and the routes of field teams."""

@@ -1,0 +1,82 @@
+"""Splitting the jobs into days, districts or crews that are planned on their own."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import AllocusError
+from ...tables import Table
+from ..arrays import Ints
+from ..inputs.dates import read_dates
+from ..inputs.ids import id_text, natural_order
+from ..run import Run
+from ..words import count
+from .teams import Team
+
+_BLANK = "(blank)"
+
+
+@dataclass(frozen=True)
+class Group:
+    """`rest` names the group apart from its day."""
+
+    name: str
+    day: datetime.date | None
+    rest: str
+    rows: Ints
+    teams: list[Team]
+
+
+def read_groups(
+    run: Run, jobs: Table, fields: list[str], teams: list[Team], team_table: Table | None
+) -> list[Group]:
+    """A field that the teams table has too says which teams a group may use. Blank means any."""
+    columns = [_keys(jobs, field) for field in fields]
+    members = defaultdict(list)
+    for row in range(len(jobs)):
+        members[tuple(column[row] for column in columns)].append(row)
+    for field, column in zip(fields, columns):
+        blank = [row for row, key in enumerate(column) if key == ""]
+        if blank:
+            run.warn(
+                f"Layer '{jobs.name}', field '{field}': {count(len(blank), 'job')} with no value "
+                f"({jobs.features(blank)}) are planned as a group of their own."
+            )
+    shared = {}
+    if team_table is not None:
+        shared = {
+            at: _keys(team_table, f) for at, f in enumerate(fields) if f in team_table.columns
+        }
+    if team_table is not None and len(members) > 1:
+        run.note(
+            f"Every group may use each team of '{team_table.name}'"
+            + "".join(f" whose '{fields[at]}' is its own or blank" for at in shared)
+            + "."
+        )
+    groups = []
+    for key in sorted(members, key=lambda key: [natural_order(str(part)) for part in key]):
+        day = next((part for part in key if isinstance(part, datetime.date)), None)
+        own = [t for t in teams if all(keys[t.row] in ("", key[at]) for at, keys in shared.items())]
+        rest = _name([part for part in key if part is not day])
+        groups.append(Group(_name(key), day, rest, np.array(members[key]), own))
+    return groups
+
+
+def _name(key: Any) -> str:
+    return ", ".join(str(part) or _BLANK for part in key)
+
+
+def _keys(table: Table, field: str) -> list[Any]:
+    """Dates if the field holds nothing else, and otherwise its text. Blanks are empty."""
+    texts = [id_text(value) for value in table.columns[field]]
+    # A plain number is a code here, though elsewhere it could be a spreadsheet's date.
+    if not any(text.replace(".", "", 1).isdigit() for text in texts):
+        with contextlib.suppress(AllocusError):
+            return [day or "" for day in read_dates(table, field).tolist()]
+    return texts

@@ -1,0 +1,54 @@
+"""The routes job."""
+
+from __future__ import annotations
+
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import Any
+
+from ...tables import Outcome
+from ..machine import core_count
+from ..run import Run
+from ..solving import Effort
+from .methods import Solution, solve_routes
+from .presenting import present
+from .request import Request
+from .roster import make_roster
+from .study import Part, nothing_planned, read_study
+
+
+def routes(
+    run: Run, layers: dict[str, Any], request: dict[str, Any], settings: dict[str, Any]
+) -> Outcome:
+    """Plan every group, check the plans and describe them."""
+    study = read_study(run, layers, Request(**request))
+    run.phase("Planning routes", 30, 78)
+    effort = Effort.start(run, settings)
+    solutions = _solve_all(study.parts, settings["method"], effort)
+    roster = make_roster(study, solutions, effort.deadline.elapsed)
+    if not roster.duties:
+        raise nothing_planned(study.orders.table, roster.reasons)
+    run.phase("Drawing the routes", 78, 85)
+    return present(run, roster, settings)
+
+
+def _solve_all(parts: list[Part], method: int, effort: Effort) -> list[Solution]:
+    """Each group gets its share of the time that is left, so what one spares goes to the rest."""
+    at_once = min(core_count(), len(parts))
+    waiting, lock = sum(part.problem.size for part in parts), threading.Lock()
+
+    def solve(part: Part) -> Solution:
+        nonlocal waiting
+        with lock:
+            share = min(at_once * part.problem.size / waiting, 1)
+            waiting -= part.problem.size
+        own = replace(effort.share(share), run=Run())
+        return solve_routes(part.problem, method, own, max(core_count() // len(parts), 1))
+
+    with ThreadPoolExecutor(at_once) as pool:
+        order = sorted(range(len(parts)), key=lambda at: -parts[at].problem.size)
+        solving = {at: pool.submit(solve, parts[at]) for at in order}
+        while left := wait(solving.values(), timeout=0.2).not_done:
+            effort.run.progress(max(effort.deadline.fraction, 1 - len(left) / len(parts)))
+    return [solving[at].result() for at in range(len(parts))]

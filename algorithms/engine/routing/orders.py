@@ -1,0 +1,70 @@
+"""What each job asks for, read from the jobs layer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...clock import DAY
+from ...tables import Table
+from ..arrays import Floats
+from ..inputs.numbers import read_weights
+from ..inputs.times import read_durations, read_times
+from ..run import Run
+from ..words import count, number
+from .request import Request
+from .teams import Team, skills_in
+
+
+@dataclass(frozen=True)
+class Orders:
+    """A value for every row of `table`."""
+
+    table: Table
+    service: Floats
+    opens: Floats
+    closes: Floats
+    loads: Floats
+    priorities: Floats
+    skills: list[frozenset[str]]
+
+
+def read_orders(run: Run, table: Table, request: Request, teams: list[Team]) -> Orders:
+    first, last = min(team.start for team in teams), max(team.end for team in teams)
+
+    def times(field: str, otherwise: float) -> Floats:
+        if not field:
+            return np.full(len(table), otherwise)
+        minutes = read_times(run, table, field, first)
+        if DAY < last < first + DAY:
+            # On a night shift, the small hours are tomorrow's.
+            minutes += DAY * (minutes < (first + last - DAY) / 2)
+        return np.where(np.isnan(minutes), otherwise, minutes)
+
+    priorities = read_weights(run, table, request.priority_field, "priority")
+    # Jobs with no priority are still worth doing, though all together less than any other.
+    least = priorities[priorities > 0].min() if priorities.any() else 1.0
+    return Orders(
+        table,
+        _service(run, table, request),
+        times(request.opens_field, 0.0),
+        times(request.closes_field, np.inf),
+        read_weights(run, table, request.load_field, "load"),
+        np.where(priorities > 0, priorities, least / ((priorities == 0).sum() + 1)),
+        list(map(skills_in, table.columns.get(request.skill_field, [None] * len(table)))),
+    )
+
+
+def _service(run: Run, table: Table, request: Request) -> Floats:
+    if not request.service_field:
+        return np.full(len(table), request.service)
+    minutes = read_durations(table, request.service_field)
+    blank = np.flatnonzero(np.isnan(minutes))
+    if len(blank):
+        run.warn(
+            f"Layer '{table.name}', field '{request.service_field}': NULL counts as "
+            f"{number(request.service)} minutes for {count(len(blank), 'job')} "
+            f"({table.features(blank)})."
+        )
+    return np.where(np.isnan(minutes), request.service, minutes)
