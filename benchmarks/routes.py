@@ -62,14 +62,13 @@ def fewest_teams():
 
 
 def even_days():
-    """Even days, beside the least travel for at most the same teams, in 10 s each"""
+    """Even days over as many teams as the least travel takes, in 10 s each"""
     heading("Instance", "Teams", "Longest above mean (%)", "Without (%)", "More travel (%)")
-    for name, teams in (("field-60-4", 6), ("field-150-5", 14), ("field-400-6", 35)):
-        even, least = (
-            on_runtime("on_engine:routes", name, g, 10, teams) for g in (_EVEN, _LEAST_TRAVEL)
-        )
+    for name in ("field-40-7", "field-75-8", "field-150-9", "field-400-10", "CMT6"):
+        least = on_runtime("on_engine:routes", name, _LEAST_TRAVEL, 10)
+        even = on_runtime("on_engine:routes", name, _EVEN, 10, least["teams"])
         more = 100 * (even["travel"] / least["travel"] - 1)
-        row(name, teams, even["unevenness"], least["unevenness"], more)
+        row(name, even["teams"], even["unevenness"], least["unevenness"], more)
 
 
 def many_jobs():

@@ -53,7 +53,7 @@ class Routes(Tool):
         form.choice(
             "GOAL",
             "Goal",
-            "Even days makes the longest working day as short as it can be.",
+            "Even days shortens the longest working day until it is close to the mean.",
             ["Fewest teams, then least travel", "Least travel", "Even days over the given teams"],
         )
         form.integer(
@@ -132,6 +132,7 @@ class Routes(Tool):
             "teams": call.integer("TEAMS") if call.has("TEAMS") else None,
             "capacity": call.optional_number("CAPACITY"),
             "service": call.number("SERVICE_TIME"),
+            "slack": call.number("SLACK"),
             "lunch": [call.number("BREAK"), call.clock("BREAK_FROM"), call.clock("BREAK_UNTIL")],
             "group_fields": groups,
             "sheet_fields": shown,
@@ -173,6 +174,12 @@ class Routes(Tool):
         )
 
     def _declare_teams(self, form: Form) -> None:
+        form.number(
+            "SLACK",
+            "Slack in even days (%)",
+            "The longest day may be this much above the mean, if that saves travel.",
+            4,
+        )
         form.number("BREAK", "Lunch break (minutes)", "It is taken between jobs. 0 is none.", 0)
         form.text("BREAK_FROM", "Break begins from", "Teams that set out later take none.", "12:00")
         form.text(

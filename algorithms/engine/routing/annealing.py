@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import SmallInts
+from ..arrays import Floats, SmallInts
 from ..run import Deadline
 from . import anneal_kernels as kernels
 from .problem import EVEN_DAYS, ROUNDING, Plan, Problem, Rank, Route
@@ -14,6 +15,8 @@ from .problem import EVEN_DAYS, ROUNDING, Plan, Problem, Rank, Route
 _NEIGHBOURS = 100
 # Temperatures, in typical legs.
 _HOT, _COLD = 0.5, 0.01
+# What a waiting job's price gains in as many steps as there are jobs, in typical legs.
+_PRICE_RISE = 0.2
 # How many steps of how many jobs pass between looks at the clock.
 _WORK_A_BATCH = 300_000
 
@@ -41,6 +44,11 @@ class Annealer:
             return None
         return problem.ranked(plan, float(teams["day"].max()), float(teams["travel"].sum()))
 
+    def mean_day(self, plan: Plan) -> float:
+        state = self._state(plan, self.problem.most_teams)
+        kernels.begin(state, 0, False)
+        return float(state.teams["day"].sum() / max(len(plan), 1))
+
     def first_plan(self, seed: int) -> Plan:
         """Each job in turn, where it costs least."""
         state = self._state([], self.problem.most_teams)
@@ -60,22 +68,25 @@ class Annealer:
     ) -> Plan:
         """The best plan met while cooling, over `steps` or until the deadline if that is nearer.
 
-        With `to_fit`, the run ends at the first plan that serves every job.
+        With `to_fit`, the run starts half cooled and ends at the first plan that serves every job.
         """
         problem, state = self.problem, self._state(plan, most_teams)
         dials, prices = state.dials[0], state.nodes["price"][: problem.size]
         kernels.begin(state, int(random.integers(2**32)), True)
-        usual, leg = prices.copy(), problem.typical_leg
+        is_all_wanted, leg = to_fit or not dials["best_lost"], problem.typical_leg
+        if is_all_wanted:
+            prices[:] = self._difficulties
+            dials["price_step"] = leg * _PRICE_RISE / problem.size
+        usual = prices.copy()
         batch = max(min(steps // 100, _WORK_A_BATCH // problem.size), 20)
         clock, done = Deadline.after(deadline.left), 0
         while done < steps and not deadline.passed:
             if to_fit and not dials["best_lost"]:
                 break
             progress = max(done / steps, clock.fraction if clock.fraction > 0.02 else 0)
-            dials["temperature"] = leg * _HOT * (_COLD / _HOT) ** progress
-            if to_fit or not dials["best_lost"]:
-                dials["price_step"] = 0.002 * leg
-                prices += (usual - prices) * min(batch / (200 * problem.size), 1)
+            cooled = (1 + progress) / 2 if to_fit else progress
+            dials["temperature"] = leg * _HOT * (_COLD / _HOT) ** cooled
+            prices += (usual - prices) * min(batch / (200 * problem.size), 1)
             if problem.goal == EVEN_DAYS:
                 self._press_for_even_days(state, progress)
             kernels.anneal(state, int(random.integers(2**32)), batch)
@@ -85,12 +96,21 @@ class Annealer:
     def _press_for_even_days(self, state: kernels.State, progress: float) -> None:
         """Pull days towards their mean ever harder. Last, save travel under the best longest."""
         dials, leg = state.dials[0], self.problem.typical_leg
-        mean = state.teams["day"].sum() / max(dials["used"], 1)
+        mean = state.teams["day"].sum() / min(dials["most_teams"], len(state.teams))
         dials["even_day"] = (
             mean if progress < 0.85 else max(dials["best_longest"] - 0.1 * leg, mean)
         )
         dials["even_slope"] = 0.0 if progress < 0.85 else 3.0
         dials["even_curve"] = leg * 0.01 * 300**progress / max(0.02 * mean, ROUNDING) ** 2
+
+    @cached_property
+    def _difficulties(self) -> Floats:
+        """Prices that leave waiting the small jobs near a depot, which fit most easily."""
+        problem, size = self.problem, self.problem.size
+        away = (self._times[size:, :size] + self._reversed[size:, :size]).min(axis=0)
+        away[~np.isfinite(away)] = 0
+        bulk = problem.loads / max(problem.loads.mean(), ROUNDING)
+        return np.asarray((2 + 3 * bulk) * problem.typical_leg + problem.service + away / 2)
 
     def _nearest_jobs(self) -> SmallInts:
         size = self.problem.size

@@ -38,7 +38,12 @@ def solve_routes(problem: Problem, method: int, effort: Effort, cores: int) -> S
         if not search.rank.lost:
             tight = effort.deadline.share(0.06)
             whole = find_bounds(problem, len(search.plan), search.rank.travel, tight)
-        search.improve(effort.share(0.5 if is_exact else 0.96), whole.teams if whole else 1)
+        is_trading = problem.goal == EVEN_DAYS and problem.slack > 0 and not is_exact
+        search.improve(
+            effort.share(0.5 if is_exact or is_trading else 0.96), whole.teams if whole else 1
+        )
+        if is_trading:
+            search.trade_evenness(problem.slack, effort.deadline.share(0.92))
     proof = None
     if is_exact:
         from .program import solve_exactly  # PuLP and HiGHS are slow to load

@@ -78,6 +78,8 @@ class Problem:
     lunch: Lunch = Lunch()  # noqa: RUF009 - a tuple
     # Whether no way past a third job is quicker than the direct one, as on roads but not in tables.
     is_direct_quickest: bool = False
+    # How far above the mean, as a fraction, the longest of even days may be to save travel.
+    slack: float = 0.0
 
     @property
     def size(self) -> int:

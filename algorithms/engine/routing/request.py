@@ -17,6 +17,7 @@ class Request:
     teams: int | None
     capacity: float | None
     service: float
+    slack: float
     lunch: list[float]
     group_fields: list[str]
     sheet_fields: list[str]

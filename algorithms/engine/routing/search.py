@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..run import Deadline
 from ..solving import Effort
 from .annealing import Annealer
 from .iterated import can_express, iterate
-from .problem import FEWEST_TEAMS, Plan, Problem, served
+from .problem import FEWEST_TEAMS, LEAST_TRAVEL, Plan, Problem, served
 
 # Rounds without progress that end the search.
 _PATIENCE = 2
@@ -22,13 +23,13 @@ _STEP_RATIO = 25
 class Search:
     """Holds the best plan so far, which always keeps every rule. It may use `cores` threads."""
 
-    def __init__(self, problem: Problem, seed: int, cores: int) -> None:
+    def __init__(self, problem: Problem, seed: int, cores: int, start: Plan | None = None) -> None:
         self.problem, self._annealer = problem, Annealer(problem)
         self._seed, self._cores, self._rounds = seed, cores, 0
         self._steps = 1500 + 40 * problem.size**2
         self.plan: Plan = []
         self.rank = problem.ranked([], 0.0, 0.0)
-        self.offer(self._annealer.first_plan(seed))
+        self.offer(start or self._annealer.first_plan(seed))
 
     def offer(self, plan: Plan | None) -> bool:
         """Keep a plan if it is better, and say whether it was."""
@@ -40,14 +41,34 @@ class Search:
 
     def improve(self, effort: Effort, least_teams: int) -> None:
         """Search until time runs out or rounds bring nothing. No plan has under `least_teams`."""
-        if self.problem.goal == FEWEST_TEAMS or self.rank.lost:
-            self._round(self._steps // 4, effort.deadline.share(0.2))
+        is_dropping = self.problem.goal == FEWEST_TEAMS
+        self._round(self._steps // 6, effort.deadline.share(0.3 if is_dropping else 0.15))
         self._place_the_rest(effort.deadline.share(0.3))
-        if self.problem.goal == FEWEST_TEAMS:
-            self._drop_teams(effort.deadline.share(0.45), least_teams)
+        if is_dropping:
+            self._drop_teams(effort.deadline.share(0.55), least_teams)
         idle = 0
         while idle < _PATIENCE and not effort.deadline.passed:
             idle = 0 if self._round(self._steps, effort.deadline) else idle + 1
+
+    def trade_evenness(self, slack: float, deadline: Deadline) -> None:
+        """Save travel, as long as the longest day stays within `slack` of the mean."""
+        problem, most_teams = self.problem, len(self.plan)
+        mean = self._annealer.mean_day(self.plan)
+        # The mean falls with the travel, so a cap that turns out too generous is drawn in.
+        for share, left in ((0.7, 0.6), (0.3, 1.0)):
+            cap = (1 + share * slack) * mean
+            if cap <= self.rank.longest:
+                return
+            kinds = [kind._replace(end=min(kind.end, kind.start + cap)) for kind in problem.kinds]
+            capped = replace(problem, kinds=kinds, goal=LEAST_TRAVEL, most_teams=most_teams)
+            thrifty = Search(capped, self._seed, self._cores, self.plan)
+            thrifty._round(self._steps, deadline.share(left))
+            rank = self._annealer.rank(thrifty.plan)
+            if rank is None or (rank.lost, rank.teams) != (self.rank.lost, self.rank.teams):
+                continue
+            if rank.longest <= (1 + slack) * self._annealer.mean_day(thrifty.plan):
+                self.plan, self.rank = thrifty.plan, rank
+                return
 
     def _place_the_rest(self, deadline: Deadline) -> None:
         """Where the teams may be just enough, seek any plan that serves every job."""

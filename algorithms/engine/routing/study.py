@@ -117,6 +117,7 @@ def _add_part(study: Study, group: Group, *, is_table: bool) -> None:
         request.goal,
         request.lunch_break,
         is_direct_quickest=not is_table,
+        slack=request.slack / 100,
     )
     impossible = impossible_jobs(problem, skills)
     study.reasons.update({int(rows[job]): why for job, why in impossible.items()})

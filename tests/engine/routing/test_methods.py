@@ -114,3 +114,21 @@ def test_published_optima(name, best):
     solution = solve_routes(routing_problem(name, goal=1), AUTOMATIC, effort(seconds=4), cores=2)
     assert sum(day.travel for day in solution.days) == pytest.approx(best, abs=0.01)
     assert 0.6 * best < solution.bound <= best
+
+
+def test_slack_in_even_days_is_spent_on_travel():
+    problem = routing_problem("field-30-4", goal=2, teams=3)
+    found = [
+        solve_routes(replace(problem, slack=slack), AUTOMATIC, effort(), cores=2).days
+        for slack in (0, 0.04)
+    ]
+    strict, loose = ([day.finish - day.start for day in days] for days in found)
+    assert len(strict) == len(loose) == 3
+    assert max(strict) <= max(loose) <= 1.04 * np.mean(loose)
+    assert sum(loose) < sum(strict)
+
+
+def test_a_seed_repeats_its_answer():
+    problem = routing_problem("field-25-1", goal=0)
+    first, second = (solve_routes(problem, AUTOMATIC, effort(), cores) for cores in (1, 2))
+    assert first == second
