@@ -94,7 +94,7 @@ def routes(name, goal, seconds, teams=None):
             problem, AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
         )
         days = [day.finish - day.start for day in found.days]
-        assert sum(len(day.route.jobs) for day in found.days) == problem.size
+        assert sum(len(day.route.jobs) for day in found.days) == problem.size, "jobs were left out"
         return {
             "travel": sum(day.travel for day in found.days),
             "teams": len(days),

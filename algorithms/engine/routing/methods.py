@@ -35,6 +35,8 @@ def solve_routes(problem: Problem, method: int, effort: Effort, cores: int) -> S
     search, whole = Search(problem, effort.seed, cores), None
     is_exact = method == INTEGER_PROGRAM or problem.size <= _MOST_PROVEN
     if method == AUTOMATIC:
+        if problem.goal == EVEN_DAYS:
+            search.serve_all(effort.deadline.share(0.7))
         if not search.rank.lost:
             tight = effort.deadline.share(0.06)
             whole = find_bounds(problem, len(search.plan), search.rank.travel, tight)

@@ -50,12 +50,21 @@ class Search:
         while idle < _PATIENCE and not effort.deadline.passed:
             idle = 0 if self._round(self._steps, effort.deadline) else idle + 1
 
+    def serve_all(self, deadline: Deadline) -> None:
+        """Evenness gets in the way of packing, so jobs that are left out are placed without it."""
+        if self.rank.lost:
+            plain = replace(self.problem, goal=LEAST_TRAVEL)
+            packer = Search(plain, self._seed, self._cores, self.plan)
+            packer._round(self._steps // 6, deadline.share(0.2))
+            packer._place_the_rest(deadline)
+            self.offer(packer.plan)
+
     def trade_evenness(self, slack: float, deadline: Deadline) -> None:
         """Save travel, as long as the longest day stays within `slack` of the mean."""
         problem, most_teams = self.problem, len(self.plan)
         mean = self._annealer.mean_day(self.plan)
         # The mean falls with the travel, so a cap that turns out too generous is drawn in.
-        for share, left in ((0.7, 0.6), (0.3, 1.0)):
+        for share, left in ((0.9, 0.45), (0.6, 0.6), (0.3, 1.0)):
             cap = (1 + share * slack) * mean
             if cap <= self.rank.longest:
                 return
