@@ -4,6 +4,7 @@ import sys
 
 from allocus.benchmarks import (
     districts,
+    faults,
     instances,
     median,
     models,
@@ -13,7 +14,7 @@ from allocus.benchmarks import (
     scale,
 )
 
-_FAMILIES = (median, scale, robust, models, refueling, districts, routes)
+_FAMILIES = (median, scale, robust, models, refueling, districts, routes, faults)
 SUITES = {name: suite for family in _FAMILIES for name, suite in family.SUITES.items()}
 
 if not instances.DATA.is_dir():

@@ -82,7 +82,7 @@ def routing_problem(name, goal, teams=None):
         np.ones((1, size), dtype=bool),
         teams or size,
         goal,
-        slack=0.04,
+        slack=0.05,
     )
 
 

@@ -54,3 +54,9 @@ def record_layout(floats: str, integers: str) -> np.dtype[np.void]:
     """The type of a kernel's records, from two lists of field names."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)
+
+
+def set_keys(starts: Ints, members: NDArray[np.integer], universe: int) -> NDArray[np.uint64]:
+    """A key for each set, in any order: a sum of random marks. Two in 2**64 would collide."""
+    marks = np.random.default_rng(0).integers(2**64, size=universe, dtype=np.uint64)
+    return np.diff(np.cumsum(np.append(np.uint64(0), marks[members]))[starts])

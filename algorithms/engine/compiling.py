@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
-from numba.core import types
+from numba.core import caching, types
+
+from ..fingerprints import fingerprint
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _TYPES = {
@@ -22,12 +25,22 @@ _TYPES = {
 }
 
 
+class CacheByContent(caching.UserProvidedCacheLocator):
+    """numba's own key is the file's folder and text, which misses a change to what it imports."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return fingerprint(Path(py_file))
+
+
+_LOCATORS = f"{__name__}.{CacheByContent.__name__},InTreeCacheLocator"
+vars(numba.config).update(CACHE_LOCATOR_CLASSES=_LOCATORS)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a function for exactly its annotated types, when its module is imported.
 
     Importing is all that set-up has to do, and no run can meet a new type and stop to compile.
-    numba's cache notices changes to a kernel's own file only, so a kernel calls no kernel in
-    another file, and a change to a tuple that it takes needs its file touched.
     """
     return _compile(function)
 

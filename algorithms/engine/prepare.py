@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import importlib
-from pathlib import Path
 
+from ..fingerprints import ENGINE, kernel_files
 from ..tables import Outcome
 from .run import Run
 
@@ -27,10 +27,9 @@ def prepare(run: Run) -> Outcome:
     for package in _PACKAGES:
         importlib.import_module(package)
     run.phase("Compiling the solvers", 55, 100)
-    engine = Path(__file__).parent
-    files = sorted(engine.rglob("*_kernels.py"))
+    files = kernel_files()
     for done, path in enumerate(files):
         run.progress(done / len(files))
-        module = ".".join(path.relative_to(engine).with_suffix("").parts)
+        module = ".".join(path.relative_to(ENGINE).with_suffix("").parts)
         importlib.import_module(f"{__package__}.{module}")
     return Outcome()

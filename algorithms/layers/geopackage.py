@@ -13,7 +13,8 @@ from qgis.core import (
 )
 
 from ..tables import ResultTable
-from .writing import Output, write_error
+from .destinations import write_error
+from .writing import Output
 
 
 def write_geopackage(

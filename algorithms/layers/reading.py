@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -18,18 +17,23 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsWkbTypes,
+    QgsVectorLayer,
 )
 
-from ..errors import AllocusError, CancelledError
+from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError
+from ..memory import require_memory
 from ..tables import Table
-from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain
+from .compat import SKIP_VALIDITY_CHECKS, plain
 from .frames import Reprojection, degrees, is_planar, metres_per_unit
+from .geometries import as_coordinates, as_wkb
+from .progress import watched
+from .sheets import Sheet, is_blank, is_sheet
 
 # AREAS are SHAPES whose long sides are cut up, so that they stay together when reprojected.
 NO_GEOMETRY, POINTS, SHAPES, AREAS = range(4)
+# For each of those, the most features, and the bytes that one takes in the two processes.
+LIMITS = ((50_000_000, 400), (5_000_000, 1500), (10_000_000, 3000), (1_000_000, 12_000))
 _LONGEST_SIDE_METRES = 1000
-_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -43,53 +47,67 @@ class Layer:
     features: list[QgsFeature]
 
 
-@dataclass(frozen=True)
 class Reader:
     """Reads one input. Selections, filters and unsaved edits come with the source."""
 
-    source: QgsProcessingFeatureSource
-    name: str
-    parameter: str
-    context: QgsCoordinateTransformContext
-    feedback: QgsProcessingFeedback
+    def __init__(
+        self,
+        source: QgsProcessingFeatureSource,
+        layer: QgsVectorLayer | None,
+        name: str,
+        parameter: str,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.name, self._parameter, self._feedback = name, parameter, feedback
+        self._sheet = Sheet(layer, source, name, feedback) if is_sheet(layer) else None
+        self.source = self._sheet.source if self._sheet else source
+        # For the log and the report.
+        self.warnings = self._sheet.warnings if self._sheet else []
 
     def find(self, name: str) -> str:
         """The field's name as the layer spells it, or an empty string."""
-        index = self.source.fields().lookupField(name) if name else -1
+        index = self._position(name) if name else -1
         return str(self.source.fields().at(index).name()) if index >= 0 else ""
 
     def read(
-        self, geometry: int, names: Sequence[str], id_field: str = "", *, keep: bool = False
+        self,
+        geometry: int,
+        names: Sequence[str],
+        id_field: str,
+        context: QgsCoordinateTransformContext,
+        *,
+        keep: bool = False,
     ) -> Layer:
         """Read the named fields. With `keep`, whole features are held for the outputs."""
-        source, crs = self.source, self.source.sourceCrs()
+        self._feedback.setProgressText(f"Reading {self.name}")
+        self._check_size(self.source.featureCount(), geometry)
         indexes = {name: self._index(name) for name in (*names, id_field) if name}
-        request = QgsFeatureRequest()
-        if not keep:
-            request.setSubsetOfAttributes(list(indexes.values()))
-        reproject = Reprojection(crs, degrees(), self.context)
-        longest = 0.0
-        if geometry == AREAS and not is_planar(crs):
-            longest = _LONGEST_SIDE_METRES / metres_per_unit(crs)
-        convert = _coordinates if geometry == POINTS else partial(_wkb, longest_side=longest)
-        feature_ids, records, places, kept = [], [], [], []
+        if self._sheet:
+            self._sheet.check([*map(self.find, indexes)], self.find(id_field))
+        columns: dict[str, list[Any]] = {name: [] for name in indexes}
+        slots = [(columns[name].append, index) for name, index in indexes.items()]
+        convert, feature_ids, kept = self._converter(geometry, context), [], []
+        places: list[Any] = []
         failed: list[int] = []
-        for feature in self._features(request):
+        for feature in self._features(None if keep else [*indexes.values()], geometry):
             feature_ids.append(feature.id())
-            records.append(feature.attributes() if indexes else ())
+            attributes = feature.attributes() if slots else ()
+            for append, index in slots:
+                append(plain(attributes[index]))
             if keep:
                 kept.append(feature)
             if geometry != NO_GEOMETRY:
                 try:
-                    places.append(convert(feature.geometry(), reproject))
+                    places.append(convert(feature.geometry()))
                 except ValueError:
                     failed.append(feature.id())
-                    places.append(convert(QgsGeometry(), reproject))
+                    places.append(convert(QgsGeometry()))
         self._check(len(feature_ids), failed)
-        columns = {name: [plain(each[at]) for each in records] for name, at in indexes.items()}
+        self._check_letters(columns)
+        crs = self.source.sourceCrs()
         table = Table(
             self.name,
-            self.parameter,
+            self._parameter,
             feature_ids,
             columns,
             id_field,
@@ -97,24 +115,65 @@ class Reader:
             places if geometry in (SHAPES, AREAS) else None,
             is_planar(crs),
         )
-        return Layer(table, crs, source.fields(), source.wkbType(), kept)
+        return Layer(table, crs, self.source.fields(), self.source.wkbType(), kept)
+
+    def _converter(
+        self, geometry: int, context: QgsCoordinateTransformContext
+    ) -> Callable[[QgsGeometry], Any]:
+        crs = self.source.sourceCrs()
+        reproject = Reprojection(crs, degrees(), context)
+        if geometry == POINTS:
+            return partial(as_coordinates, reproject=reproject)
+        is_cut = geometry == AREAS and not is_planar(crs)
+        longest = _LONGEST_SIDE_METRES / metres_per_unit(crs) if is_cut else 0.0
+        return partial(as_wkb, reproject=reproject, longest_side=longest)
+
+    def _position(self, name: str) -> int:
+        fields = self.source.fields()
+        index = int(fields.lookupField(name))
+        trimmed = [each.strip().casefold() for each in fields.names()]
+        if index < 0 and trimmed.count(name.strip().casefold()) == 1:
+            return trimmed.index(name.strip().casefold())
+        return self._sheet.position(name) if index < 0 and self._sheet else index
 
     def _index(self, name: str) -> int:
-        index = int(self.source.fields().lookupField(name))
+        index, names = self._position(name), ", ".join(self.source.fields().names())
         if index < 0:
+            remedy = f" {WRONG_ENCODING}" if LOST_LETTER in names else ""
             raise AllocusError(
-                f"Layer '{self.name}' has no field '{name}'. Choose one of: "
-                f"{', '.join(self.source.fields().names())}."
+                f"Layer '{self.name}' has no field '{name}'. Choose one of: {names}.{remedy}"
             )
         return index
 
-    def _features(self, request: QgsFeatureRequest) -> Iterator[QgsFeature]:
-        self.feedback.setProgressText(f"Reading {self.name}")
+    def _features(self, indexes: list[int] | None, geometry: int) -> Iterator[QgsFeature]:
+        request = QgsFeatureRequest()
+        if indexes is not None and not self._sheet:
+            request.setSubsetOfAttributes(indexes)
         # Invalid polygons are repaired where that matters, and never a reason to stop.
-        for done, feature in enumerate(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS)):
-            if done % _BATCH == 0 and self.feedback.isCanceled():
-                raise CancelledError
-            yield feature
+        flags = [SKIP_VALIDITY_CHECKS] * isinstance(self.source, QgsProcessingFeatureSource)
+        empty = 0
+        for done, feature in enumerate(
+            watched(self.source.getFeatures(request, *flags), self._feedback)
+        ):
+            if done == LIMITS[geometry][0]:
+                # Some databases cannot tell their size beforehand.
+                self._check_size(done + 1, geometry)
+            if self._sheet and not feature.hasGeometry() and all(map(is_blank, feature)):
+                empty += 1
+            else:
+                yield feature
+        if empty:
+            self._feedback.pushInfo(f"Layer '{self.name}': passed over {empty:,} empty rows.")
+
+    def _check_size(self, size: int, geometry: int) -> None:
+        most, each = LIMITS[geometry]
+        advice = "Filter or clip it, or merge its features."
+        if size > most:
+            raise AllocusError(
+                f"Layer '{self.name}' has {size:,} features, and the limit for such a layer is "
+                f"{most:,}. {advice}"
+            )
+        require_memory(size * each, f"Layer '{self.name}', with {size:,} features,", advice)
 
     def _check(self, size: int, failed: list[int]) -> None:
         name = self.name
@@ -131,41 +190,14 @@ class Reader:
             )
             if len(failed) > size / 2:
                 raise AllocusError(f"{text} Give it the right CRS with Assign projection.")
-            self.feedback.pushWarning(f"{text} They count as having no geometry.")
+            self.warnings.append(f"{text} They count as having no geometry.")
 
-
-def stand_in_point(geometry: QgsGeometry) -> QgsGeometry:
-    """The point that stands for a feature: its centroid, moved onto a line or into a polygon."""
-    if geometry.isEmpty():
-        return QgsGeometry()
-    if geometry.wkbType() == WkbType.Point:
-        return QgsGeometry(geometry)
-    dimension = geometry.constGet().dimension()
-    if dimension == 1:
-        return geometry.interpolate(geometry.length() / 2)
-    if dimension == 2 and not geometry.isGeosValid():
-        repaired = geometry.makeValid()
-        geometry = geometry if repaired.isEmpty() else repaired
-    centre = geometry.centroid()
-    if dimension == 2 and not geometry.intersects(centre):
-        centre = geometry.pointOnSurface()
-    return QgsGeometry.fromPointXY(geometry.boundingBox().center()) if centre.isEmpty() else centre
-
-
-def _coordinates(geometry: QgsGeometry, reproject: Reprojection) -> Any:
-    point = reproject(stand_in_point(geometry))
-    if point.isEmpty():
-        return math.nan, math.nan
-    vertex = point.vertexAt(0)
-    return vertex.x(), vertex.y()
-
-
-def _wkb(geometry: QgsGeometry, reproject: Reprojection, longest_side: float) -> Any:
-    if geometry.isEmpty():
-        return b""
-    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry = QgsGeometry(geometry.constGet().segmentize())
-    # A side of thousands of kilometres comes of a wrong CRS, or of a jump at 180 degrees.
-    if longest_side and longest_side < geometry.length() < 20_000 * longest_side:
-        geometry = geometry.densifyByDistance(longest_side)
-    return reproject(geometry).asWkb().data()
+    def _check_letters(self, columns: dict[str, list[Any]]) -> None:
+        for name, values in columns.items():
+            texts = (each for each in watched(values, self._feedback) if type(each) is str)
+            garbled = next((text for text in texts if LOST_LETTER in text), "")
+            if garbled:
+                self.warnings.append(
+                    f"Layer '{self.name}', field '{name}', holds '{garbled}'. {WRONG_ENCODING}"
+                )
+                return

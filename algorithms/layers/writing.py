@@ -19,13 +19,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, Qt
 
-from ..errors import AllocusError, CancelledError
 from ..tables import Column, ResultTable
 from .compat import WkbType, new_field, plain
+from .destinations import write_error
 from .frames import Reprojection
-from .reading import Layer, stand_in_point
+from .geometries import stand_in_point
+from .progress import watched
+from .reading import Layer
 
-_BATCH = 500
+_BATCH = 10_000
 _TYPES = {
     "none": WkbType.NoGeometry,
     "input point": WkbType.Point,
@@ -65,9 +67,7 @@ class Output:
     def write(self, sink: QgsFeatureSink, name: str, feedback: QgsProcessingFeedback) -> None:
         """Add every feature, or say why not."""
         own_values = zip(*map(_attribute_values, self._table.columns))
-        for done, (values, (carried, geometry)) in enumerate(zip(own_values, self._sources())):
-            if done % _BATCH == 0 and feedback.isCanceled():
-                raise CancelledError
+        for values, (carried, geometry) in watched(zip(own_values, self._sources()), feedback):
             feature = QgsFeature(self.fields)
             feature.setAttributes([*carried, *values])
             if geometry is not None:
@@ -105,12 +105,11 @@ class Output:
         return slots
 
     def _fid_is_a_key(self) -> bool:
-        keys = []
+        keys: set[Any] = set()
         for layer, rows in self._carried:
             index = layer.fields.lookupField("fid")
-            keys += [plain(layer.features[row][index]) if index >= 0 else None for row in rows]
-        keys += [None] * (len(self._table) - len(keys))
-        return all(type(key) is int and key >= 0 for key in keys) and len(set(keys)) == len(keys)
+            keys.update(plain(layer.features[row][index]) for row in rows if index >= 0)
+        return len(keys) == len(self._table) and all(type(key) is int and key >= 0 for key in keys)
 
     def _sources(self) -> Iterator[tuple[list[Any], QgsGeometry | None]]:
         """Each feature's carried attributes and its geometry."""
@@ -139,25 +138,22 @@ class Output:
         return self._from_worker(geometry)
 
 
-def write_error(name: str, reason: str) -> AllocusError:
-    return AllocusError(
-        f"Could not write '{name}': {reason.rstrip('. ')}. Check that the folder exists and has "
-        "room, and that the file is not open in another program."
-    )
-
-
 def _flat(point: QgsGeometry) -> QgsGeometry:
     return point if point.isNull() else QgsGeometry.fromPointXY(point.asPoint())
 
 
-def _attribute_values(column: Column) -> list[Any]:
-    """Python's own types: a sink refuses numpy's without a word."""
-    values = column.values.tolist() if isinstance(column.values, np.ndarray) else column.values
-    if column.kind == "text":
-        return list(values)
-    if column.kind == "date":
-        return [value and QDate.fromString(value, Qt.DateFormat.ISODate) for value in values]
+def _attribute_values(column: Column) -> Iterator[Any]:
+    """Python's own types, since a sink refuses numpy's without a word. In batches, for Cancel."""
     convert = int if column.kind == "int" else float
-    return [
-        convert(value) if value is not None and math.isfinite(value) else None for value in values
-    ]
+    for start in range(0, len(column.values), _BATCH):
+        batch = column.values[start : start + _BATCH]
+        values = batch.tolist() if isinstance(batch, np.ndarray) else batch
+        if column.kind == "text":
+            yield from values
+        elif column.kind == "date":
+            yield from (each and QDate.fromString(each, Qt.DateFormat.ISODate) for each in values)
+        else:
+            yield from (
+                convert(each) if each is not None and math.isfinite(each) else None
+                for each in values
+            )

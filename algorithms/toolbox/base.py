@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -17,6 +18,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...ui.results import Style, style_on_loading
 from ..errors import AllocusError, CancelledError
 from ..layers.settings import RESOURCES, other_python, proxy_variables
+from ..layers.text_file import is_utf16
 from ..tables import Outcome
 from ..worker.install import compile_kernels
 from ..worker.runtime import Runtime
@@ -33,6 +35,10 @@ GROUPS = {
 NO_RUNTIME = (
     "Allocus needs a one-time set-up before this tool can run. Choose Plugins > Allocus > Set up, "
     "or run the algorithm allocus:setup."
+)
+IN_UTF16 = (
+    "QGIS cannot open a UTF-16 file directly. Save it as UTF-8, or load it with Layer > Add Layer "
+    "> Add Delimited Text Layer."
 )
 
 
@@ -67,11 +73,13 @@ class Tool(QgsProcessingAlgorithm):
         if not runtime.is_installed:
             raise AllocusError(tr(NO_RUNTIME))
         self.check(call)
+        call.check_outputs()
         if not runtime.compiled_stamp.exists():
             call.feedback.pushInfo(tr("Preparing the solvers once for this version of Allocus."))
             compile_kernels(runtime, call.feedback)
         with runtime.start(self.job, proxy_variables()) as worker:
-            outcome = worker.run(self.read(call), call.feedback)
+            arguments = self.read(call)
+            outcome = worker.run(arguments, call.feedback, call.warnings)
         return self.write(call, outcome)
 
     def name(self) -> str:
@@ -109,12 +117,17 @@ class Tool(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         valid, message = super().checkParameterValues(parameters, context)
-        if valid:
-            try:
-                self.check(Call(self, parameters, context, QgsProcessingFeedback()))
-            except AllocusError as error:
-                return False, str(error)
-        return valid, message
+        if not valid:
+            paths = [Path(each) for each in parameters.values() if isinstance(each, str)]
+            unread = [path for path in paths if str(path) in message and is_utf16(path)]
+            return False, f"{message}. {tr(IN_UTF16)}" if unread else message
+        call = Call(self, parameters, context, QgsProcessingFeedback())
+        try:
+            self.check(call)
+            call.check_outputs()
+        except AllocusError as error:
+            return False, str(error)
+        return True, message
 
     def processAlgorithm(
         self,
@@ -130,6 +143,8 @@ class Tool(QgsProcessingAlgorithm):
             return {}
         except AllocusError as error:
             message = str(error)
+        except MemoryError:
+            message = tr("QGIS ran out of memory. Use fewer features, or close other programs.")
         # Raised out here, so that no traceback keeps the layers and the open files alive.
         raise QgsProcessingException(message)
 

@@ -13,16 +13,19 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTime
 
 from ..clock import parse_clock
 from ..errors import AllocusError
 from ..layers.compat import plain
+from ..layers.destinations import file_of, require_writable, whole_or_absent, write_error
 from ..layers.frames import degrees, worker_crs
 from ..layers.reading import POINTS, Layer, Reader
-from ..layers.writing import Output, write_error
+from ..layers.writing import Output
 from ..tables import Outcome, Table
 
 
@@ -39,6 +42,9 @@ class Call:
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
         self.layers: dict[str, Layer] = {}
+        # What reading found, for the worker to put in the log and the report.
+        self.warnings: list[str] = []
+        self._readers: dict[str, Reader] = {}
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
@@ -102,27 +108,50 @@ class Call:
         if self.has(name) and self.has(other):
             raise AllocusError(f"Give {self.label(name)} or {self.label(other)}, not both.")
 
+    def check_outputs(self) -> None:
+        for output in self.algorithm.destinationParameterDefinitions():
+            path = file_of(self.parameters.get(output.name()))
+            if path is not None:
+                require_writable(path)
+
     def reader(self, name: str) -> Reader:
+        if name not in self._readers:
+            self._readers[name] = self._open(name)
+        return self._readers[name]
+
+    def _open(self, name: str) -> Reader:
         source = self.get("Source", name)
         if source is None:
             raise AllocusError(self.algorithm.invalidSourceError(self.parameters, name))
         # QGIS names a layer that it opened from a path after the file, which may hold several.
         in_file = re.search(r"\|layername=([^|]+)", str(self.parameters.get(name)))
         title = in_file[1] if in_file else source.sourceName() or name
-        return Reader(source, title, name, self.context.transformContext(), self.feedback)
+        return Reader(source, self._layer_behind(name), title, name, self.feedback)
+
+    def _layer_behind(self, name: str) -> QgsVectorLayer | None:
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
 
     def read(
         self, name: str, geometry: int, fields: Sequence[str] = (), id_field: str = ""
     ) -> Table:
         """Read a layer that no output carries."""
-        self.layers[name] = self.reader(name).read(geometry, fields, id_field)
-        return self.layers[name].table
+        return self._read(name, geometry, fields, id_field, keep=False)
 
     def read_features(
         self, name: str, fields: Sequence[str] = (), id_field: str = "", geometry: int = POINTS
     ) -> Table:
         """Read a layer whose features come back in the outputs."""
-        self.layers[name] = self.reader(name).read(geometry, fields, id_field, keep=True)
+        return self._read(name, geometry, fields, id_field, keep=True)
+
+    def _read(
+        self, name: str, geometry: int, fields: Sequence[str], id_field: str, *, keep: bool
+    ) -> Table:
+        reader, context = self.reader(name), self.context.transformContext()
+        self.layers[name] = reader.read(geometry, fields, id_field, context, keep=keep)
+        self.warnings += reader.warnings
         return self.layers[name].table
 
     def write(self, outcome: Outcome) -> dict[str, Any]:
@@ -140,7 +169,8 @@ class Call:
             output = Output(
                 table, self.layers, crs, worker_crs(crs), self.context.transformContext()
             )
-            results[name] = self._write_layer(name, output)
+            with whole_or_absent(file_of(self.parameters.get(name))):
+                results[name] = self._write_layer(name, output)
         if outcome.report:
             results["REPORT"] = self._write_report(outcome.report)
         return results
@@ -160,7 +190,11 @@ class Call:
             raise AllocusError(self.algorithm.invalidSinkError(self.parameters, name))
         for old, new in output.renamed.items():
             self.feedback.pushInfo(f"In {self.label(name)}, the input's field '{old}' is '{new}'.")
-        output.write(sink, destination, self.feedback)
+        try:
+            output.write(sink, destination, self.feedback)
+        finally:
+            # The file is closed only when the sink goes.
+            del sink
         temporary = self.context.temporaryLayerStore().mapLayer(destination)
         if temporary is not None and not output.crs.isValid():
             # QGIS 3.22 gives a temporary layer EPSG:4326 where it should have no CRS.
@@ -171,7 +205,8 @@ class Call:
         path = Path(self.get("FileOutput", "REPORT"))
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(html, encoding="utf-8")
+            with whole_or_absent(path):
+                path.write_text(html, encoding="utf-8")
         except OSError as error:
             raise write_error(str(path), error.strerror or str(error)) from error
         return str(path)

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFileDestination
 
 from ...ui.example import load_example_on_completion
+from ..layers.destinations import file_of, whole_or_absent
 from ..layers.geopackage import write_geopackage
 from ..tables import Outcome
 from .base import Tool
@@ -33,6 +34,9 @@ class ExampleData(Tool):
     def write(self, call: Call, outcome: Outcome) -> dict[str, Any]:
         path = call.get("FileOutput", "OUTPUT")
         crs = QgsCoordinateReferenceSystem(outcome.values["CRS"])
-        write_geopackage(path, outcome.tables, crs, call.context.transformContext(), call.feedback)
+        call.feedback.setProgressText("Writing the example")
+        with whole_or_absent(file_of(path)):
+            context = call.context.transformContext()
+            write_geopackage(path, outcome.tables, crs, context, call.feedback)
         load_example_on_completion(call.context, path, region=call.choice("SHOW") == 1)
         return {"OUTPUT": path}

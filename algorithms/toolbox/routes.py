@@ -178,7 +178,7 @@ class Routes(Tool):
             "SLACK",
             "Slack in even days (%)",
             "The longest day may be this much above the mean, if that saves travel.",
-            4,
+            5,
         )
         form.number("BREAK", "Lunch break (minutes)", "It is taken between jobs. 0 is none.", 0)
         form.text("BREAK_FROM", "Break begins from", "Teams that set out later take none.", "12:00")

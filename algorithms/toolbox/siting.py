@@ -158,7 +158,7 @@ def read_existing(call: Call, fields: Sequence[str], candidate_id: str) -> Table
         return None
     reader = call.reader("EXISTING")
     if not reader.source.featureCount():
-        call.feedback.pushWarning(f"Layer '{reader.name}' has no existing sites.")
+        call.warnings.append(f"Layer '{reader.name}' has no existing sites.")
         return None
     id_field = call.text("EXISTING_ID") or reader.find(candidate_id)
     if call.has("MATRIX") and candidate_id and not id_field:

@@ -162,7 +162,7 @@ def read_matrix(call: Call, cost_fields: Sequence[str] = (), scenario: str = "")
 def _tolerance_metres(call: Call) -> float:
     tolerance, crs = call.number("TOLERANCE"), call.layers["NETWORK"].crs
     if crs.isGeographic() and tolerance >= _ABSURD_DEGREES:
-        call.feedback.pushWarning(
+        call.warnings.append(
             f"A topology tolerance of {tolerance:g} degrees would merge whole streets, so it is "
             "read as metres."
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import importlib
 import os
+import shutil
 import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,6 +14,7 @@ from typing import IO, Any
 from ..engine.run import Run
 from ..errors import AllocusError
 from .messages import read_message, write_message
+from .process import SCRATCH_VARIABLE
 
 _ENGINE = __name__.replace("worker.child", "engine")
 _LIKELY = ("costs.road", "network.build", "network.snapping")
@@ -30,9 +32,11 @@ def serve() -> None:
     try:
         # The name comes first, so that imports overlap with QGIS reading the layers.
         function = _load(read_message(inbox))
-        arguments = _wait_for_arguments(inbox)
+        job, run = _wait_for_arguments(inbox), Run(send)
         threading.Thread(target=_exit_with_parent, args=(inbox,), daemon=True).start()
-        send("outcome", function(Run(send), **arguments))
+        for warning in job["warnings"]:
+            run.warn(warning)
+        send("outcome", function(run, **job["arguments"]))
     except AllocusError as error:
         send("error", str(error))
     except MemoryError:
@@ -44,8 +48,7 @@ def serve() -> None:
             "error", f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
         )
     finally:
-        # A solver thread that overran its time must not hold the process open.
-        os._exit(0)
+        _leave()
 
 
 def _load(job: str) -> Any:
@@ -80,4 +83,11 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
 def _exit_with_parent(inbox: IO[bytes]) -> None:
     """The pipe closes when QGIS ends, however it ends."""
     inbox.read()
-    os._exit(1)
+    _leave()
+
+
+def _leave() -> None:
+    """End at once, whatever solver threads still run. QGIS may not be there to tidy up."""
+    if SCRATCH_VARIABLE in os.environ:
+        shutil.rmtree(os.environ[SCRATCH_VARIABLE], ignore_errors=True)
+    os._exit(0)

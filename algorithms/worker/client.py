@@ -31,8 +31,12 @@ class Worker:
 
     def __init__(self, command: Sequence[str], variables: Mapping[str, str], job: str) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="allocus-")
-        scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._scratch.name)
-        self._process = process.start(command, {**variables, **scratch})
+        scratch = process.scratch_variables(self._scratch.name)
+        try:
+            self._process = process.start(command, {**variables, **scratch})
+        except AllocusError:
+            self._scratch.cleanup()
+            raise
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_words: deque[bytes] = deque(maxlen=12)
         self._threads: list[threading.Thread] = []
@@ -54,9 +58,11 @@ class Worker:
         with contextlib.suppress(OSError):
             self._scratch.cleanup()
 
-    def run(self, arguments: Mapping[str, Any], feedback: Feedback) -> Outcome:
-        """Hand over the job's arguments and wait for its outcome."""
-        self._in_background(self._send, dict(arguments))
+    def run(
+        self, arguments: Mapping[str, Any], feedback: Feedback, warnings: Sequence[str] = ()
+    ) -> Outcome:
+        """Hand over the job's arguments and the warnings so far, and wait for its outcome."""
+        self._in_background(self._send, {"arguments": dict(arguments), "warnings": warnings})
         relays: dict[str, Callable[[Any], None]] = {
             "progress": feedback.setProgress,
             "phase": feedback.setProgressText,

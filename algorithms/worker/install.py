@@ -75,7 +75,7 @@ def _download(python: Path, staging: Path, feedback: Feedback, proxies: Mapping[
         *("--disable-pip-version-check", "--no-warn-conflicts", "--progress-bar=off"),
         *("--target", str(staging / "packages"), "--requirement", str(REQUIREMENTS)),
     ]
-    scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(staging))
+    scratch = process.scratch_variables(str(staging))
     expected = REQUIREMENTS.read_text().count("==")
     fetched = 0
     for line in _output_lines(command, {**proxies, **scratch, "PIP_USER": "0"}, feedback):

@@ -10,6 +10,12 @@ from ..errors import AllocusError
 
 _QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "QT_", "NUMBA_")
 POLL_SECONDS = 0.05
+SCRATCH_VARIABLE = "ALLOCUS_SCRATCH"
+
+
+def scratch_variables(folder: str) -> dict[str, str]:
+    """Have a child keep its temporary files in a folder that is its alone."""
+    return dict.fromkeys(("TMPDIR", "TEMP", "TMP", SCRATCH_VARIABLE), folder)
 
 
 def start(

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
 import platform
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..fingerprints import digest, fingerprint, kernel_files
 from .client import Worker
 from .locations import find_python, user_folder
 
 REQUIREMENTS = Path(__file__).with_name("requirements.txt")
 _LAUNCHER = Path(__file__).with_name("launch.py")
-_ENGINE = Path(__file__).resolve().parents[1] / "engine"
 
 
 @dataclass(frozen=True)
@@ -29,9 +28,9 @@ class Runtime:
     def current(cls, other_python: str = "") -> Runtime:
         """The runtime for this QGIS, installed or not."""
         if other_python:
-            return cls(Path(other_python), None, user_folder() / f"cache-{_digest(other_python)}")
+            return cls(Path(other_python), None, user_folder() / f"cache-{digest(other_python)}")
         version = "{}.{}".format(*sys.version_info)
-        key = f"py{version}-{platform.machine()}-{_digest(REQUIREMENTS.read_text())}"
+        key = f"py{version}-{platform.machine()}-{digest(REQUIREMENTS.read_text())}"
         python = find_python(sys.platform, sys.executable, sys.prefix, version)
         return cls(python, user_folder() / f"runtime-{key}", user_folder() / f"cache-{key}")
 
@@ -42,11 +41,8 @@ class Runtime:
 
     @property
     def compiled_stamp(self) -> Path:
-        """A file that exists once this very copy of the kernels is compiled."""
-        # numba keys its cache on each source file's place and time, so this does too.
-        kernels = sorted(_ENGINE.rglob("*_kernels.py"))
-        state = [(str(path), path.stat().st_mtime, path.stat().st_size) for path in kernels]
-        return self.cache / f"compiled-{_digest(repr(state))}"
+        """A file that exists once this version of the kernels is compiled."""
+        return self.cache / f"compiled-{digest(''.join(map(fingerprint, kernel_files())))}"
 
     def start(self, job: str, variables: Mapping[str, str] | None = None) -> Worker:
         """Start a worker for `job`, an engine function named as `module:function`."""
@@ -60,7 +56,3 @@ class Runtime:
             "OPENBLAS_NUM_THREADS": "1",
         }
         return Worker(command, {**own, **(variables or {})}, job)
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:10]

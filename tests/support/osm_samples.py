@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 NODES = {
@@ -59,7 +60,7 @@ class Server(ThreadingHTTPServer):
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.script, self.requests = [], []
+        self.script, self.requests, self.times, self.queries = [], [], [], []
         self.url = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
@@ -69,11 +70,12 @@ class _Handler(BaseHTTPRequestHandler):
         self._answer(json.dumps([PLACE] if "Sampleton" in self.path else []).encode())
 
     def do_POST(self):
-        self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.queries.append(self.rfile.read(int(self.headers["Content-Length"])))
         self._answer(overpass_json())
 
     def _answer(self, proper):
         self.server.requests.append((self.path, self.headers["User-Agent"]))
+        self.server.times.append(time.monotonic())
         status, body, *headers = self.server.script.pop(0) if self.server.script else (200, proper)
         self.send_response(status)
         for name, value in {"Content-Length": len(body), **dict(*headers)}.items():

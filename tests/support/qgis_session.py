@@ -93,8 +93,8 @@ def run(tool, **parameters):
 class Background:
     """A run as the toolbox dialog starts it: a task on one of QGIS's threads."""
 
-    def __init__(self, tool, **parameters):
-        self.log, self.context = Log(), QgsProcessingContext()
+    def __init__(self, tool, log=None, **parameters):
+        self.log, self.context = log or Log(), QgsProcessingContext()
         self.context.setProject(QgsProject.instance())
         self.succeeded = self.results = None
         given = with_outputs(tool, parameters)

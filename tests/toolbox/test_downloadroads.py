@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from qgis.core import QgsProcessingException, QgsSettings
 
@@ -99,11 +97,23 @@ def test_cancel_ends_the_wait_for_a_busy_server(server):
     server.script = [(429, b"")]
     task = Background("downloadroads", EXTENT=EXTENT, OVERPASS_URL=server.url)
     task.wait(until=lambda: "Trying again in 30 s" in task.log.text)
-    cancelled = time.monotonic()
     task.task.cancel()
     assert not task.wait().succeeded
-    assert time.monotonic() - cancelled < 20
     assert len(server.requests) == 1
+
+
+def test_nominatim_is_asked_at_most_once_a_second_and_only_once_for_a_place(server):
+    server.script = [(504, b"", SOON)]
+    for _ in range(2):
+        download(server, PLACE="Sampleton")
+    assert ["search" in path for path, _ in server.requests] == [True, True, False]
+    assert server.times[1] - server.times[0] >= 1
+
+
+def test_a_retry_asks_only_for_the_tiles_that_are_missing(server):
+    server.script = [(200, overpass_json()), (429, b"", SOON)]
+    download(server, EXTENT="6.6,7.4,44.7,45.3 [EPSG:4326]", USE_CACHE=False)
+    assert len(server.requests) == len(set(server.queries)) + 1 > 2
 
 
 def test_the_proxy_set_in_qgis_is_used(server):

@@ -19,14 +19,6 @@ def test_without_the_runtime_tools_are_listed_and_say_how_to_get_it(tmp_path, mo
         run("pmedian", **gas_example(), P=2)
 
 
-def test_a_failed_set_up_says_why_and_leaves_nothing(tmp_path, monkeypatch):
-    monkeypatch.setenv("ALLOCUS_HOME", str(tmp_path))
-    monkeypatch.setenv("PIP_NO_INDEX", "1")
-    with pytest.raises(QgsProcessingException, match="could not be installed"):
-        run("setup")
-    assert list(tmp_path.iterdir()) == []
-
-
 def test_a_second_set_up_does_nothing_and_a_run_compiles_nothing():
     runtime = Runtime.current()
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...memory import require_memory
 from ...tables import Column, Outcome, ResultTable, Rows, Table
 from ..arrays import Ints, owners
 from ..inputs.ids import id_column, repeated_id
-from ..machine import require_memory
 from ..run import Run
 from ..words import count
 from .travel import Travel, read_travel

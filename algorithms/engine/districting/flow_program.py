@@ -13,9 +13,9 @@ import math
 import numpy as np
 import pulp
 
+from ...memory import require_memory
 from ..arrays import Ints
 from ..highs import BYTES_A_COEFFICIENT
-from ..machine import require_memory
 from ..solving import Effort
 from .model import Model, OutOfTimeError, coefficient_count, within_locks
 from .problem import Problem

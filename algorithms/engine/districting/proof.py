@@ -8,8 +8,8 @@ import math
 import numpy as np
 import pulp
 
+from ...memory import fits_in_memory
 from ..highs import BYTES_A_COEFFICIENT
-from ..machine import fits_in_memory
 from ..solving import Effort
 from .bounds import extremes, far_apart, pair_boxes, rounded_up
 from .model import Model, OutOfTimeError, coefficient_count, within_locks

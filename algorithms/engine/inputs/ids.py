@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import AllocusError
+from ...errors import LOST_LETTER, WRONG_ENCODING, AllocusError
 from ...tables import Column, Table
 from ..arrays import Ints
 
 _WHOLE = re.compile(r"\d+(?:\.0*)?")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _NUMERAL = re.compile(r"[-+]?\d+(?:[.,]\d*)?")
 
 
@@ -100,7 +101,22 @@ def match_ids(values: Sequence[Any], table: Table) -> Ints:
         return exact[alike[0]] if alike else -1
 
     rows = {value: find(text) for value, text in spellings.items()}
+    _check_letters([text for value, text in spellings.items() if rows[value] < 0], [*exact], table)
     return np.array([rows[value] for value in values], dtype=np.int64)
+
+
+def _check_letters(unmatched: list[str], known: list[str], table: Table) -> None:
+    """An id that fails to join only because a letter was lost must not pass for a stray one."""
+    if not any(LOST_LETTER in text for text in (*unmatched, *known)):
+        return
+    outlines = {_NOT_ASCII.sub("?", text): text for text in known}
+    for text in unmatched:
+        other = outlines.get(_NOT_ASCII.sub("?", text), "")
+        if other and LOST_LETTER in text + other:
+            raise AllocusError(
+                f"Layer '{table.name}', field '{table.id_field}': its id '{other}' is '{text}' in "
+                f"the table that is joined to it. {WRONG_ENCODING}"
+            )
 
 
 def _as_number(text: str) -> Decimal | None:

@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 import pulp
 
+from ...memory import require_memory
 from ..arrays import Flags, Ints
 from ..highs import BYTES_A_COEFFICIENT, solve_model
-from ..machine import require_memory
 from ..solving import Effort
 from ..words import count
 from .problem import Problem

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 
+from ...memory import require_memory
 from ..arrays import Ints
 from ..highs import BYTES_A_COEFFICIENT
-from ..machine import require_memory
 from ..siting import problem as siting
 from ..siting.problem import Solution
 from ..siting.set_cover import solve_set_cover
 from ..solving import Effort
+from ..tandem import in_tandem
 from .branching import FlowTree
 from .needs import Needs
 from .problem import Problem
@@ -88,14 +88,12 @@ def _prove(search: FlowSearch, effort: Effort) -> float:
     """Branch on one core and shake on another, in rounds of equal work. Returns the bound."""
     needs, tree = search.needs, FlowTree(search, effort)
     helper = FlowSearch(needs, search.budget / (1 + 1e-9), effort.deadline, effort.seed + 1)
-    work = _FIRST_ROUND
-    with ThreadPoolExecutor(1) as pool:
-        while not (tree.is_done or effort.deadline.passed or needs.served(search.sites).all()):
-            helper.offer(search.sites)
-            shaking = pool.submit(helper.wander, work // 4)
-            tree.advance(work)
-            shaking.result()
-            search.offer(helper.sites)
-            work = min(2 * work, _LONGEST_ROUND)
-            effort.show(-search.value, -tree.bound)
+    for _ in in_tandem(
+        tree.advance,
+        lambda work: helper.wander(work // 4),
+        (search, helper),
+        (_FIRST_ROUND, _LONGEST_ROUND),
+        lambda: tree.is_done or effort.deadline.passed or bool(needs.served(search.sites).all()),
+    ):
+        effort.show(-search.value, -tree.bound)
     return tree.bound

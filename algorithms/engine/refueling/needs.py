@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Ints, offsets, sums
-from ..machine import free_memory, require_memory
+from ...memory import require_memory, usable_memory
+from ..arrays import Flags, Floats, Ints, offsets, set_keys, sums
 from ..siting.dominance import outdone_sites
 from ..words import count
 from .sites import Visits
@@ -35,7 +35,7 @@ class Needs:
     def of(cls, visits: Visits, trips: Ints, reach: float, flows: Floats, costs: Floats) -> Needs:
         """The needs of some trips that can be served, over all the sites."""
         marks = np.random.default_rng(0).integers(-(2**62), 2**62, len(costs))
-        most = int(0.8 * free_memory() / _BYTES_A_MEMBER)
+        most = int(min(usable_memory(), 1e15) / _BYTES_A_MEMBER)
         counts, links, sizes, members = find_windows(
             visits.starts, visits.site, visits.at, visits.lengths, trips, reach, marks, most
         )
@@ -108,7 +108,6 @@ def _pattern(sizes: Ints, columns: Ints, width: int) -> csr_array:
 
 def _distinct_rows(matrix: csr_array) -> tuple[csr_array, Ints]:
     """The distinct rows in order of first appearance, and which of them each row is."""
-    marks = np.random.default_rng(0).integers(2**64, size=matrix.shape[1], dtype=np.uint64)
-    keys = np.diff(np.cumsum(np.append(np.uint64(0), marks[matrix.indices]))[matrix.indptr])
+    keys = set_keys(matrix.indptr, matrix.indices, matrix.shape[1])
     _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
     return matrix[np.sort(first)], np.argsort(np.argsort(first))[labels]

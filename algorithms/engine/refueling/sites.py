@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...memory import require_memory
 from ..arrays import FloatGrid, Floats, Ints, least_of_each, offsets, owners, spans
-from ..machine import require_memory
 from ..network.graph import Network
 from ..network.segments import Segments
 from ..words import count

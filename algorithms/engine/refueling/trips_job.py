@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import AllocusError
+from ...memory import require_memory
 from ...tables import Column, Outcome, ResultTable, Table
 from ..arrays import Floats, Ints, sums
 from ..costs.base import straight_lines
 from ..costs.travel import Travel, read_travel
 from ..inputs.ids import id_column
 from ..inputs.numbers import read_weights
-from ..machine import require_memory
 from ..run import Run
 from ..words import count, number
 from .trip_table import read_trip_table

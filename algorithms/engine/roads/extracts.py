@@ -13,6 +13,7 @@ import numpy as np
 import osmium
 
 from ...errors import AllocusError
+from ...memory import require_memory
 from ..arrays import FloatGrid, Ints, offsets, spans
 from ..run import Run
 from ..words import count
@@ -21,6 +22,8 @@ from .modes import MODE_NAMES, TAGS, is_usable, way_direction
 
 # People rename files, so the first bytes decide the format.
 _SIGNATURES = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\x00\x00\x00": "pbf"}
+# What a way comes to take in the two processes, by the time that its roads are written.
+_BYTES_A_WAY = 6000
 
 
 def read_extract(run: Run, path: Path, mode: int) -> RoadSet:
@@ -74,6 +77,10 @@ def _read_ways(source: Any, mode: int) -> tuple[list[dict[str, Any]], Ints, Ints
         blocks.append(nodes[::-1] if way_direction(tags, mode) < 0 else nodes)
         sizes.append(len(nodes))
         ways.append({**tags, "osmid": way.id})
+        # A file's size says little, since most of it may be buildings.
+        if len(ways) % 20_000 == 0:
+            purpose = f"Importing even the file's first {len(ways):,} ways"
+            require_memory(len(ways) * _BYTES_A_WAY, purpose, "Use an extract of a smaller area.")
     table = np.concatenate(blocks)
     xy = table[:, 1:] / 1e7
     xy[np.abs(xy[:, 1]) > 90] = np.nan

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import pulp
 
+from ...memory import require_memory
 from ..highs import BYTES_A_COEFFICIENT, solve_model
-from ..machine import require_memory
 from ..solving import Effort
 from .problem import EVEN_DAYS, FEWEST_TEAMS, ROUNDING, Plan, Problem, Route
 from .reach import Reach

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...clock import clock_text
 from ...errors import AllocusError
+from ...memory import require_memory
 from ...tables import Table
 from ..arrays import Ints
 from ..costs.travel import Travel, read_travel_among
-from ..machine import core_count, require_memory
+from ..machine import core_count
 from ..run import Run
 from ..words import count
 from .groups import Group, read_groups

@@ -99,3 +99,8 @@ def why_unserved(nearest: float, limit: float, unit: str) -> str:
 def inclusive(limit: float | None) -> float:
     """A user's radius or cut-off, with room for rounding in a sum of road lengths."""
     return np.inf if limit is None else limit * (1 + 1e-10)
+
+
+def allocate_today(study: Study, weights: Floats, cutoff: float = np.inf) -> Allocation | None:
+    """Demand at its nearest existing site, if there are any."""
+    return allocate(study, study.kept, weights, cutoff) if len(study.kept) else None

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...memory import fits_in_memory, require_memory
 from ..arrays import Flags
-from ..machine import fits_in_memory, require_memory
 from ..solving import Effort
 from ..words import count as counted
 from .capacity_bound import KnapsackBound, first_of

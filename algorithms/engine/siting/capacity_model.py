@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...memory import require_memory
 from ..arrays import Flags, Floats, Ints, offsets, owners
 from ..costs.base import Progress, ignore_progress
-from ..machine import require_memory
 from ..words import count as counted
 from .capacity_kernels import Layout, Packing
 from .lists import Columns, Lists

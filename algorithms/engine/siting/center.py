@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from ...memory import require_memory
 from ..arrays import FloatGrid, Floats, Ints
-from ..machine import require_memory
 from ..solving import Effort
 from ..words import count
 from .median import solve_median

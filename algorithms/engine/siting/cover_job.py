@@ -13,12 +13,13 @@ from ..run import Run
 from ..solving import Effort, Grade
 from ..words import count as counted
 from ..words import number, percent
-from .allocation import allocate, inclusive
+from .allocation import allocate, allocate_today, inclusive
 from .center import solve_center
 from .cover_sets import CoverSets, reaches
 from .coverage import solve_coverage
 from .curve import plan_with_curve, show_curve
-from .planners import Goal, Planner
+from .layers import warn_of_islands
+from .planners import Goal, Planner, start_planning
 from .presenting import Findings, present, sites_phrase
 from .problem import GREEDY, Solution
 from .set_cover import solve_set_cover
@@ -63,15 +64,7 @@ def max_coverage(
     study = read_study(run, layers, count)
     problem = replace(study.problem(weights, count), cutoff=inclusive(radius))
     goal = Goal(study, problem, weights, settings["method"], covers=True)
-    run.phase("Computing costs", 25, 50)
-    planner: Planner
-    if capacity is None:
-        planner = CoveragePlanner(run, goal)
-    else:
-        from .capacity_planner import CapacityPlanner  # its kernels are slow to load
-
-        planner = CapacityPlanner(run, goal, capacity)
-    run.phase("Choosing sites", 50, 80)
+    planner = start_planning(run, goal, capacity, CoveragePlanner)
     plan, plans = plan_with_curve(planner, count, curve, Effort.start(run, settings))
     allocation, today = plan.allocation, planner.today()
     answer = (
@@ -141,7 +134,7 @@ def set_cover(
         "Cost of the new sites" if is_priced else "New sites",
         grade,
         replace(allocation, reasons=reasons),
-        allocate(study, study.kept, weights, limit) if len(study.kept) else None,
+        allocate_today(study, weights, limit),
         limit,
         [Column("open_cost", "Cost of opening", "float", prices)] if is_priced else [],
     )
@@ -159,8 +152,9 @@ def pcenter(
     problem = study.problem(weights, count)
     solution, doubt = solve_center(problem, effort, break_ties=settings["method"] == 0)
     allocation = allocate(study, study.open_places(solution.sites), weights)
+    warn_of_islands(run, study, allocation)
     largest, unit = float(np.nan_to_num(allocation.largest)), study.travel.unit
-    today = allocate(study, study.kept, weights) if len(study.kept) else None
+    today = allocate_today(study, weights)
     answer = f"With {sites_phrase(study, allocation)}, the largest cost is {number(largest)} {unit}"
     if today and count and today.served.any():
         answer += f", against {number(today.largest)} {unit} today"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Ints, offsets, sums
+from ...memory import require_memory
+from ..arrays import Flags, Floats, Ints, offsets, set_keys, sums
 from ..costs.base import Neighbours, Progress, ignore_progress
-from ..machine import require_memory
 from ..words import count
 from .lists import Lists
 from .problem import Problem
@@ -44,13 +44,9 @@ class CoverSets:
 
     @classmethod
     def of(cls, near: Neighbours, weights: Floats, candidates: int) -> CoverSets:
-        # A sum of random marks identifies a set in any order; two in 2**64 would collide.
-        marks = np.random.default_rng(0).integers(2**64, size=candidates, dtype=np.uint64)
-        running = np.cumsum(np.append(np.uint64(0), marks[near.columns]))
         coverable = np.flatnonzero(near.counts)
-        _, first, labels = np.unique(
-            np.diff(running[near.starts])[coverable], return_index=True, return_inverse=True
-        )
+        keys = set_keys(near.starts, near.columns, candidates)[coverable]
+        _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
         of_point = np.full(len(weights), -1)
         of_point[coverable] = labels
         sets = near.take(coverable[first])

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...memory import fits_in_memory
 from ..arrays import Ints
-from ..machine import fits_in_memory
 from ..solving import Effort
 from .branching import Tree
 from .lists import Model

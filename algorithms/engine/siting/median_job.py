@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..words import number
 from .allocation import Allocation, inclusive
 from .curve import plan_with_curve, show_curve
 from .layers import warn_of_islands
-from .planners import Goal, MedianPlanner, Planner
+from .planners import Goal, MedianPlanner, start_planning
 from .presenting import Findings, present, sites_phrase
 from .problem import GREEDY, Problem
 from .study import Study, read_demand_weights, read_site_costs, read_study
@@ -38,7 +39,8 @@ def pmedian(
     study = read_study(run, layers, count)
     problem = replace(study.problem(weights, count), cutoff=inclusive(cutoff))
     goal = Goal(study, problem, weights, settings["method"])
-    planner = _planner(run, goal, capacity, only_scoring=count == 0 and curve is None)
+    usual = partial(MedianPlanner, only_scoring=count == 0 and curve is None)
+    planner = start_planning(run, goal, capacity, usual)
     plan, plans = plan_with_curve(planner, count, curve, Effort.start(run, settings))
     allocation, today = plan.allocation, planner.today()
     if cutoff is None:
@@ -74,7 +76,8 @@ def fixed_charge(
     study = read_study(run, layers, None)
     site_costs = read_site_costs(study, site_cost)
     problem = replace(study.problem(weights * travel_price, None), site_costs=site_costs)
-    planner = _planner(run, Goal(study, problem, weights, settings["method"]), capacity)
+    goal = Goal(study, problem, weights, settings["method"])
+    planner = start_planning(run, goal, capacity, MedianPlanner)
     plan = planner.plan(None, Effort.start(run, settings))
     allocation, opening = plan.allocation, float(site_costs[plan.sites].sum())
     warn_of_islands(run, study, allocation)
@@ -92,21 +95,6 @@ def fixed_charge(
         values={"OPENING_COST": opening, "TRAVEL_COST": travel},
     )
     return present(run, study, findings, settings)
-
-
-def _planner(
-    run: Run, goal: Goal, capacity: dict[str, Any] | None, *, only_scoring: bool = False
-) -> Planner:
-    run.phase("Computing costs", 25, 50)
-    planner: Planner
-    if capacity is None:
-        planner = MedianPlanner(run, goal, only_scoring=only_scoring)
-    else:
-        from .capacity_planner import CapacityPlanner  # its kernels are slow to load
-
-        planner = CapacityPlanner(run, goal, capacity)
-    run.phase("Choosing sites", 50, 80)
-    return planner
 
 
 def _gain(today: Allocation, plan: Allocation) -> float:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..run import Run
 from ..solving import Effort, Grade, confirm
-from .allocation import Allocation, allocate
+from .allocation import Allocation, allocate, allocate_today
 from .median import needs_complete_lists, solve_median
 from .problem import Problem, Solution
 from .shortlists import Shortlists
@@ -76,9 +78,7 @@ class Planner(ABC):
         return allocate(goal.study, places, goal.weights, goal.problem.cutoff)
 
     def today(self) -> Allocation | None:
-        """Demand at its nearest existing site, if there are any."""
-        goal, kept = self.goal, self.goal.study.kept
-        return allocate(goal.study, kept, goal.weights, goal.problem.cutoff) if len(kept) else None
+        return allocate_today(self.goal.study, self.goal.weights, self.goal.problem.cutoff)
 
 
 class MedianPlanner(Planner):
@@ -97,3 +97,18 @@ class MedianPlanner(Planner):
     def _shortlists(self, run: Run) -> Shortlists:
         complete = needs_complete_lists(self.goal.method)
         return Shortlists(self._problem, complete=complete, progress=run.progress)
+
+
+def start_planning(
+    run: Run, goal: Goal, capacity: dict[str, Any] | None, usual: Callable[[Run, Goal], Planner]
+) -> Planner:
+    """The model's `usual` planner, or with capacities the one that keeps to them."""
+    run.phase("Computing costs", 25, 50)
+    if capacity is None:
+        planner = usual(run, goal)
+    else:
+        from .capacity_planner import CapacityPlanner  # its kernels are slow to load
+
+        planner = CapacityPlanner(run, goal, capacity)
+    run.phase("Choosing sites", 50, 80)
+    return planner

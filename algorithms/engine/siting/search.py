@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..solving import Effort
+from ..tandem import in_tandem
 from .branching import Tree
 from .lists import Model
 from .problem import Solution
@@ -28,30 +28,24 @@ def improve_and_prove(
 ) -> Iterator[None]:
     """Branch on one core and shake on another, pausing after each round to share the best plan.
 
-    Rounds are measured in work, so the result does not depend on which core is faster. Where
-    the lists are short and the tree is slow, the gap is spread over many separate places, which
-    suits HiGHS's cuts better. So `program`, which returns a bound, is then given one turn.
+    Where the lists are short and the tree is slow, the gap is spread over many separate places,
+    which suits HiGHS's cuts better. So `program`, which returns a bound, is then given one turn.
     """
-    helper, work = search.twin(), _FIRST_ROUND
-    with ThreadPoolExecutor(1) as pool:
-        while not tree.is_done and not effort.deadline.passed:
-            helper.offer(search.sites)
-            shaking = pool.submit(helper.wander, work // 2)
-            tree.advance(work)
-            shaking.result()
-            search.offer(helper.sites)
-            entries = len(search.lists.costs)
-            if (
-                program
-                and entries <= _LARGEST_PROGRAM
-                and tree.work > _PATIENCE * entries
-                and not tree.is_done
-            ):
-                tree.accept_bound(program(effort.share(0.4)))
-                program = None
-            effort.show(search.value, tree.bound)
-            work = min(2 * work, _LONGEST_ROUND)
-            yield
+    helper = search.twin()
+    for _ in in_tandem(
+        tree.advance,
+        lambda work: helper.wander(work // 2),
+        (search, helper),
+        (_FIRST_ROUND, _LONGEST_ROUND),
+        lambda: tree.is_done or effort.deadline.passed,
+    ):
+        entries = len(search.lists.costs)
+        is_slow = entries <= _LARGEST_PROGRAM and tree.work > _PATIENCE * entries
+        if program and is_slow and not tree.is_done:
+            tree.accept_bound(program(effort.share(0.4)))
+            program = None
+        effort.show(search.value, tree.bound)
+        yield
 
 
 def descend(shortlists: Shortlists, effort: Effort, *starts: Ints) -> SwapSearch:

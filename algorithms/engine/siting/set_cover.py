@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.sparse import csr_array, vstack
 from ..arrays import Floats, Ints
 from ..highs import Program, solve_program
 from ..solving import Effort
+from ..tandem import in_tandem
 from .branching import Tree
 from .cover_kernels import search_covers
 from .cover_sets import as_lists
@@ -169,16 +169,20 @@ def _solve_core(
     def is_settled() -> bool:
         return tree.is_done or search.value <= enough or effort.deadline.passed
 
-    work = _FIRST_ROUND
-    with ThreadPoolExecutor(1) as pool:
-        while not is_settled() and tree.work < _TREE_WORK:
-            helper.offer(search.sites)
-            wandering = pool.submit(helper.wander, work // 2, max(enough, tree.bound))
-            tree.advance(work)
-            wandering.result()
-            search.offer(helper.sites)
-            work = min(2 * work, _LONGEST_ROUND)
-            effort.run.progress(effort.deadline.fraction)
+    goal = max(enough, tree.bound)
+
+    def wander(work: int) -> None:
+        helper.wander(work // 2, goal)
+
+    for _ in in_tandem(
+        tree.advance,
+        wander,
+        (search, helper),
+        (_FIRST_ROUND, _LONGEST_ROUND),
+        lambda: is_settled() or tree.work >= _TREE_WORK,
+    ):
+        goal = max(enough, tree.bound)
+        effort.run.progress(effort.deadline.fraction)
     bound = max(tree.bound, 0.0)
     if is_settled():
         return Covering(search.sites, bound)

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...memory import fits_in_memory, require_memory
 from ..arrays import Flags, Floats, Ints, offsets
 from ..costs.base import Neighbours, Progress, ignore_progress
-from ..machine import fits_in_memory, require_memory
 from ..words import count
 from .lists import Lists
 from .problem import Problem

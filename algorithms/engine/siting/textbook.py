@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pulp
 
+from ...memory import require_memory
 from ..arrays import Floats, Ints
 from ..highs import BYTES_A_COEFFICIENT, solve_model
-from ..machine import require_memory
 from ..run import Deadline
 from ..solving import Effort
 from ..words import count
