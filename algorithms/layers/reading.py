@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureRequest,
+    QgsFeatureSource,
     QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
@@ -23,7 +24,7 @@ from qgis.core import (
 from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError
 from ..memory import require_memory
 from ..tables import Table
-from .compat import SKIP_VALIDITY_CHECKS, plain
+from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain
 from .frames import Reprojection, degrees, is_planar, metres_per_unit
 from .geometries import as_coordinates, as_wkb
 from .progress import watched
@@ -60,9 +61,13 @@ class Reader:
     ) -> None:
         self.name, self._parameter, self._feedback = name, parameter, feedback
         self._sheet = Sheet(layer, source, name, feedback) if is_sheet(layer) else None
-        self.source = self._sheet.source if self._sheet else source
+        self._loaded = source
         # For the log and the report.
         self.warnings = self._sheet.warnings if self._sheet else []
+
+    @property
+    def source(self) -> QgsFeatureSource:
+        return self._sheet.source if self._sheet else self._loaded
 
     def find(self, name: str) -> str:
         """The field's name as the layer spells it, or an empty string."""
@@ -81,7 +86,14 @@ class Reader:
         """Read the named fields. With `keep`, whole features are held for the outputs."""
         self._feedback.setProgressText(f"Reading {self.name}")
         self._check_size(self.source.featureCount(), geometry)
-        indexes = {name: self._index(name) for name in (*names, id_field) if name}
+        wanted = [name for name in (*names, id_field) if name]
+        if (
+            self._sheet
+            and self._loaded.wkbType() == WkbType.NoGeometry
+            and not all(map(self.find, wanted))
+        ):
+            self._sheet.look_for(wanted)
+        indexes = {name: self._index(name) for name in wanted}
         if self._sheet:
             self._sheet.check([*map(self.find, indexes)], self.find(id_field))
         columns: dict[str, list[Any]] = {name: [] for name in indexes}

@@ -72,6 +72,14 @@ class Sheet:
             return int(self._loaded_names.index(name))
         return -1
 
+    def look_for(self, names: Sequence[str]) -> None:
+        """Fields that the layer lacks may head a lower row, under a title as wide as the table."""
+        wanted = {name.strip().casefold() for name in names}
+        for at, row in enumerate(itertools.islice(self._attributes(), _TITLE_ROWS)):
+            if wanted <= {str(cell).strip().casefold() for cell in row}:
+                self._take(self._attributes(), at, "took a title for its field names")
+                return
+
     def check(self, used: Sequence[str], id_field: str) -> None:
         """Raise or warn for what the file holds and the fields in `used` do not show."""
         tops = [[cell.strip() for cell in row] for row in self._sample[:_TITLE_ROWS]]
@@ -113,12 +121,15 @@ class Sheet:
         else:
             return
         if header is not None:
-            self.source = _table(watched(itertools.islice(rows, header, None), self._feedback))
-            self.warnings.append(
-                f"Layer '{self._name}': on loading, QGIS {fault}. Allocus read it with the fields "
-                f"{', '.join(self._names[:12])}. To see it so in QGIS, save it as plain UTF-8 CSV "
-                "with the field names in its first row."
-            )
+            self._take(rows, header, fault)
+
+    def _take(self, rows: Iterator[Sequence[Any]], header: int, fault: str) -> None:
+        self.source = _table(watched(itertools.islice(rows, header, None), self._feedback))
+        self.warnings.append(
+            f"Layer '{self._name}': on loading, QGIS {fault}. Allocus read it with the fields "
+            f"{', '.join(self._names[:12])}. To see it so in QGIS, save it as plain UTF-8 CSV "
+            "with the field names in its first row."
+        )
 
     def _is_unsplit(self) -> bool:
         """After a wrong delimiter or encoding, or a title of one cell."""
@@ -128,9 +139,13 @@ class Sheet:
             return False
         is_joined = self._text.delimiter in first and first not in self._sample[0]
         is_garbled = "\0" in "".join(self._names) or first.startswith(("sep=", "\ufffd\ufffd"))
+        titles = self._sample[: _header_row(self._sample) or 0]
+        words = {word for row in titles for cell in row for word in (cell.strip(), *cell.split())}
+        is_title = bool(titles) and {*self._names} <= words - {*self._sample[len(titles)]}
         return (
             is_joined
             or is_garbled
+            or is_title
             or len(self._names) < min(widths[len(widths) // 2 :]) > widths[0]
         )
 

@@ -126,7 +126,13 @@ class Call:
         # QGIS names a layer that it opened from a path after the file, which may hold several.
         in_file = re.search(r"\|layername=([^|]+)", str(self.parameters.get(name)))
         title = in_file[1] if in_file else source.sourceName() or name
-        return Reader(source, self._layer_behind(name), title, name, self.feedback)
+        layer = self._layer_behind(name)
+        if layer is not None and not layer.isValid():
+            raise AllocusError(
+                f"QGIS could not open the layer '{title}'. Check that its file is still there. "
+                "A text file with title lines needs Layer > Add Layer > Add Delimited Text Layer."
+            )
+        return Reader(source, layer, title, name, self.feedback)
 
     def _layer_behind(self, name: str) -> QgsVectorLayer | None:
         value = self.parameters.get(name)

@@ -17,6 +17,12 @@ from .messages import read_message, write_message
 from .process import SCRATCH_VARIABLE
 
 _ENGINE = __name__.replace("worker.child", "engine")
+_SIGNS_OF_NO_MEMORY = (
+    "can't start new thread",
+    "failed to map segment",
+    "allocate memory",
+    "bad_alloc",
+)
 _LIKELY = ("costs.road", "network.build", "network.snapping")
 
 
@@ -39,16 +45,18 @@ def serve() -> None:
         send("outcome", function(run, **job["arguments"]))
     except AllocusError as error:
         send("error", str(error))
-    except MemoryError:
-        send("error", "The worker ran out of memory. Use fewer features, or close other programs.")
     except ModuleNotFoundError as error:
         send("error", f"The worker's Python lacks the package '{error.name}'. Run Set up Allocus.")
-    except Exception:
-        send(
-            "error", f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
-        )
+    except Exception as error:
+        send("error", _explain(error))
     finally:
         _leave()
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
+        return "The worker ran out of memory. Use fewer features, or close other programs."
+    return f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
 
 
 def _load(job: str) -> Any:

@@ -91,7 +91,7 @@ def test_a_workbook_whose_field_names_became_a_row(tmp_path, title):
 
 
 def test_the_names_that_qgis_made_up_still_work(load):
-    demand = load(SAVES["padded title"](DEMAND))
+    demand = load(SAVES["padded title"](DEMAND), "dialog")
     first, second = demand.fields().names()
     given = {"DEMAND_ID": first, "WEIGHT_FIELD": second, "MATRIX": as_table(COSTS)}
     found = run("pmedian", DEMAND=demand, **given, P=1)
@@ -120,9 +120,14 @@ def test_what_cannot_be_mended_is_named(load, content, message):
 
 
 def test_the_right_code_page_is_read(load):
-    demand = load(saved(DEMAND, ";", title=["Towns"], encoding="cp1252"))
+    demand = load(saved(DEMAND, ";", title=["Towns;"], encoding="cp1252"))
     demand.setProviderEncoding("windows-1252")
     assert column(site(demand, as_table(COSTS))["ASSIGNMENTS"], "town") == [A, B, C]
+
+
+def test_a_layer_that_qgis_could_not_open_is_named(load):
+    with pytest.raises(QgsProcessingException, match="could not open the layer 'table'"):
+        site(load(saved(DEMAND, ";", title=["Towns"])), as_table(COSTS))
 
 
 def test_a_path_to_utf_16_gets_the_remedy(tmp_path):

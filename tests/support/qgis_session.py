@@ -97,8 +97,9 @@ class Background:
         self.log, self.context = log or Log(), QgsProcessingContext()
         self.context.setProject(QgsProject.instance())
         self.succeeded = self.results = None
-        given = with_outputs(tool, parameters)
-        self.task = QgsProcessingAlgRunnerTask(algorithm(tool), given, self.context, self.log)
+        # The task does not own its layers.
+        self._given = with_outputs(tool, parameters)
+        self.task = QgsProcessingAlgRunnerTask(algorithm(tool), self._given, self.context, self.log)
         self.task.executed.connect(self._finished)
         QgsApplication.taskManager().addTask(self.task)
 

@@ -18,7 +18,7 @@ from allocus.tests.support.processes import (
     resident_bytes,
     wait_until,
 )
-from allocus.tests.support.qgis_session import Background, points, run
+from allocus.tests.support.qgis_session import Background, Log, points, run
 from allocus.tests.support.towns import gas_example
 from allocus.tests.support.village import TOOLS, Village
 
@@ -91,12 +91,17 @@ def test_a_killed_worker_is_a_clear_error_and_the_next_run_works(long_run):
     assert run("pmedian", **gas_example(), P=2)["OBJECTIVE"] == 225
 
 
-def test_a_worker_out_of_memory_is_a_clear_error_and_the_next_run_works(long_run):
-    # No new memory from now on, after the estimates have been passed.
-    resource.prlimit(children()[0], resource.RLIMIT_AS, (1, 1))
-    assert not long_run.wait().succeeded
-    assert "memory" in long_run.log.errors[0]
-    assert "Traceback" not in long_run.log.errors[0]
+@pytest.mark.parametrize("phase", ["Reading", "Computing"])
+def test_a_worker_out_of_memory_is_a_clear_error_and_the_next_run_works(scratch, phase):
+    class StarvingLog(Log):
+        def setProgressText(self, text):
+            if text.startswith(phase):
+                resource.prlimit(children()[0], resource.RLIMIT_AS, (1, 1))
+
+    task = Background("pmedian", StarvingLog(), **long_job()).wait()
+    assert not task.succeeded
+    assert "memory" in task.log.errors[0]
+    assert "fault of its own" not in task.log.errors[0]
     assert run("pmedian", **gas_example(), P=2)["OBJECTIVE"] == 225
 
 
