@@ -2,11 +2,13 @@
 QGIS_PYTHON ?= /usr/bin/python3
 # Debian 12's wrapper script passes a flag that the program itself rejects.
 QGIS_PROCESS = $(shell command -v qgis_process.bin || command -v qgis_process)
-CACHE := $(CURDIR)/.cache
+CACHE ?= $(CURDIR)/.cache
 TOOLS := $(CACHE)/tools
 PROFILE := $(CACHE)/qgis
 PLUGINS := $(PROFILE)/profiles/default/python/plugins
 PRODUCT := metadata.txt __init__.py plugin.py algorithms ui resources
+DIST ?= dist
+VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 PIP := $(QGIS_PYTHON) -m pip install --quiet --disable-pip-version-check --no-warn-conflicts
 
@@ -21,7 +23,7 @@ IN_QGIS = PYTHONPATH=$(IMPORTS) $(QGIS_PYTHON)
 IN_RUNTIME = PYTHONPATH=$(RUNTIME):$(IMPORTS) NUMBA_CACHE_DIR=$(subst runtime-,cache-,$(RUNTIME))/numba \
 	OPENBLAS_NUM_THREADS=1 $(QGIS_PYTHON) -S
 
-.PHONY: demo test test-engine test-qgis lint bench qgis runtime
+.PHONY: demo test test-engine test-qgis test-debian13 lint bench docs translation zip wheels qgis runtime
 
 demo: runtime
 	rm -rf demo && mkdir demo
@@ -44,20 +46,44 @@ test-engine: runtime $(TOOLS)/installed
 test-qgis: runtime $(TOOLS)/installed
 	$(IN_QGIS) -m pytest tests --ignore tests/engine -n 2 $(ARGS)
 
+test-debian13:
+	$(SUDO) .ci/debian13 make test ARGS='$(ARGS)'
+
+# flake8-qgis calls its QGS2 rules experimental: they go by a method's name alone.
 lint: runtime $(TOOLS)/installed
 	$(TOOLS)/bin/ruff check .
 	$(TOOLS)/bin/ruff format --check .
+	$(IN_QGIS) -m flake8 --select QGS --ignore QGS2 __init__.py plugin.py algorithms ui
 	cd $(PLUGINS) && $(IN_RUNTIME) -m mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CACHE)/mypy allocus/*.py allocus/algorithms allocus/ui
 
 bench: runtime $(CACHE)/peers/installed
 	ALLOCUS_PEERS=$(CACHE)/peers $(IN_QGIS) -m allocus.benchmarks $(ARGS)
 
+docs: runtime
+	$(IN_QGIS) -m allocus.tests.support.reference docs/reference.md
+
+translation: runtime
+	mkdir -p $(DIST) && $(IN_QGIS) -m allocus.tests.support.phrases $(DIST)/allocus.ts
+
+zip:
+	rm -rf $(DIST)/allocus $(DIST)/allocus-*.zip && mkdir -p $(DIST)/allocus
+	tar -c --exclude=__pycache__ $(PRODUCT) LICENSE README.md | tar -x -C $(DIST)/allocus
+	cd $(DIST) && $(QGIS_PYTHON) -m zipfile -c allocus-$(VERSION).zip allocus && rm -r allocus
+
+# pip accepts the wheels of older macOS releases too.
+wheels: qgis
+	for platform in win_amd64 macosx_14_0_arm64; do \
+		$(PIP) --dry-run --ignore-installed --only-binary=:all: --python-version 3.12 \
+			--platform $$platform --target $(CACHE)/none -r algorithms/worker/requirements.txt \
+			&& echo "$$platform has every wheel" || exit 1; \
+	done
+
 qgis:
 	@$(QGIS_PYTHON) -c 'import qgis.core, pip, numpy' 2>/dev/null && test -n '$(QGIS_PROCESS)' || { \
 		$(SUDO) apt-get update -qq && \
 		$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-			qgis python3-qgis qgis-providers python3-pip python3-numpy fonts-dejavu-core >/dev/null; }
+			qgis python3-qgis qgis-providers python3-pip python3-numpy git fonts-dejavu-core >/dev/null; }
 
 runtime: qgis
 	@mkdir -p $(PLUGINS)/allocus $(PROFILE)/profiles/default/QGIS

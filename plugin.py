@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 
+from .algorithms.layers.settings import RESOURCES
 from .algorithms.provider import AllocusProvider
+from .algorithms.translation import install_translation
 
 if TYPE_CHECKING:
     from .ui.menu import Menu
@@ -17,6 +19,7 @@ class AllocusPlugin:
 
     def __init__(self, iface: Any) -> None:
         self._iface = iface
+        self._translation = install_translation(RESOURCES / "translations")
         self._provider: AllocusProvider | None = None
         self._menu: Menu | None = None
 
@@ -24,6 +27,8 @@ class AllocusPlugin:
         if self._provider is None:
             self._provider = AllocusProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            # Only now, since the models look up their steps in the registry.
+            self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
         from .ui.menu import Menu  # qgis_process has no widgets

@@ -7,13 +7,13 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .layers.settings import PYTHON_SETTING, RESOURCES, plugin_version
+from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites
 from .toolbox.checknetwork import CheckNetwork
 from .toolbox.costmatrix import CostMatrix
 from .toolbox.districts import Districts
 from .toolbox.downloadroads import DownloadRoads
 from .toolbox.exampledata import ExampleData
 from .toolbox.fixedcharge import FixedCharge
-from .toolbox.form import tr
 from .toolbox.importroads import ImportRoads
 from .toolbox.maxcoverage import MaxCoverage
 from .toolbox.pcenter import PCenter
@@ -25,6 +25,7 @@ from .toolbox.servicedays import ServiceDays
 from .toolbox.setcover import SetCover
 from .toolbox.setup import Setup
 from .toolbox.tripflows import TripFlows
+from .translation import tr
 
 TOOLS = (
     *(Setup, ExampleData),
@@ -32,6 +33,7 @@ TOOLS = (
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
     *(TripFlows, Refueling),
     *(Districts, ServiceDays, Routes),
+    *(RoadsToSites, PlacesToStations, DistrictsToRoutes),
 )
 
 
@@ -59,7 +61,6 @@ class AllocusProvider(QgsProcessingProvider):
         setting = Setting(self.name(), PYTHON_SETTING, label, "", valuetype=Setting.FILE)
         ProcessingConfig.addSetting(setting)
         setting.read()
-        self.refreshAlgorithms()
         return True
 
     def unload(self) -> None:

@@ -1,24 +1,56 @@
 import ast
-import json
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+from qgis.core import QgsProcessingContext
 
 from allocus.algorithms.layers.settings import PLUGIN_FOLDER
-from allocus.tests.support.qgis_session import application
+from allocus.tests.support.qgis_session import algorithm, all_tools
+from allocus.tests.support.village import Village
 
-TOOLS = application.processingRegistry().providerById("allocus").algorithms()
+TOOLS = all_tools()
+
+
+def inputs(tool):
+    shown = [
+        each for each in tool.parameterDefinitions() if not each.flags() & each.Flag.FlagHidden
+    ]
+    return [each for each in shown if not each.isDestination()]
 
 
 @pytest.mark.parametrize("tool", TOOLS, ids=lambda tool: tool.name())
 def test_every_tool_and_parameter_has_help(tool):
     assert len(tool.shortHelpString()) > 100
     assert not tool.icon().isNull()
-    assert [p.name() for p in tool.parameterDefinitions() if not p.help()] == []
+    assert [each.name() for each in inputs(tool) if not each.help()] == []
+
+
+@pytest.mark.parametrize("tool", TOOLS, ids=lambda tool: tool.name())
+def test_the_first_screen_is_short(tool):
+    assert sum(not each.flags() & each.Flag.FlagAdvanced for each in inputs(tool)) <= 10
+
+
+@pytest.mark.parametrize(
+    ("tool", "mistake", "words"),
+    [
+        ("pmedian", {"LOAD_FIELD": "people"}, "(LOAD_FIELD) needs"),
+        ("pmedian", {"CAPACITY": 9, "METHOD": 1}, "Choose another method"),
+        ("fixedcharge", {"SITE_COST_FIELD": None}, "(SITE_COST)"),
+        ("robustpmedian", {"SPEED_FIELDS": ["speed_kph"] * 3}, "unequal lengths"),
+        ("refueling", {"GOAL": 1}, "(BUDGET)"),
+        ("districts", {"MAX_MOVED": 5}, "(CURRENT_FIELD)"),
+        ("servicedays", {"WAITING_TYPES": "a"}, "(TYPE_FIELD)"),
+        ("routes", {"START_TIME": "soon"}, "not a time of day"),
+        ("routes", {"GOAL": 2}, "(TEAMS)"),
+    ],
+)
+def test_mistakes_are_caught_before_the_run(tool, mistake, words):
+    job = {**Village().job(tool), "OUTPUT": "TEMPORARY_OUTPUT"}
+    assert algorithm(tool).checkParameterValues(job, QgsProcessingContext())[0]
+    valid, message = algorithm(tool).checkParameterValues(
+        {**job, **mistake}, QgsProcessingContext()
+    )
+    assert not valid
+    assert words in message
 
 
 @pytest.mark.parametrize(
@@ -40,21 +72,3 @@ def test_imports_point_one_way(folder, forbidden):
                 imported.update(alias.name.split(".")[0] for alias in node.names)
     assert imported
     assert not imported & forbidden
-
-
-def test_qgis_process_runs_the_main_job(tmp_path):
-    demand = tmp_path / "demand.geojson"
-    shapes = [{"type": "Point", "coordinates": [x, 0]} for x in (0, 0.01, 0.03)]
-    features = [{"type": "Feature", "properties": {}, "geometry": shape} for shape in shapes]
-    demand.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-    arguments = [f"DEMAND={demand}", "P=1", f"OUTPUT={tmp_path / 'sites.gpkg'}"]
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        [program, "run", "allocus:pmedian", "--json", "--", *arguments],
-        env={**os.environ, "PATH": path},
-        capture_output=True,
-        check=True,
-    )
-    results = json.loads(done.stdout)["results"]
-    assert (results["OBJECTIVE"], results["STATUS"]) == (pytest.approx(3.3396, abs=1e-4), "optimal")

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFillSymbol, QgsVectorLayer
+from qgis.core import QgsFillSymbol, QgsVectorLayer, QgsVectorLayerUtils
 
 from . import symbols
 
 
 def units(layer: QgsVectorLayer) -> None:
-    shades = {each["district"]: each["colour"] for each in layer.getFeatures() if each["district"]}
+    # In one call, since a Python loop over a large map would stall the window.
+    pairs, _ = QgsVectorLayerUtils.getValues(layer, "coalesce(district || ' ' || colour, '')")
+    shades = [tuple(map(int, pair.split())) for pair in set(pairs) if pair]
     drawn = [
         (district, symbols.fill(symbols.distinct_colour(shade - 1), opacity=0.55))
-        for district, shade in sorted(shades.items())
+        for district, shade in sorted(shades)
     ]
     symbols.draw_by(layer, "district", drawn)
 

@@ -1,68 +1,56 @@
-"""Loading the example town, styled."""
+"""Putting the example on the map."""
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingContext, QgsProperty, QgsVectorLayer
+from collections.abc import Mapping
 
-from . import road_styles, symbols
+from qgis.core import QgsLayerTreeGroup, QgsProcessingContext, QgsProject, QgsVectorLayer
+
+from ..algorithms.translation import tr
+from .example_styles import REGION_STYLES, TOWN_STYLES
 from .results import Style, style_on_loading
 
-
-def _neighbourhoods(layer: QgsVectorLayer) -> None:
-    symbols.draw_alike(layer, symbols.fill("#f4f1ea", "#e2dccd"))
-
-
-def _river(layer: QgsVectorLayer) -> None:
-    symbols.draw_alike(layer, symbols.fill("#b4d6e8", "#b4d6e8"))
-
-
-def _demand(layer: QgsVectorLayer) -> None:
-    dot = symbols.marker("#7fa9b3", 1.4)
-    dot.setDataDefinedSize(QgsProperty.fromExpression('0.4 + sqrt("population") / 9'))
-    symbols.draw_alike(layer, dot)
-
-
-def _towns(layer: QgsVectorLayer) -> None:
-    dot = symbols.marker("#7fa9b3", 3)
-    dot.setDataDefinedSize(QgsProperty.fromExpression('2 + sqrt("population") / 90'))
-    symbols.draw_alike(layer, dot)
-    symbols.label(layer, "name")
-
-
-def _candidates(layer: QgsVectorLayer) -> None:
-    symbols.draw_alike(layer, symbols.marker("white", 2.2, "diamond", symbols.INK))
-
-
-def _existing(layer: QgsVectorLayer) -> None:
-    symbols.draw_alike(layer, symbols.marker(symbols.INK, 3.8, "square"))
-
-
-# From the bottom of the map to the top.
-EXAMPLE_STYLES: dict[str, Style] = {
-    "neighbourhoods": _neighbourhoods,
-    "river": _river,
-    "roads": road_styles.roads,
-    "demand": _demand,
-    "candidates": _candidates,
-    "existing": _existing,
-}
-REGION_STYLES: dict[str, Style] = {
-    "highways": road_styles.roads,
-    "towns": _towns,
-    "service_areas": _candidates,
-    "chargers": _existing,
-}
+# These would bury the others.
+_HIDDEN = ("work_orders", "one_day", "trips")
 
 
 def load_example_on_completion(context: QgsProcessingContext, path: str, *, region: bool) -> None:
     """Have the dialog open the layers when the run ends. Scripts are left to choose."""
     if context.project() is None:
         return
-    styles = {}
-    for name, style in (REGION_STYLES if region else EXAMPLE_STYLES).items():
-        source = f"{path}|layername={name}"
+    styles = REGION_STYLES if region else TOWN_STYLES
+    sources = {name: f"{path}|layername={name}" for name in styles}
+    for name, source in sources.items():
         details = QgsProcessingContext.LayerDetails(name, context.project(), name)
         details.forceName = True
         context.addLayerToLoadOnCompletion(source, details)
-        styles[source] = style
-    style_on_loading(context, styles)
+    style_on_loading(context, sources, styles)
+
+
+def show_example(project: QgsProject, path: str, *, region: bool) -> dict[str, QgsVectorLayer]:
+    """The layers of the town or of its region, which are added unless they are there already."""
+    groups = [(tr("Example town"), TOWN_STYLES), (tr("Example region"), REGION_STYLES)]
+    (title, styles), (other_title, _) = groups[::-1] if region else groups
+    tree = project.layerTreeRoot()
+    group = tree.findGroup(title) or tree.insertGroup(0, title)
+    group.setItemVisibilityChecked(True)
+    if tree.findGroup(other_title) is not None:
+        tree.findGroup(other_title).setItemVisibilityChecked(False)
+    return _fill(project, group, path, styles)
+
+
+def _fill(
+    project: QgsProject, group: QgsLayerTreeGroup, path: str, styles: Mapping[str, Style]
+) -> dict[str, QgsVectorLayer]:
+    present = {layer.source(): layer for layer in project.mapLayers().values()}
+    layers = {}
+    for name, style in styles.items():
+        source = f"{path}|layername={name}"
+        if source not in present:
+            present[source] = QgsVectorLayer(source, name)
+            style(present[source])
+            node = group.insertLayer(0, project.addMapLayer(present[source], False))
+            node.setItemVisibilityChecked(name not in _HIDDEN)
+            node.setExpanded(False)
+        layers[name] = present[source]
+    return layers

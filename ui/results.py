@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from qgis.core import (
     QgsLayerTree,
@@ -15,6 +16,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 Style = Callable[[QgsVectorLayer], None]
+# A longer one would push the other layers out of the panel.
+_LONGEST_LEGEND = 8
 # The context owns each styler, but its Python half must be kept alive by us until it has run.
 _waiting: list[_Styler] = []
 
@@ -41,6 +44,9 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         node = tree.findLayer(layer_id)
         if node is None:
             return
+        renderer = node.layer().renderer()
+        if renderer is not None and len(renderer.legendSymbolItems()) > _LONGEST_LEGEND:
+            node.setExpanded(False)
         group = node.parent()
         heights = [
             self._loaded.get(each.layerId()) if QgsLayerTree.isLayer(each) else None
@@ -54,12 +60,15 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             group.removeChildNode(node)
 
 
-def style_on_loading(context: QgsProcessingContext, styles: Mapping[str, Style]) -> None:
-    """Style those of the layers that will be loaded. Later ones lie on top."""
+def style_on_loading(
+    context: QgsProcessingContext, results: Mapping[str, Any], styles: Mapping[str, Style]
+) -> None:
+    """Style those of the named results that will be loaded. Later ones lie on top."""
     _waiting[:] = [styler for styler in _waiting if not sip.isdeleted(styler)]
     loaded: dict[str, int] = {}
-    for height, (layer, style) in enumerate(styles.items()):
-        if context.willLoadLayerOnCompletion(layer):
+    for height, (name, style) in enumerate(styles.items()):
+        layer = results.get(name)
+        if layer and context.willLoadLayerOnCompletion(layer):
             details = context.layerToLoadOnCompletionDetails(layer)
             _waiting.append(_Styler(style, height, loaded))
             details.setPostProcessor(_waiting[-1])

@@ -9,13 +9,18 @@ from urllib.parse import quote, urlsplit
 from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsSettings
 
 PYTHON_SETTING = "ALLOCUS_PYTHON"
+_PYTHON_KEY = f"Processing/Configuration/{PYTHON_SETTING}"
 PLUGIN_FOLDER = Path(__file__).resolve().parents[2]
 RESOURCES = PLUGIN_FOLDER / "resources"
 
 
+def set_other_python(path: str) -> None:
+    QgsSettings().setValue(_PYTHON_KEY, path)
+
+
 def other_python() -> str:
     """The Python that the user named in the provider's settings, if any."""
-    return str(QgsSettings().value(f"Processing/Configuration/{PYTHON_SETTING}", "") or "").strip()
+    return str(QgsSettings().value(_PYTHON_KEY, "") or "").strip()
 
 
 def plugin_version() -> str:

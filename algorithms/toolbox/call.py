@@ -15,6 +15,8 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTime
@@ -27,6 +29,7 @@ from ..layers.frames import degrees, worker_crs
 from ..layers.reading import POINTS, Layer, Reader
 from ..layers.writing import Output
 from ..tables import Outcome, Table
+from ..translation import tr
 
 
 class Call:
@@ -51,7 +54,18 @@ class Call:
 
     def has(self, name: str) -> bool:
         """Whether an optional input or output was given."""
-        return self.declares(name) and plain(self.parameters.get(name)) not in (None, "", "[]")
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            # That is how a batch gives an output that was left blank.
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return self.declares(name) and plain(value) not in (
+            None,
+            "",
+            "[]",
+            "['']",
+        )
 
     def get(self, kind: str, name: str) -> Any:
         """A value through QGIS's `parameterAs<kind>`."""
@@ -86,9 +100,8 @@ class Call:
         if minutes is None and re.fullmatch(r"\d+(\.0*)?", text) and not 0 < float(text) <= 24:
             minutes = float(text)
         if minutes is None:
-            raise AllocusError(
-                f"{self.label(name)}: '{text}' is not a time of day. Write it as 8:30 or 2 pm."
-            )
+            message = tr("{}: '{}' is not a time of day. Write it as 8:30 or 2 pm.")
+            raise AllocusError(message.format(self.label(name), text))
         return minutes
 
     def switch(self, name: str) -> bool:
@@ -100,13 +113,19 @@ class Call:
 
     def need(self, name: str, *others: str) -> None:
         """Refuse a parameter that would be ignored without one of some others."""
-        if self.has(name) and not any(map(self.has, others)):
-            needed = " or ".join(map(self.label, others))
-            raise AllocusError(f"{self.label(name)} needs {needed}. Give that too.")
+        if self.has(name):
+            self.need_one(others, self.label(name))
+
+    def need_one(self, names: Sequence[str], asker: str) -> None:
+        if not any(map(self.has, names)):
+            needed = tr(" or ").join(map(self.label, names))
+            raise AllocusError(tr("{} needs {}. Give that too.").format(asker, needed))
 
     def exclude(self, name: str, other: str) -> None:
         if self.has(name) and self.has(other):
-            raise AllocusError(f"Give {self.label(name)} or {self.label(other)}, not both.")
+            raise AllocusError(
+                tr("Give {} or {}, not both.").format(self.label(name), self.label(other))
+            )
 
     def check_outputs(self) -> None:
         for output in self.algorithm.destinationParameterDefinitions():

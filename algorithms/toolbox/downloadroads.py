@@ -13,6 +13,7 @@ from ..errors import AllocusError
 from ..layers.frames import degrees
 from ..layers.reading import SHAPES
 from ..layers.settings import plugin_version
+from ..translation import tr
 from ..worker.locations import user_folder
 from .base import Tool
 from .call import Call
@@ -54,7 +55,7 @@ class DownloadRoads(Tool):
     def check(self, call: Call) -> None:
         if bool(call.text("PLACE").strip()) + call.has("AREA") + call.has("EXTENT") != 1:
             raise AllocusError(
-                "Give exactly one of a place name (PLACE), an area (AREA) and an extent (EXTENT)."
+                tr("Give exactly one of a place (PLACE), an area (AREA) and an extent (EXTENT).")
             )
 
     def read(self, call: Call) -> dict[str, Any]:

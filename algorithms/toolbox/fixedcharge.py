@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..errors import AllocusError
+from ..translation import tr
 from . import site_options
 from .call import Call
 from .form import Form
@@ -37,10 +37,7 @@ class FixedCharge(SitingTool):
     def check(self, call: Call) -> None:
         super().check(call)
         site_options.check_capacity(call)
-        if not (call.has("SITE_COST_FIELD") or call.has("SITE_COST")):
-            raise AllocusError(
-                f"Give {call.label('SITE_COST_FIELD')} or {call.label('SITE_COST')}."
-            )
+        call.need_one(["SITE_COST_FIELD", "SITE_COST"], tr("This tool"))
 
     def read(self, call: Call) -> dict[str, Any]:
         return {

@@ -22,7 +22,8 @@ class PMedian(SitingTool):
         form.advanced.number(
             "CUTOFF",
             "Cost cut-off",
-            "No one is served from further than this. The most weight is served first.",
+            "No one is served from further than this, in the travel cost's unit. The most weight "
+            "is served first.",
             None,
             optional=True,
         )

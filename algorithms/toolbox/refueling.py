@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 from ...ui import refueling_styles, siting_styles
 from ...ui.results import Style
-from ..errors import AllocusError
 from ..layers.reading import SHAPES
+from ..translation import tr
 from . import site_options
 from .base import Tool
 from .call import Call
@@ -65,6 +65,9 @@ class Refueling(Tool):
             ],
         )
         site_options.declare_count(form)
+        form.number(
+            "BUDGET", "Or a budget", "The most that the new stations may cost.", None, optional=True
+        )
         form.layer(
             "CANDIDATES",
             "Candidate sites",
@@ -94,8 +97,8 @@ class Refueling(Tool):
         )
 
     def check(self, call: Call) -> None:
-        if call.choice("GOAL") == _WITHIN_BUDGET and not call.has("BUDGET"):
-            raise AllocusError(f"This goal needs {call.label('BUDGET')}, under Advanced.")
+        if call.choice("GOAL") == _WITHIN_BUDGET:
+            call.need_one(["BUDGET"], tr("This goal"))
         call.need("SITE_COST_FIELD", "CANDIDATES")
 
     def read(self, call: Call) -> dict[str, Any]:
@@ -129,9 +132,6 @@ class Refueling(Tool):
         }
 
     def _declare_advanced(self, form: Form) -> None:
-        form.number(
-            "BUDGET", "Budget", "The most that the new stations may cost.", None, optional=True
-        )
         site_options.declare_site_cost_field(form, "For the budget and least-cost goals.")
         site_options.declare_default_site_cost(form)
         form.number(

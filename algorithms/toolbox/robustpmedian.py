@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import AllocusError
+from ..translation import tr
 from . import site_options
 from .call import Call
 from .form import TABLE, Form
@@ -67,19 +68,17 @@ class RobustPMedian(SitingTool):
     def check(self, call: Call) -> None:
         super().check(call)
         weights, speeds, costs = map(call.texts, ("WEIGHT_FIELDS", "SPEED_FIELDS", "COST_FIELDS"))
-        if speeds and costs:
-            raise AllocusError(
-                f"Give {call.label('SPEED_FIELDS')} or {call.label('COST_FIELDS')}, not both."
-            )
-        if (speeds or (costs and not call.has("MATRIX"))) and not call.has("NETWORK"):
-            raise AllocusError(f"Speed and cost fields need {call.label('NETWORK')}. Give one.")
+        call.exclude("SPEED_FIELDS", "COST_FIELDS")
+        call.need("SPEED_FIELDS", "NETWORK")
+        call.need("COST_FIELDS", "NETWORK", "MATRIX")
         travel = speeds or costs
         if min(len(weights), len(travel)) > 1 and len(weights) != len(travel):
-            raise AllocusError(
-                f"The scenario lists have unequal lengths: {len(weights)} in WEIGHT_FIELDS and "
-                f"{len(travel)} in {'SPEED_FIELDS' if speeds else 'COST_FIELDS'}. Give the same "
-                "number of each, or a single one."
+            message = tr(
+                "The scenario lists have unequal lengths: {} in WEIGHT_FIELDS and {} in {}. Give "
+                "the same number of each, or a single one."
             )
+            name = "SPEED_FIELDS" if speeds else "COST_FIELDS"
+            raise AllocusError(message.format(len(weights), len(travel), name))
 
     def read_weight_fields(self, call: Call) -> tuple[list[str], dict[str, Any]]:
         fields = call.texts("WEIGHT_FIELDS")

@@ -9,6 +9,7 @@ from ...ui import route_styles, siting_styles
 from ...ui.results import Style
 from ..errors import AllocusError
 from ..layers.reading import NO_GEOMETRY, POINTS
+from ..translation import tr
 from . import travel
 from .base import Tool
 from .call import Call
@@ -102,15 +103,12 @@ class Routes(Tool):
         for name in ("TEAM_ID", *_TEAM_FIELDS):
             call.need(name, "TEAM_TABLE")
         call.need("SKILL_FIELD", "TEAM_SKILLS_FIELD")
-        if call.choice("GOAL") == _EVEN_DAYS and not (call.has("TEAMS") or call.has("TEAM_TABLE")):
-            raise AllocusError(
-                f"Even days need {call.label('TEAMS')} or {call.label('TEAM_TABLE')}."
-            )
+        if call.choice("GOAL") == _EVEN_DAYS:
+            call.need_one(["TEAMS", "TEAM_TABLE"], tr("This goal"))
         call.clock("START_TIME")
         if call.clock("BREAK_UNTIL") < call.clock("BREAK_FROM"):
-            raise AllocusError(
-                f"{call.label('BREAK_UNTIL')} is before {call.label('BREAK_FROM')}. Make it later."
-            )
+            labels = call.label("BREAK_UNTIL"), call.label("BREAK_FROM")
+            raise AllocusError(tr("{} is before {}. Make it later.").format(*labels))
 
     def read(self, call: Call) -> dict[str, Any]:
         fields = {key: call.text(name) for key, name in _JOB_FIELDS.items()}

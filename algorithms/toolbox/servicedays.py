@@ -10,6 +10,7 @@ from ...ui.results import Style
 from ..clock import WEEKDAYS
 from ..errors import AllocusError
 from ..layers.reading import AREAS, NO_GEOMETRY, POINTS
+from ..translation import tr
 from .base import Tool
 from .call import Call
 from .form import POLYGON, TABLE, Form
@@ -78,7 +79,7 @@ class ServiceDays(Tool):
         for name in ("WAITING_TYPES", "ROTA"):
             call.need(name, "DISTRICTS", "DISTRICT_FIELD")
         if not call.choices("WORKING_DAYS"):
-            raise AllocusError(f"Tick at least one of {call.label('WORKING_DAYS')}.")
+            raise AllocusError(tr("Tick at least one of {}.").format(call.label("WORKING_DAYS")))
 
     def read(self, call: Call) -> dict[str, Any]:
         fields, areas = [call.text(name) for name in _FIELDS], None

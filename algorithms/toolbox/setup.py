@@ -7,11 +7,12 @@ from typing import Any
 from qgis.core import QgsProcessingOutputFolder
 
 from ..layers.settings import other_python, proxy_variables
+from ..translation import tr
 from ..worker.install import install
 from ..worker.runtime import Runtime
 from .base import Tool
 from .call import Call
-from .form import Form, tr
+from .form import Form
 
 
 class Setup(Tool):
@@ -19,6 +20,7 @@ class Setup(Tool):
     title = "Set up Allocus"
     group_id = "start"
     keywords = "install,runtime,packages,dependencies"
+    needs_runtime = False
 
     def declare(self, form: Form) -> None:
         self.addOutput(QgsProcessingOutputFolder("RUNTIME", tr("Runtime folder")))

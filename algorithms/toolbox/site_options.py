@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import AllocusError
+from ..translation import tr
 from .call import Call
 from .form import TABLE, Form
 
@@ -29,7 +30,7 @@ def declare_site_cost_field(form: Form, help_text: str) -> None:
 
 
 def declare_default_site_cost(form: Form) -> None:
-    help_text = "For sites with no cost of their own."
+    help_text = "For sites with no cost of their own, in the same money."
     form.number("SITE_COST", "Default cost of opening", help_text, None, optional=True)
 
 
@@ -44,7 +45,7 @@ def declare_capacity(form: Form) -> None:
     form.number(
         "CAPACITY",
         "Default capacity",
-        "For sites with no capacity of their own.",
+        "For sites with no capacity of their own, in the load's unit.",
         None,
         optional=True,
     )
@@ -57,11 +58,9 @@ def declare_capacity(form: Form) -> None:
 
 
 def check_capacity(call: Call) -> None:
-    if read_capacity(call) is None:
-        if call.has("LOAD_FIELD"):
-            raise AllocusError(f"{call.label('LOAD_FIELD')} needs {call.label('CAPACITY_FIELD')}.")
-    elif call.choice("METHOD") == _GREEDY:
-        raise AllocusError("Greedy adding cannot keep to capacities. Choose another method.")
+    call.need("LOAD_FIELD", "CAPACITY_FIELD", "CAPACITY")
+    if read_capacity(call) and call.choice("METHOD") == _GREEDY:
+        raise AllocusError(tr("Greedy adding cannot keep to capacities. Choose another method."))
 
 
 def read_capacity(call: Call) -> dict[str, Any] | None:

@@ -92,9 +92,8 @@ class SitingTool(Tool):
 
     def check(self, call: Call) -> None:
         check_travel(call)
-        other_id = call.text("CANDIDATE_ID") not in ("", call.text("DEMAND_ID"))
-        if other_id and not call.has("CANDIDATES"):
-            raise AllocusError(f"{call.label('CANDIDATE_ID')} needs {call.label('CANDIDATES')}.")
+        if call.text("CANDIDATE_ID") != call.text("DEMAND_ID"):
+            call.need("CANDIDATE_ID", "CANDIDATES")
 
     def read_weight_fields(self, call: Call) -> tuple[list[str], dict[str, Any]]:
         """The fields to read, and the job's argument that names them."""

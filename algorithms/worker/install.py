@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import platform
 import queue
+import re
 import shutil
 import sys
 import tempfile
@@ -15,9 +17,14 @@ from pathlib import Path
 from ..errors import AllocusError, CancelledError
 from . import process
 from .client import Feedback
+from .locations import user_folder
 from .runtime import REQUIREMENTS, Runtime
 
+# Measured on Linux, and rounded up.
+DOWNLOAD_MB, DISK_MB = 220, 900
 _ABANDONED_SECONDS = 6 * 3600
+# ALLOCUS_HOME may name a folder that holds the user's files too.
+_OWN_FOLDER = re.compile(r"(runtime|cache)-(py3\.\d+-\w*-)?[0-9a-f]{10}|partial-\w{8}")
 
 
 def install(runtime: Runtime, feedback: Feedback, proxies: Mapping[str, str]) -> None:
@@ -43,15 +50,42 @@ def compile_kernels(runtime: Runtime, feedback: Feedback) -> None:
     stamp.touch()
 
 
+def installed_folders() -> list[Path]:
+    """The runtimes of every version, their compiled kernels, and what set-ups have left."""
+    return [each for each in user_folder().glob("*-*") if _OWN_FOLDER.fullmatch(each.name)]
+
+
+def remove() -> None:
+    """Each folder is first moved aside, so that a half-deleted one never passes for a runtime."""
+    folders = installed_folders()
+    if not folders:
+        return
+    try:
+        with tempfile.TemporaryDirectory(prefix="partial-", dir=user_folder()) as aside:
+            for folder in folders:
+                folder.rename(Path(aside) / folder.name)
+    except OSError as error:
+        raise AllocusError(
+            f"Could not remove all of the runtime in '{user_folder()}': {error.strerror}. Let any "
+            "running Allocus tool finish, and try again."
+        ) from error
+
+
 def _build(runtime: Runtime, target: Path, feedback: Feedback, proxies: Mapping[str, str]) -> None:
     if sys.version_info < (3, 11):
         raise AllocusError(
             "The solvers need Python 3.11 or newer, and this QGIS has an older one. Install "
             f"'{REQUIREMENTS}' into a newer Python with pip, and name that Python under "
-            "Settings > Options > Processing > Providers > Allocus."
+            "Plugins > Allocus > Settings."
+        )
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
+        raise AllocusError(
+            "The solvers are not published for Intel Macs, nor for an Intel build of QGIS on Apple "
+            f"silicon. Install '{REQUIREMENTS}' into another Python, and name that Python under "
+            "Plugins > Allocus > Settings."
         )
     target.parent.mkdir(parents=True, exist_ok=True)
-    for leftover in target.parent.glob("partial-*"):
+    for leftover in target.parent.glob("partial-????????"):
         if time.time() - leftover.stat().st_mtime > _ABANDONED_SECONDS:
             shutil.rmtree(leftover, ignore_errors=True)
     staging = Path(tempfile.mkdtemp(prefix="partial-", dir=target.parent))

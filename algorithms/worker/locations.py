@@ -38,5 +38,5 @@ def find_python(platform: str, executable: str, prefix: str, version: str) -> Pa
             return choice
     raise AllocusError(
         f"Allocus found no Python program at {choices[0]}. Name one under "
-        "Settings > Options > Processing > Providers > Allocus."
+        "Plugins > Allocus > Settings."
     )

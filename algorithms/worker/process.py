@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import subprocess
+import subprocess  # nosec B404
 from collections.abc import Mapping, Sequence
 
 from ..errors import AllocusError
@@ -21,14 +21,14 @@ def scratch_variables(folder: str) -> dict[str, str]:
 def start(
     command: Sequence[str], variables: Mapping[str, str], *, merge_errors: bool = False
 ) -> subprocess.Popen[bytes]:
-    """Start a process on pipes, with no shell and no console window."""
+    """Start a process on pipes, with no shell and no console window. It is always a Python."""
     environment = {
         name: value
         for name, value in os.environ.items()
         if not name.upper().startswith(_QGIS_VARIABLES)
     }
     try:
-        return subprocess.Popen(  # noqa: S603 - a Python and our own arguments
+        return subprocess.Popen(  # noqa: S603  # nosec B603
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -39,5 +39,5 @@ def start(
     except OSError as error:
         raise AllocusError(
             f"Could not start '{command[0]}': {error.strerror}. Name a working Python under "
-            "Settings > Options > Processing > Providers > Allocus."
+            "Plugins > Allocus > Settings."
         ) from error

@@ -6,11 +6,11 @@ from qgis.core import QgsApplication, QgsMapRendererSequentialJob, QgsMapSetting
 from qgis.PyQt.QtCore import QSize
 
 from allocus.ui import siting_styles
-from allocus.ui.example import EXAMPLE_STYLES
+from allocus.ui.example_styles import TOWN_STYLES
 
 
 def draw(town: str, result: str, picture: str) -> None:
-    styles = [(town, name, EXAMPLE_STYLES[name]) for name in ("neighbourhoods", "river", "roads")]
+    styles = [(town, name, TOWN_STYLES[name]) for name in ("neighbourhoods", "river", "roads")]
     for name in ("lines", "assignments", "unserved", "sites"):
         styles.append((result, name, getattr(siting_styles, name)))
     layers = []

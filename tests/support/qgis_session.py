@@ -3,7 +3,6 @@
 import atexit
 import os
 import shutil
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -34,14 +33,10 @@ _settings = tempfile.mkdtemp()
 atexit.register(shutil.rmtree, _settings)
 QSettings.setDefaultFormat(QSettings.Format.IniFormat)
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, _settings)
-sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))
+allocus.register()
 
-import processing  # noqa: E402
-from processing.core.Processing import Processing  # noqa: E402
-
-Processing.initialize()
-plugin = allocus.classFactory(None)
-plugin.initProcessing()
+import processing  # noqa: E402, I001
+from allocus.algorithms.provider import TOOLS  # noqa: E402
 
 UTM = "EPSG:32631"
 _KINDS = {int: "int", bool: "int", float: "float", str: "text", QDate: "date"}
@@ -74,6 +69,11 @@ class Log(QgsProcessingFeedback):
 
 def algorithm(tool):
     return QgsApplication.processingRegistry().algorithmById(f"allocus:{tool}")
+
+
+def all_tools():
+    """In the order of the provider's list."""
+    return [algorithm(each.tool_id) for each in TOOLS]
 
 
 def with_outputs(tool, parameters):

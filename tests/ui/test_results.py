@@ -2,6 +2,7 @@ from qgis.core import QgsProject
 
 from allocus.tests.support.qgis_session import processing, with_outputs
 from allocus.tests.support.towns import gas_example
+from allocus.ui.example_styles import TOWN_STYLES
 
 
 def loaded(tool, parameters):
@@ -24,5 +25,5 @@ def test_a_site_has_one_colour_for_its_demand_and_its_lines():
 def test_the_example_opens_styled(tmp_path):
     layers = loaded("exampledata", {"OUTPUT": str(tmp_path / "town.gpkg")})
     from_top = [node.name() for node in QgsProject.instance().layerTreeRoot().children()]
-    assert from_top == ["existing", "candidates", "demand", "roads", "river", "neighbourhoods"]
+    assert from_top == [*TOWN_STYLES][::-1]
     assert layers["roads"].renderer().type() == "RuleRenderer"

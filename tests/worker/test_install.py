@@ -1,9 +1,6 @@
-"""Set-up, with the real pip and a tiny local wheel that leads on to the real packages."""
-
 import os
 import site
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -13,36 +10,17 @@ from allocus.algorithms.worker import install
 from allocus.algorithms.worker.runtime import Runtime
 from allocus.tests.support.processes import CancellingLog, children
 from allocus.tests.support.qgis_session import Background, run
+from allocus.tests.support.quick_runtime import REQUIREMENTS, prepare_set_up
 from allocus.tests.support.towns import gas_example
-
-_WHEEL = {
-    "signpost-1.dist-info/METADATA": "Metadata-Version: 2.1\nName: signpost\nVersion: 1\n",
-    "signpost-1.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-    "signpost-1.dist-info/RECORD": "",
-}
 
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
-    real, folder = Runtime.current(), tmp_path / "home"
-    # numpy is the first package that a worker imports.
-    signpost = (
-        f"import sys\nsys.path[0] = {str(real.packages)!r}\ndel sys.modules['numpy']\nimport numpy"
-    )
-    with zipfile.ZipFile(tmp_path / "signpost-1-py3-none-any.whl", "w") as wheel:
-        for name, text in {**_WHEEL, "numpy.py": signpost}.items():
-            wheel.writestr(name, text)
-    (tmp_path / "requirements.txt").write_text("signpost==1\n")
+    (tmp_path / "requirements.txt").write_text(REQUIREMENTS)
     monkeypatch.setattr(install, "REQUIREMENTS", tmp_path / "requirements.txt")
-    for name, value in {
-        "ALLOCUS_HOME": folder,
-        "PIP_NO_INDEX": 1,
-        "PIP_FIND_LINKS": tmp_path,
-    }.items():
-        monkeypatch.setenv(name, str(value))
-    Runtime.current().cache.mkdir(parents=True)
-    (Runtime.current().cache / "numba").symlink_to(real.cache / "numba")
-    return folder
+    for name, value in prepare_set_up(tmp_path, Runtime.current().cache.name).items():
+        monkeypatch.setenv(name, value)
+    return tmp_path / "home"
 
 
 def kinds(home):
@@ -71,10 +49,10 @@ def test_a_cancelled_set_up_leaves_nothing(home, phase):
 
 
 def test_what_a_killed_set_up_left_is_no_runtime_and_is_cleared_later(home):
-    (home / "partial-killed" / "packages" / "numpy").mkdir(parents=True)
+    (home / "partial-xkilledx" / "packages" / "numpy").mkdir(parents=True)
     with pytest.raises(QgsProcessingException, match="allocus:setup"):
         run("pmedian", **gas_example(), P=2)
-    os.utime(home / "partial-killed", (0, 0))
+    os.utime(home / "partial-xkilledx", (0, 0))
     run("setup")
     assert kinds(home) == ["cache", "runtime"]
 
@@ -84,3 +62,12 @@ def test_a_failed_set_up_says_why_and_leaves_nothing(home):
     with pytest.raises(QgsProcessingException, match=r"(?s)could not be installed.*signpost"):
         run("setup")
     assert kinds(home) == ["cache"]
+
+
+def test_removing_the_runtime_spares_other_files(home):
+    run("setup")
+    (home / "cache-of-maps").mkdir()
+    install.remove()
+    assert [path.name for path in home.iterdir()] == ["cache-of-maps"]
+    with pytest.raises(QgsProcessingException, match="allocus:setup"):
+        run("pmedian", **gas_example(), P=2)

@@ -19,7 +19,7 @@ _REPAIR_SWEEPS = 200
 def anneal(
     problem: Problem,
     plan: Ints,
-    random: np.random.Generator,
+    rng: np.random.Generator,
     sweeps: int,
     deadline: Deadline,
     *,
@@ -29,8 +29,8 @@ def anneal(
     state = _state(problem, plan, _pulls(problem, polishing=cap < math.inf))
     dials = {
         **_limits(problem),
-        **_weights(problem, random, cap),
-        **_schedule(problem, random, cap),
+        **_weights(problem, rng, cap),
+        **_schedule(problem, rng, cap),
     }
     for name, value in dials.items():
         state.dials[name] = value
@@ -39,27 +39,25 @@ def anneal(
     while progress < 1:
         step = min(_MOVES_A_SLICE // (int(state.dials["cut_count"][0]) + 1) + 1, sweeps)
         end = min(progress + step / sweeps, 1.0)
-        kernels.anneal(state, int(random.integers(2**32)), step, progress, end)
+        kernels.anneal(state, int(rng.integers(2**32)), step, progress, end)
         # A run that would overstay cools faster, and so still ends cold.
         progress = max(end, clock.fraction)
     if problem.measure != BALANCE:
-        _repair(state, random, step, deadline)
+        _repair(state, rng, step, deadline)
     return state.best.astype(np.int64)
 
 
-def _repair(
-    state: kernels.State, random: np.random.Generator, step: int, deadline: Deadline
-) -> None:
+def _repair(state: kernels.State, rng: np.random.Generator, step: int, deadline: Deadline) -> None:
     """With many districts, some limit may be broken at every moment. Prices go on rising here."""
     step = min(step, _REPAIR_SWEEPS)
     for _ in range(_REPAIR_SWEEPS // step):
         if deadline.passed or not (state.dials["best_breach"] or state.dials["best_excess"]):
             return
-        kernels.anneal(state, int(random.integers(2**32)), step, 1.0, 1.0)
+        kernels.anneal(state, int(rng.integers(2**32)), step, 1.0, 1.0)
 
 
-def _between(random: np.random.Generator, least: float, most: float) -> float:
-    return float(least * (most / least) ** random.random())
+def _between(rng: np.random.Generator, least: float, most: float) -> float:
+    return float(least * (most / least) ** rng.random())
 
 
 def _limits(problem: Problem) -> dict[str, float]:
@@ -80,7 +78,7 @@ def _limits(problem: Problem) -> dict[str, float]:
     }
 
 
-def _weights(problem: Problem, random: np.random.Generator, cap: float) -> dict[str, float]:
+def _weights(problem: Problem, rng: np.random.Generator, cap: float) -> dict[str, float]:
     """The energy is counted in cut edges."""
     evenness = EVENNESS * problem.typical_box / (problem.mean or 1.0) ** 2
     if cap < math.inf:
@@ -91,26 +89,26 @@ def _weights(problem: Problem, random: np.random.Generator, cap: float) -> dict[
         side = math.sqrt(problem.size / problem.count)
         weights["box_weight"] = 0.3 / problem.unit_width
         # Short borders alone would shrink a district that no limit holds up to a token.
-        weights["evenness_weight"] = evenness * _between(random, 0.3, 3) / problem.unit_width
-        weights["largest_weight"] = _between(random, 2, 20) * side / problem.unit_width
+        weights["evenness_weight"] = evenness * _between(rng, 0.3, 3) / problem.unit_width
+        weights["largest_weight"] = _between(rng, 2, 20) * side / problem.unit_width
     if problem.measure == DISTANCE:
         typical = (problem.loads.mean() or 1.0) * problem.unit_width
-        weights["distance_weight"] = _between(random, 2, 10) / typical
+        weights["distance_weight"] = _between(rng, 2, 10) / typical
     return weights
 
 
-def _schedule(problem: Problem, random: np.random.Generator, cap: float) -> dict[str, float]:
+def _schedule(problem: Problem, rng: np.random.Generator, cap: float) -> dict[str, float]:
     # A recombination costs as much as a move for each unit of two districts.
     pair = 2 * problem.size / problem.count
     # Finding a partner to swap with means passing over the borders of all other districts.
-    swaps = 0.5 if problem.measure == BALANCE else _between(random, 0.02, 0.2)
+    swaps = 0.5 if problem.measure == BALANCE else _between(rng, 0.02, 0.2)
     is_sharp = problem.measure == DISTANCE or cap < math.inf
     return {
-        "hot": _between(random, 0.6, 1.5),
+        "hot": _between(rng, 0.6, 1.5),
         "cold": 0.03 if is_sharp else 0.25,
-        "early_leniency": 1 - _between(random, 0.03, 0.5),
+        "early_leniency": 1 - _between(rng, 0.03, 0.5),
         "swap_share": swaps * min(7 / problem.count, 1) ** 2,
-        "recombine_share": min(_between(random, 0.5, 4) / pair * min(40 / pair, 1), 0.3),
+        "recombine_share": min(_between(rng, 0.5, 4) / pair * min(40 / pair, 1), 0.3),
     }
 
 

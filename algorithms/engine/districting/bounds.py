@@ -97,12 +97,12 @@ def _cut_bound(problem: Problem, effort: Effort) -> float:
     graph = offsets(np.bincount(tails, minlength=problem.size)), heads[order]
     edges = np.tile(np.arange(len(problem.edges)), 2)[order]
     lengths, traffic, crossing = np.ones(len(problem.edges)), np.zeros(len(problem.edges)), 0
-    random, most = np.random.default_rng(effort.seed), problem.band.upper * (1 + 1e-7)
+    rng, most = np.random.default_rng(effort.seed), problem.band.upper * (1 + 1e-7)
     for done in range(min(max(2 * problem.size, 40), 500)):
         if done in (5, 20, 80):
             # Earlier routes were chosen before the lengths knew where the bottlenecks are.
             traffic[:], crossing = 0, 0
-        sources = random.integers(problem.size, size=50 + 10 * problem.count)
+        sources = rng.integers(problem.size, size=50 + 10 * problem.count)
         crossing += route_traffic(*graph, edges, problem.loads, most, sources, lengths, traffic)
         if crossing:
             needed = np.searchsorted(np.sort(traffic)[::-1].cumsum(), crossing * (1 - 1e-9)) + 1

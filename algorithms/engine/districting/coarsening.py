@@ -21,15 +21,15 @@ def is_worth_coarsening(problem: Problem) -> bool:
 
 def coarsened(problem: Problem, seed: int) -> tuple[Problem, Ints]:
     """The problem on connected clusters of units with one lock and one home, and each unit's."""
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     kinds = label_rows(problem.locks, problem.homes if problem.is_labelled else problem.locks)
     firsts = np.unique(problem.pieces_of(kinds), return_index=True)[1]
     # Half the chance goes by size, so that the large units in the outskirts stay apart.
     extents = (problem.boxes[:, 2:] - problem.boxes[:, :2]).prod(axis=1)
     chances = (extents / extents.sum() + 1 / problem.size) / 2
     size = _CLUSTERS_A_DISTRICT * problem.count
-    seeds = np.union1d(firsts, random.choice(problem.size, size, replace=False, p=chances))
-    graph = problem.graph(random.uniform(1, 1.2, len(problem.edges)), ~problem.is_cut(kinds))
+    seeds = np.union1d(firsts, rng.choice(problem.size, size, replace=False, p=chances))
+    graph = problem.graph(rng.uniform(1, 1.2, len(problem.edges)), ~problem.is_cut(kinds))
     nearest = dijkstra(graph, False, seeds, return_predecessors=True, min_only=True)[2]
     cluster = np.searchsorted(seeds, nearest)
     between = problem.is_cut(cluster)

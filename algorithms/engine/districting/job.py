@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ...tables import Outcome
+from ..arrays import Ints
 from ..run import Deadline, Run
 from ..solving import Effort, Grade, confirm
 from ..words import number
@@ -59,9 +60,9 @@ def districts(
 
 def _balance_grade(stage: Stage, final: float) -> Grade:
     """The second stage's plan is a plan for the first too, and now and then a better one."""
-    assert stage.plan is not None  # noqa: S101
-    found = audit(stage.problem, stage.plan)
-    confirm_limits(stage.problem, stage.plan, found)
+    plan = cast("Ints", stage.plan)
+    found = audit(stage.problem, plan)
+    confirm_limits(stage.problem, plan, found)
     return Grade(float(min(found.loads.max(), final)), stage.bound, 0.0)
 
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...errors import AllocusError
-from ..arrays import Floats, sums
+from ..arrays import Floats, Ints, sums
 from ..words import count, number
 from .problem import Band, Problem
 from .stages import Stage
@@ -62,7 +62,7 @@ def no_plan(stage: Stage, reason: str, second_field: str) -> AllocusError:
             sentences.append("The locked units could not be joined without cutting each other off.")
             remedies.append("clear some locks")
     else:
-        sentences.append(_nearest_miss(stage, second_field, remedies))
+        sentences.append(_nearest_miss(problem, stage.plan, second_field, remedies))
     if not is_certain:
         remedies.append("allow the automatic method more time")
     remedies.append("change the number of districts")
@@ -71,10 +71,7 @@ def no_plan(stage: Stage, reason: str, second_field: str) -> AllocusError:
     )
 
 
-def _nearest_miss(stage: Stage, second_field: str, remedies: list[str]) -> str:
-    problem, plan = stage.problem, stage.plan
-    assert plan is not None  # noqa: S101
-
+def _nearest_miss(problem: Problem, plan: Ints, second_field: str, remedies: list[str]) -> str:
     def deviation(amounts: Floats) -> str:
         totals = sums(plan, amounts, problem.count)
         return _rounded_up(100 * np.abs(totals / totals.mean() - 1).max())

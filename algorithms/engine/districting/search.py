@@ -64,8 +64,8 @@ class Search:
         """Anneal from a plan that is right in outline."""
 
         def attempt(task: tuple[int, int, int]) -> Ints:
-            random = np.random.default_rng(task)
-            return anneal(self.problem, plan, random, _LEAST_SWEEPS, effort.deadline)
+            rng = np.random.default_rng(task)
+            return anneal(self.problem, plan, rng, _LEAST_SWEEPS, effort.deadline)
 
         for found in on_all_cores(attempt, self._next_tasks()):
             self.offer(found)
@@ -97,31 +97,31 @@ class Search:
         return is_better
 
     def _attempt(self, task: tuple[int, int, int], deadline: Deadline) -> _Attempt | None:
-        random = np.random.default_rng(task)
+        rng = np.random.default_rng(task)
         problem, plan = self._steered(), self.plan
         # Every second run is short, every fourth twice as long, and so on.
         sweeps = _LEAST_SWEEPS * min(self._rounds & -self._rounds, 256)
         is_polishing = self._cap < math.inf
         # On a large map a run over the whole takes the time of dozens over a part, and gains less.
         is_in_part = is_worth_coarsening(problem) and problem.count > 8 and self.rank.is_feasible
-        is_in_part = is_in_part or (self._rounds % 4 > 0 and random.random() < 0.8)
+        is_in_part = is_in_part or (self._rounds % 4 > 0 and rng.random() < 0.8)
         if plan is not None and problem.count > 2 and is_in_part:
-            districts = self._neighbourhood(plan, random)
+            districts = self._neighbourhood(plan, rng)
             part, units, start = problem.part(plan, districts)
             cap = part.value(start) * (1 + 1e-12) if is_polishing else math.inf
             if problem.measure == BOX:
                 cap = self._cap
-            if not is_polishing and random.random() < 0.5:
-                start = _fresh(part, random, start)
+            if not is_polishing and rng.random() < 0.5:
+                start = _fresh(part, rng, start)
             redrawn = plan.copy()
-            redrawn[units] = districts[anneal(part, start, random, 2 * sweeps, deadline, cap=cap)]
+            redrawn[units] = districts[anneal(part, start, rng, 2 * sweeps, deadline, cap=cap)]
             return redrawn, districts
-        if plan is None or (not is_polishing and random.random() < 0.7):
-            fresh = random_plan(problem, random, from_home=_starts_at_home(problem, random))
+        if plan is None or (not is_polishing and rng.random() < 0.7):
+            fresh = random_plan(problem, rng, from_home=_starts_at_home(problem, rng))
             plan = plan if fresh is None else fresh
         if plan is None:
             return None
-        return anneal(problem, plan, random, sweeps, deadline, cap=self._cap), None
+        return anneal(problem, plan, rng, sweeps, deadline, cap=self._cap), None
 
     def _steered(self) -> Problem:
         """The first stage is a search for a band whose top is a little under the best so far."""
@@ -130,11 +130,11 @@ class Search:
         room = self.rank.value - self.bound if self.rank.is_feasible else 0.002 * self.bound
         return replace(self.problem, band=Band(0.0, self.bound + 0.5 * room))
 
-    def _neighbourhood(self, plan: Ints, random: np.random.Generator) -> Ints:
+    def _neighbourhood(self, plan: Ints, rng: np.random.Generator) -> Ints:
         """A few districts that hang together, usually round the one that decides the rank."""
         problem = self.problem
-        chosen = [int(random.integers(problem.count))]
-        if random.random() < (0.7 if self._cap == math.inf else 0.3):
+        chosen = [int(rng.integers(problem.count))]
+        if rng.random() < (0.7 if self._cap == math.inf else 0.3):
             if self.rank.excess or self._cap < math.inf:
                 chosen = [int(np.abs(problem.totals(plan) - problem.mean).argmax())]
             elif problem.measure == BALANCE:
@@ -142,19 +142,19 @@ class Search:
             elif problem.measure == BOX:
                 chosen = [int(problem.box_sizes(plan).argmax())]
         pairs = plan[problem.edges[problem.is_cut(plan)]]
-        for _ in range(random.integers(1, min(problem.count - 1, 6))):
+        for _ in range(rng.integers(1, min(problem.count - 1, 6))):
             is_chosen = np.isin(pairs, chosen)
             beside = pairs[is_chosen[:, ::-1] & ~is_chosen]
             if len(beside):
-                chosen.append(int(random.choice(beside)))
+                chosen.append(int(rng.choice(beside)))
         return np.array(chosen)
 
 
-def _starts_at_home(problem: Problem, random: np.random.Generator) -> bool:
+def _starts_at_home(problem: Problem, rng: np.random.Generator) -> bool:
     chance = 0.8 if problem.most_moved < math.inf else 0.2
-    return bool((problem.homes >= 0).any()) and random.random() < chance
+    return bool((problem.homes >= 0).any()) and rng.random() < chance
 
 
-def _fresh(problem: Problem, random: np.random.Generator, otherwise: Ints) -> Ints:
-    plan = random_plan(problem, random, from_home=_starts_at_home(problem, random))
+def _fresh(problem: Problem, rng: np.random.Generator, otherwise: Ints) -> Ints:
+    plan = random_plan(problem, rng, from_home=_starts_at_home(problem, rng))
     return otherwise if plan is None else plan

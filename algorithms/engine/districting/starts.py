@@ -9,19 +9,19 @@ from ..arrays import Floats, Ints, sums
 from .problem import Problem
 
 
-def random_plan(problem: Problem, random: np.random.Generator, *, from_home: bool) -> Ints | None:
+def random_plan(problem: Problem, rng: np.random.Generator, *, from_home: bool) -> Ints | None:
     """Grow the districts from their locked units, from today's districts, or from random units.
 
     None if the ways drawn between locked units left no room for the other districts.
     """
-    lengths = random.uniform(0.5, 1.5, len(problem.edges))
+    lengths = rng.uniform(0.5, 1.5, len(problem.edges))
     plan = problem.locks.copy()
-    for district in random.permutation(np.unique(plan[plan >= 0])):
-        if not _join_locks(problem, plan, district, lengths ** random.uniform(1, 8), from_home):
+    for district in rng.permutation(np.unique(plan[plan >= 0])):
+        if not _join_locks(problem, plan, district, lengths ** rng.uniform(1, 8), from_home):
             return None
     if from_home:
         _keep_homes(problem, plan)
-    if not _sow(problem, plan, random):
+    if not _sow(problem, plan, rng):
         return None
     _, _, nearest = dijkstra(
         problem.graph(lengths),
@@ -61,31 +61,31 @@ def _keep_homes(problem: Problem, plan: Ints) -> None:
             plan[pieces == pieces[members[worth[members].argmax()]]] = district
 
 
-def _sow(problem: Problem, plan: Ints, random: np.random.Generator) -> bool:
+def _sow(problem: Problem, plan: Ints, rng: np.random.Generator) -> bool:
     """Give each empty district one unit, in the piece of the map that needs another most."""
     pieces = problem.pieces
     work = sums(pieces, problem.loads + 1e-9 * (problem.mean or 1))
-    work *= random.lognormal(0, random.choice([0, 0.1, 1]), len(work))
-    chances = (problem.loads + 0.05 * (problem.loads.mean() or 1)) ** random.uniform(0.3, 1)
+    work *= rng.lognormal(0, rng.choice([0, 0.1, 1]), len(work))
+    chances = (problem.loads + 0.05 * (problem.loads.mean() or 1)) ** rng.uniform(0.3, 1)
     sown, firsts = np.unique(plan, return_index=True)
     held = np.bincount(pieces[firsts[sown >= 0]], minlength=len(work))
     for district in np.setdiff1d(np.arange(problem.count), sown):
         if (plan >= 0).all():
-            _loosen(problem, plan, random)
+            _loosen(problem, plan, rng)
         room = np.bincount(pieces[plan < 0], minlength=len(work)) > 0
         if not room.any():
             return False
         piece = int(np.where(room, np.where(held, work / np.maximum(held, 1), np.inf), -1).argmax())
         free = np.flatnonzero((plan < 0) & (pieces == piece))
-        plan[random.choice(free, p=chances[free] / chances[free].sum())] = district
+        plan[rng.choice(free, p=chances[free] / chances[free].sum())] = district
         held[piece] += 1
     return True
 
 
-def _loosen(problem: Problem, plan: Ints, random: np.random.Generator) -> None:
+def _loosen(problem: Problem, plan: Ints, rng: np.random.Generator) -> None:
     """Free one unit that its district can spare, to make room for a new district."""
     before = problem.pieces_of(plan).max()
-    for unit in random.permutation(np.flatnonzero(problem.locks < 0))[:50]:
+    for unit in rng.permutation(np.flatnonzero(problem.locks < 0))[:50]:
         district, plan[unit] = plan[unit], -1
         if (plan == district).any() and problem.pieces_of(plan).max() == before + 1:
             return

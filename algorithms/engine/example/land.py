@@ -61,11 +61,11 @@ def work_density(xy: FloatGrid) -> Floats:
     return 0.01 + _hills(xy, _WORKPLACES)
 
 
-def scatter(random: np.random.Generator, size: int, spacing: float, evenness: float) -> FloatGrid:
+def scatter(rng: np.random.Generator, size: int, spacing: float, evenness: float) -> FloatGrid:
     """Points on dry land, closer together where people live, and never within `spacing`."""
-    xy = random.uniform((-4300, -3300), (4300, 3300), (60 * size, 2))
+    xy = rng.uniform((-4300, -3300), (4300, 3300), (60 * size, 2))
     dry = shapely.contains_xy(outline().buffer(-200), *xy.T) & (np.abs(xy[:, 1]) > 130)
-    xy = xy[dry & (random.random(len(xy)) < home_density(xy) ** (1 - evenness))]
+    xy = xy[dry & (rng.random(len(xy)) < home_density(xy) ** (1 - evenness))]
     kept = xy[:1]
     for point in xy[1:]:
         if len(kept) < size and np.hypot(*(kept - point).T).min() > spacing:

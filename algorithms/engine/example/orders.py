@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -22,11 +24,11 @@ _ORDERS = 1200
 _REQUEST_DAYS = np.busday_offset(np.datetime64("2026-02-28"), np.arange(25), weekmask="1111110")
 
 
-def order_layers(random: np.random.Generator) -> dict[str, ResultTable]:
-    xy = random.choice(land.scatter(random, 1500, 40, 0.3), _ORDERS, replace=False)
-    types = random.choice(list(_TYPES), _ORDERS, p=[share for _, _, share in _TYPES.values()])
+def order_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
+    xy = rng.choice(land.scatter(rng, 1500, 40, 0.3), _ORDERS, replace=False)
+    types = rng.choice(list(_TYPES), _ORDERS, p=[share for _, _, share in _TYPES.values()])
     crews, minutes, _ = zip(*(_TYPES[name] for name in types))
-    days = np.sort(random.choice(_REQUEST_DAYS, _ORDERS))
+    days = np.sort(rng.choice(_REQUEST_DAYS, _ORDERS))
     orders = [
         Column("order", "Order", "text", [f"W{number:04}" for number in range(1, _ORDERS + 1)]),
         Column("requested", "Requested on", "date", days.astype(str).tolist()),
@@ -41,7 +43,10 @@ def order_layers(random: np.random.Generator) -> dict[str, ResultTable]:
         Column("skills", "Skills", "text", ["meters"] * 2 + ["supply"] + ["meters, supply"] * 3),
     ]
     yard = land.to_wkb(shapely.points([[-1900.0, -1450.0]]))
+    first = np.flatnonzero(days == _REQUEST_DAYS[1])
+    one_day = [replace(each, values=[each.values[row] for row in first]) for each in orders]
     return {
+        "one_day": ResultTable(one_day, "point", shapes=land.to_wkb(shapely.points(xy[first]))),
         "work_orders": ResultTable(orders, "point", shapes=land.to_wkb(shapely.points(xy))),
         "depot": ResultTable([Column("name", "Name", "text", ["Gasworks"])], "point", shapes=yard),
         "teams": ResultTable(teams),

@@ -18,24 +18,28 @@ _NAMES = [
 ]
 
 
-def region_layers(random: np.random.Generator) -> dict[str, ResultTable]:
+def region_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
     """The example town is the first of the towns."""
     xy = np.zeros((1, 2))
-    for place in random.uniform((-210e3, -150e3), (210e3, 150e3), (2000, 2)):
+    for place in rng.uniform((-210e3, -150e3), (210e3, 150e3), (2000, 2)):
         if len(xy) < _TOWNS and np.hypot(*(xy - place).T).min() > 46e3:
             xy = np.vstack([xy, place])
-    people = np.append(90_000, random.permutation(420_000 / np.arange(1, len(xy)) ** 0.9).round(-2))
+    people = np.append(90_000, rng.permutation(420_000 / np.arange(1, len(xy)) ** 0.9).round(-2))
     pairs = _neighbours(xy)
-    roads = np.array([_winding(random, xy[first], xy[second]) for first, second in pairs])
+    roads = np.array([_winding(rng, xy[first], xy[second]) for first, second in pairs])
     is_main = _trunk_roads(pairs, shapely.length(roads), people)
     stops = shapely.line_interpolate_point(
-        roads, random.uniform(0.35, 0.65, len(roads)), normalized=True
+        roads, rng.uniform(0.35, 0.65, len(roads)), normalized=True
     )
     sites = np.append(shapely.points(xy), stops)
     names = ["Example Town", *_NAMES[: len(xy) - 1]]
     site_names = [*names, *(f"{names[first]}-{names[second]} services" for first, second in pairs)]
-    prices = np.append(200 + people / 2000, random.uniform(250, 400, len(stops))).round(-1)
+    prices = np.append(200 + people / 2000, rng.uniform(250, 400, len(stops))).round(-1)
     largest = np.argsort(-people)[:2]
+
+    ends = np.transpose(np.triu_indices(len(xy), 1))
+    trips = shapely.linestrings(xy[ends])
+    flows = people[ends].prod(axis=1) / shapely.length(trips) ** 1.5
 
     def layer(shapes: np.ndarray, kind: str, *columns: Column) -> ResultTable:
         return ResultTable(list(columns), kind, shapes=land.place(shapes))
@@ -56,6 +60,7 @@ def region_layers(random: np.random.Generator) -> dict[str, ResultTable]:
             _names(names),
             Column("population", "Residents", "int", people),
         ),
+        "trips": layer(trips, "line", Column("flow", "Round trips a day", "float", flows.round(2))),
         "service_areas": layer(
             sites,
             "point",
@@ -86,9 +91,9 @@ def _neighbours(xy: FloatGrid) -> list[tuple[int, int]]:
     ]
 
 
-def _winding(random: np.random.Generator, start: FloatGrid, end: FloatGrid) -> shapely.LineString:
+def _winding(rng: np.random.Generator, start: FloatGrid, end: FloatGrid) -> shapely.LineString:
     along = np.linspace(0, 1, 25)[:, None]
-    sway = sum(random.normal(0, 0.05 / wave) * np.sin(wave * np.pi * along) for wave in (1, 2, 3))
+    sway = sum(rng.normal(0, 0.05 / wave) * np.sin(wave * np.pi * along) for wave in (1, 2, 3))
     return shapely.LineString(start + along * (end - start) + sway * (end - start)[::-1] * (1, -1))
 
 

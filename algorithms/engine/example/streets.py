@@ -27,10 +27,10 @@ class _Street:
     one_way: bool
 
 
-def street_layer(random: np.random.Generator) -> ResultTable:
+def street_layer(rng: np.random.Generator) -> ResultTable:
     """The roads, with the fields that the road tools give and a rush-hour speed."""
     corners = {
-        (column, row): np.array([column, row + 0.5]) * _BLOCK + random.normal(0, 13, 2)
+        (column, row): np.array([column, row + 0.5]) * _BLOCK + rng.normal(0, 13, 2)
         for column in _COLUMNS
         for row in _ROWS
     }
@@ -42,7 +42,7 @@ def street_layer(random: np.random.Generator) -> ResultTable:
         for street in (_eastward(column, row), _northward(column, row)):
             if not street or not {street.start, street.end} <= corners.keys():
                 continue
-            if street.kind != "residential" or random.random() < 0.5 + 0.8 * density:
+            if street.kind != "residential" or rng.random() < 0.5 + 0.8 * density:
                 streets.append(street)
     streets = _reachable(streets)
 

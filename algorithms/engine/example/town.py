@@ -20,15 +20,15 @@ _FIRST_PARTS = (
 _LAST_PARTS = ("bank", "brook", "croft", "dale", "field", "gate", "green", "hill", "wood")
 
 
-def town_layers(random: np.random.Generator) -> dict[str, ResultTable]:
+def town_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
     """Every layer of the town but its roads."""
-    homes = land.scatter(random, 900, 95, 0.45)
-    residents = _share_out(random, land.home_density(homes) ** 0.6)
-    daytime = _share_out(random, 0.25 * land.home_density(homes) ** 0.6 + land.work_density(homes))
-    cells = _cells(land.scatter(random, 120, 300, 0.6))
+    homes = land.scatter(rng, 900, 95, 0.45)
+    residents = _share_out(rng, land.home_density(homes) ** 0.6)
+    daytime = _share_out(rng, 0.25 * land.home_density(homes) ** 0.6 + land.work_density(homes))
+    cells = _cells(land.scatter(rng, 120, 300, 0.6))
     inside = shapely.STRtree(cells).nearest(shapely.points(homes))
     names = ["".join(parts) for parts in itertools.product(_FIRST_PARTS, _LAST_PARTS)]
-    names = random.permutation(names)[: len(cells)].tolist()
+    names = rng.permutation(names)[: len(cells)].tolist()
 
     def people(night: Floats, day: Floats) -> list[Column]:
         return [
@@ -41,13 +41,13 @@ def town_layers(random: np.random.Generator) -> dict[str, ResultTable]:
     stations = Column("name", "Name", "text", ["Market Station", "West Station"])
     return {
         "neighbourhoods": ResultTable(
-            [Column("name", "Name", "text", names), *people(*totals)],
+            [Column("name", "Name", "text", names), *people(*totals), _zones(cells)],
             "polygon",
             shapes=land.to_wkb(cells),
         ),
         "river": ResultTable([water], "polygon", shapes=land.to_wkb([land.river()])),
         "demand": _points(homes, [_codes("block", "B", len(homes)), *people(residents, daytime)]),
-        "candidates": _candidates(random),
+        "candidates": _candidates(rng),
         "existing": _points(
             np.array([[180.0, 420.0], [-2300.0, 1150.0]]),
             [_codes("site", "E", 2), stations, Column("capacity", "Capacity", "int", [22_000] * 2)],
@@ -55,9 +55,16 @@ def town_layers(random: np.random.Generator) -> dict[str, ResultTable]:
     }
 
 
-def _candidates(random: np.random.Generator) -> ResultTable:
-    xy = land.scatter(random, 80, 420, 0.8)
-    capacity = random.choice([15_000, 20_000, 30_000], len(xy))
+def _zones(cells: Any) -> Column:
+    """Today's districts: three strips of equal width, whatever their workload."""
+    east = shapely.get_x(shapely.centroid(cells))
+    strips = np.digitize(east, np.linspace(east.min(), east.max(), 4)[1:3])
+    return Column("zone", "Today's zone", "int", strips + 1)
+
+
+def _candidates(rng: np.random.Generator) -> ResultTable:
+    xy = land.scatter(rng, 80, 420, 0.8)
+    capacity = rng.choice([15_000, 20_000, 30_000], len(xy))
     price = (capacity * (0.4 + 0.4 * land.home_density(xy))).round(-2)
     columns = [
         _codes("site", "S", len(xy)),
@@ -81,8 +88,8 @@ def _cells(seeds: FloatGrid) -> Any:
     return faces[shapely.area(faces) > 1000]
 
 
-def _share_out(random: np.random.Generator, density: Floats) -> Floats:
-    shares = density * random.lognormal(0, 0.3, len(density))
+def _share_out(rng: np.random.Generator, density: Floats) -> Floats:
+    shares = density * rng.lognormal(0, 0.3, len(density))
     return np.asarray(np.ceil(_RESIDENTS * shares / shares.sum()))
 
 

@@ -27,7 +27,7 @@ def solve_restricted(
     """
     shares, bound = relax(needs, budget, effort.share(0.7))
     kept = np.union1d(start, start if shares is None else np.flatnonzero(shares > 1e-7))
-    random, best, idle = np.random.default_rng(effort.seed), start, 0
+    rng, best, idle = np.random.default_rng(effort.seed), start, 0
 
     def solve_on(columns: Ints) -> Ints:
         few = needs.restricted(np.isin(np.arange(len(needs.sites)), columns))
@@ -46,9 +46,7 @@ def solve_restricted(
             break
         spare = np.setdiff1d(kept, best)
         trials = [
-            np.union1d(
-                np.setdiff1d(kept, random.permutation(spare)[:2]), random.permutation(others)[:2]
-            )
+            np.union1d(np.setdiff1d(kept, rng.permutation(spare)[:2]), rng.permutation(others)[:2])
             for _ in range(_AT_ONCE)
         ]
     return best, bound

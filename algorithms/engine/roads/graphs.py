@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 import numpy as np
@@ -28,7 +27,7 @@ def read_graphml(path: Path, mode: int) -> RoadSet:
         if not graph.number_of_edges():
             raise AllocusError(f"'{path.name}' has no edges. Choose a graph of roads.")
         return roads_of_graph(graph, mode)
-    except (ParseError, nx.NetworkXError, KeyError, ValueError, ProjError) as error:
+    except (SyntaxError, nx.NetworkXError, KeyError, ValueError, ProjError) as error:
         raise AllocusError(
             f"'{path.name}' is not a readable OSMnx graph ({error!r}). Every node needs an x and a "
             "y; save it with osmnx.save_graphml."

@@ -60,7 +60,7 @@ class Annealer:
         self,
         plan: Plan,
         most_teams: int,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         steps: int,
         deadline: Deadline,
         *,
@@ -72,7 +72,7 @@ class Annealer:
         """
         problem, state = self.problem, self._state(plan, most_teams)
         dials, prices = state.dials[0], state.nodes["price"][: problem.size]
-        kernels.begin(state, int(random.integers(2**32)), True)
+        kernels.begin(state, int(rng.integers(2**32)), True)
         is_all_wanted, leg = to_fit or not dials["best_lost"], problem.typical_leg
         if is_all_wanted:
             prices[:] = self._difficulties
@@ -89,7 +89,7 @@ class Annealer:
             prices += (usual - prices) * min(batch / (200 * problem.size), 1)
             if problem.goal == EVEN_DAYS:
                 self._press_for_even_days(state, progress)
-            kernels.anneal(state, int(random.integers(2**32)), batch)
+            kernels.anneal(state, int(rng.integers(2**32)), batch)
             done += batch
         return self._best(state)
 

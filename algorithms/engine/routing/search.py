@@ -116,13 +116,13 @@ class Search:
         self._rounds += 1
 
         def attempt(lane: int) -> Plan | None:
-            random = np.random.default_rng((self._seed, self._rounds, lane))
+            rng = np.random.default_rng((self._seed, self._rounds, lane))
             own = deadline.share(1 / (lanes - lane)) if self._cores == 1 else deadline
             if lane % 2 and start and can_express(problem) and not own.passed:
                 jobs = np.arange(problem.size) if to_fit else served(start)
-                seed, turns = int(random.integers(2**31)), steps // _STEP_RATIO
+                seed, turns = int(rng.integers(2**31)), steps // _STEP_RATIO
                 return iterate(problem, start, jobs, most_teams, seed, turns, own, to_fit=to_fit)
-            return self._annealer.anneal(start, most_teams, random, steps, own, to_fit=to_fit)
+            return self._annealer.anneal(start, most_teams, rng, steps, own, to_fit=to_fit)
 
         with ThreadPoolExecutor(self._cores) as pool:
             return list(pool.map(attempt, range(lanes)))

@@ -185,16 +185,16 @@ def by_program(
 
 def _restart(search: Exchange, effort: Effort, starts: list[Ints]) -> None:
     """Exchange from each scenario's plan, and from the best with a site or two moved at random."""
-    random, candidates = (
+    rng, candidates = (
         np.random.default_rng(effort.seed),
         search.scenarios[0].problem.candidate_count,
     )
     for attempt in range(len(starts) + _RESTARTS):
         if effort.deadline.passed or search.work > 40 * _WORK_SLICE:
             return
-        closed = random.permutation(np.setdiff1d(np.arange(candidates), search.sites))
+        closed = rng.permutation(np.setdiff1d(np.arange(candidates), search.sites))
         moved = min(2, len(closed), len(search.sites))
-        shaken = np.append(random.permutation(search.sites)[moved:], closed[:moved])
+        shaken = np.append(rng.permutation(search.sites)[moved:], closed[:moved])
         search.polish(starts[attempt] if attempt < len(starts) else shaken)
 
 

@@ -1,0 +1,81 @@
+"""How a tool or a chain of tools appears in the toolbox."""
+
+from __future__ import annotations
+
+import html
+from typing import Any, ClassVar
+
+from qgis.PyQt.QtGui import QIcon
+
+from ..errors import AllocusError
+from ..layers.settings import RESOURCES, other_python
+from ..translation import tr
+from ..worker.runtime import Runtime
+
+GROUPS = {
+    "start": "Get started",
+    "roads": "Roads and travel costs",
+    "siting": "Facility siting",
+    "refueling": "Refueling and charging",
+    "field": "Districts and routes",
+    "chains": "Ready-made models",
+}
+
+
+def set_up_advice() -> str:
+    return tr(
+        "Allocus needs a one-time set-up before this tool can run. Choose Plugins > Allocus > Set "
+        "up, or run the algorithm allocus:setup."
+    )
+
+
+def is_set_up() -> bool:
+    """Whether the tools can run."""
+    try:
+        return Runtime.current(other_python()).is_installed
+    except AllocusError:
+        return False
+
+
+class Listing:
+    """Mixed into an algorithm. Its help is `resources/help/<tool_id>.txt`."""
+
+    tool_id: ClassVar[str]
+    title: ClassVar[str]
+    group_id: ClassVar[str]
+    keywords: ClassVar[str]
+    needs_runtime: ClassVar[bool] = True
+
+    def name(self) -> str:
+        return self.tool_id
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def groupId(self) -> str:
+        return self.group_id
+
+    def group(self) -> str:
+        return tr(GROUPS[self.group_id])
+
+    def tags(self) -> list[str]:
+        return self.keywords.split(",")
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icons" / f"{self.group_id}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Any:
+        return type(self)()
+
+    def help_paragraphs(self) -> list[str]:
+        text = (RESOURCES / "help" / f"{self.tool_id}.txt").read_text(encoding="utf-8")
+        return [tr(" ".join(each.split())) for each in text.split("\n\n")]
+
+    def shortHelpString(self) -> str:
+        paragraphs = [html.escape(each) for each in self.help_paragraphs()]
+        if self.needs_runtime and not is_set_up():
+            paragraphs.insert(0, f"<b>{html.escape(set_up_advice())}</b>")
+        return "\n".join(paragraphs)

@@ -1,0 +1,68 @@
+"""Running QGIS's programs as a user does: in a new profile, with no path to the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from allocus.algorithms.layers.settings import PLUGIN_FOLDER, plugin_version
+
+_OFFLINE = r"""
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+[app]
+news-feed\items\httpsfeedqgisorg\disabled=true
+plugin_installer\checkOnStart=false
+[plugin-manager]
+automatically-check-for-updates=false
+"""
+
+
+def program(name):
+    """Debian's wrapper scripts pass flags that the programs reject."""
+    return shutil.which(f"{name}.bin") or shutil.which(name)
+
+
+def make_zip(folder):
+    subprocess.run(["make", "-s", "-C", PLUGIN_FOLDER, "zip", f"DIST={folder}"], check=True)
+    return folder / f"allocus-{plugin_version()}.zip"
+
+
+class User:
+    """Works in `folder`, and shares only the runtime with the tests."""
+
+    def __init__(self, folder, **variables):
+        self.folder, tools = folder, folder / "bin"
+        self.plugins = folder / "qgis" / "profiles" / "default" / "python" / "plugins"
+        self.plugins.mkdir(parents=True)
+        tools.mkdir()
+        (tools / "qgis_process").symlink_to(program("qgis_process"))
+        self.variables = {
+            **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+            "QGIS_CUSTOM_CONFIG_PATH": str(folder / "qgis"),
+            "PATH": os.pathsep.join([str(tools), str(Path(sys.executable).parent), os.defpath]),
+            **variables,
+        }
+
+    def run(self, *command):
+        done = subprocess.run(
+            command,
+            cwd=self.folder,
+            env=self.variables,
+            capture_output=True,
+            text=True,
+            timeout=400,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def start_desktop(self, script):
+        """With nothing that asks the internet for news, plugins or updates."""
+        settings = self.plugins.parents[1] / "QGIS" / "QGIS3.ini"
+        settings.parent.mkdir()
+        settings.write_text(_OFFLINE)
+        # QGIS wants the variable, even where Qt draws off screen.
+        self.variables.setdefault("DISPLAY", "none")
+        options = ("--nologo", "--noversioncheck", "--profiles-path", self.folder / "qgis")
+        self.run(program("qgis"), *options, "--code", script)

@@ -1,0 +1,36 @@
+import re
+
+import pytest
+from qgis.core import QgsProject
+
+from allocus.tests.support.manual import DOCS, code_blocks
+from allocus.tests.support.qgis_session import processing
+from allocus.tests.support.reference import reference
+
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def test_the_reference_is_that_of_the_tools():
+    assert (DOCS / "reference.md").read_text(encoding="utf-8") == reference(), "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_console_examples_run():
+    QgsProject.instance().clear()
+    names = {"processing": processing}
+    for block in code_blocks("scripting.md", "The Python console", "python"):
+        exec(block, names)
+    assert [names[each]["STATUS"] for each in ("sites", "stations")] == ["optimal"] * 2
+    assert names["districts"]["OUTLINES"].featureCount() == 3
+    assert (names["routes"]["UNSERVED_COUNT"], names["routes"]["STOPS"].featureCount()) == (0, 1200)
+    assert QgsProject.instance().mapLayersByName("Sites")
+    QgsProject.instance().clear()

@@ -1,0 +1,93 @@
+"""Choices that make each tool show what it does on the example."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`layers` gives the example's layer for each layer parameter, and `values` the rest."""
+
+    layers: Mapping[str, str]
+    values: Mapping[str, Any]
+    region: bool = False
+
+    def parameters(self, example: Mapping[str, Any]) -> dict[str, Any]:
+        return {**{name: example[layer] for name, layer in self.layers.items()}, **self.values}
+
+
+_ROADS = {"NETWORK": "roads"}
+_SITING = {"DEMAND": "demand", "CANDIDATES": "candidates", "EXISTING": "existing", **_ROADS}
+_BY_TIME = {"DEMAND_ID": "block", "CANDIDATE_ID": "site", "STRATEGY": 1}
+_WEIGHTED = {**_BY_TIME, "WEIGHT_FIELD": "population"}
+_STATIONS = {"NETWORK": "highways", "CANDIDATES": "service_areas", "EXISTING": "chargers"}
+_ORDERS = {"JOBS": "work_orders", "DEPOTS": "depot", **_ROADS}
+
+TRIALS = {
+    "checknetwork": Trial({**_ROADS, "POINTS": "demand"}, {}),
+    "costmatrix": Trial(
+        {"ORIGINS": "demand", "DESTINATIONS": "existing", **_ROADS},
+        {"ORIGIN_ID": "block", "DESTINATION_ID": "site", "STRATEGY": 1},
+    ),
+    "pmedian": Trial(_SITING, {**_WEIGHTED, "P": 4}),
+    "robustpmedian": Trial(
+        _SITING, {**_BY_TIME, "WEIGHT_FIELDS": ["population", "daytime"], "CRITERION": 1, "P": 4}
+    ),
+    "pcenter": Trial(_SITING, {**_WEIGHTED, "P": 4}),
+    "maxcoverage": Trial(_SITING, {**_WEIGHTED, "P": 4, "RADIUS": 2}),
+    "setcover": Trial(_SITING, {**_WEIGHTED, "RADIUS": 3}),
+    "fixedcharge": Trial(
+        _SITING, {**_WEIGHTED, "SITE_COST_FIELD": "site_cost", "TRAVEL_PRICE": 20}
+    ),
+    "tripflows": Trial(
+        {"PLACES": "towns", "NETWORK": "highways"},
+        {"PLACE_ID": "name", "WEIGHT_FIELD": "population"},
+        region=True,
+    ),
+    "refueling": Trial(
+        {**_STATIONS, "TRIPS": "trips"},
+        {"FLOW_FIELD": "flow", "CANDIDATE_ID": "name", "RANGE": 200, "P": 6},
+        region=True,
+    ),
+    "districts": Trial(
+        {"INPUT": "neighbourhoods"},
+        {
+            "WORKLOAD_FIELD": "population",
+            "CURRENT_FIELD": "zone",
+            "UNIT_ID": "name",
+            "TIME_LIMIT": 10,
+        },
+    ),
+    "servicedays": Trial(
+        {"JOBS": "work_orders", "DISTRICTS": "neighbourhoods"},
+        {
+            "DATE_FIELD": "requested",
+            "TYPE_FIELD": "type",
+            "WAITING_TYPES": "installation check",
+            "DISTRICT_ID": "zone",
+            "JOB_ID": "order",
+        },
+    ),
+    "routes": Trial(
+        {**_ORDERS, "JOBS": "one_day"},
+        {"SERVICE_FIELD": "minutes", "JOB_ID": "order", "SHEET_FIELDS": ["type"], "TIME_LIMIT": 10},
+    ),
+    "placestostations": Trial(
+        {"PLACES": "towns", **_STATIONS},
+        {"WEIGHT_FIELD": "population", "RANGE": 200, "P": 6},
+        region=True,
+    ),
+    "districtstoroutes": Trial(
+        {"INPUT": "neighbourhoods", **_ORDERS},
+        {
+            "DATE_FIELD": "requested",
+            "SERVICE_FIELD": "minutes",
+            "TYPE_FIELD": "type",
+            "WAITING_TYPES": "installation check",
+            "TIME_LIMIT": 15,
+        },
+    ),
+}
