@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from allocus.algorithms.engine import machine
+from allocus.algorithms import memory
 from allocus.algorithms.engine.run import Run
 from allocus.algorithms.engine.siting.median_job import fixed_charge, pmedian
 from allocus.algorithms.errors import AllocusError
@@ -54,7 +54,7 @@ def test_the_curve_is_the_optimum_for_each_number_of_sites(seed):
 
 
 def test_what_cannot_fit_is_refused_with_the_estimate(monkeypatch):
-    monkeypatch.setattr(machine, "free_memory", lambda: 1000.0)
+    monkeypatch.setattr(memory, "usable_memory", lambda: 1000.0)
     problem, grid = random_problem(0)
     with pytest.raises(AllocusError, match=r"22 demand points and 11 candidates needs about .* GB"):
         pmedian(Run(), **job_arguments([grid], {"w": problem.weights}), **PLAIN, count=2)
