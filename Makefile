@@ -80,10 +80,12 @@ wheels: qgis
 	done
 
 qgis:
-	@$(QGIS_PYTHON) -c 'import qgis.core, pip, numpy' 2>/dev/null && test -n '$(QGIS_PROCESS)' || { \
+	@$(QGIS_PYTHON) -c 'import qgis.core, pip, numpy' 2>/dev/null && test -n '$(QGIS_PROCESS)' && \
+		command -v xvfb-run >/dev/null || { \
 		$(SUDO) apt-get update -qq && \
 		$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-			qgis python3-qgis qgis-providers python3-pip python3-numpy git fonts-dejavu-core >/dev/null; }
+			qgis python3-qgis qgis-providers python3-pip python3-numpy git fonts-dejavu-core \
+			xvfb xauth >/dev/null; }
 
 runtime: qgis
 	@mkdir -p $(PLUGINS)/allocus $(PROFILE)/profiles/default/QGIS

@@ -15,6 +15,10 @@ from .errors import AllocusError
 _USABLE_SHARE = 0.8
 
 
+class TooLargeError(AllocusError):
+    """A step was refused for the memory that it would need."""
+
+
 def fits_in_memory(size: float) -> bool:
     """Whether `size` bytes can be allocated."""
     return size <= usable_memory()
@@ -22,7 +26,7 @@ def fits_in_memory(size: float) -> bool:
 
 def require_memory(size: float, purpose: str, advice: str) -> None:
     if not fits_in_memory(size):
-        raise AllocusError(
+        raise TooLargeError(
             f"{purpose} needs about {size / 1e9:,.1f} GB of memory, and Allocus can use "
             f"{usable_memory() / 1e9:,.1f} GB. {advice}"
         )

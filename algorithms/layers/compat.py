@@ -22,6 +22,8 @@ else:
     _TYPES = QtCore.QVariant.Type
     _TEXT, _DATE = _TYPES.String, _TYPES.Date
 _FIELD_TYPES = {"int": _TYPES.LongLong, "float": _TYPES.Double, "text": _TEXT, "date": _DATE}
+# The end of the name of the `parameterAs` method that reads a list of fields.
+FIELD_LIST = "Strings" if _VERSION >= 33200 else "Fields"
 _PLAIN = (int, float, str, bool, type(None))
 
 

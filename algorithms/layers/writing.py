@@ -16,6 +16,7 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingFeedback,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate, Qt
 
@@ -76,6 +77,13 @@ class Output:
                 raise write_error(name, sink.lastError())
         if not sink.flushBuffer():
             raise write_error(name, sink.lastError())
+
+    def complete(self, temporary: QgsVectorLayer) -> None:
+        """QGIS gives a temporary layer no aliases, and in 3.22 EPSG:4326 in place of no CRS."""
+        for index, field in enumerate(self.fields):
+            temporary.setFieldAlias(index, field.alias())
+        if not self.crs.isValid():
+            temporary.setCrs(self.crs)
 
     def _add_fields(self, layer: Layer) -> list[int]:
         """Where each of a layer's fields goes. Layers share a field of the same name and type."""

@@ -23,7 +23,7 @@ from qgis.PyQt.QtCore import QTime
 
 from ..clock import parse_clock
 from ..errors import AllocusError
-from ..layers.compat import plain
+from ..layers.compat import FIELD_LIST, plain
 from ..layers.destinations import file_of, require_writable, whole_or_absent, write_error
 from ..layers.frames import degrees, worker_crs
 from ..layers.reading import POINTS, Layer, Reader
@@ -75,7 +75,7 @@ class Call:
         return str(self.get("String", name) or "")
 
     def texts(self, name: str) -> list[str]:
-        return [text for text in self.get("Fields", name) if text]
+        return [text for text in self.get(FIELD_LIST, name) if text]
 
     def number(self, name: str) -> float:
         return float(self.get("Double", name))
@@ -205,12 +205,17 @@ class Call:
         return next((layer.crs for layer in self.layers.values()), degrees())
 
     def _write_layer(self, name: str, output: Output) -> str:
+        # Newer QGIS warns twice for each alias that a temporary layer or a format cannot keep.
+        listener = self.context.feedback()
+        self.context.setFeedback(None)
         try:
             sink, destination = self.algorithm.parameterAsSink(
                 self.parameters, name, self.context, output.fields, output.wkb_type, output.crs
             )
         except QgsProcessingException as error:
             raise write_error(name, str(error)) from error
+        finally:
+            self.context.setFeedback(listener)
         if sink is None:
             raise AllocusError(self.algorithm.invalidSinkError(self.parameters, name))
         for old, new in output.renamed.items():
@@ -221,9 +226,8 @@ class Call:
             # The file is closed only when the sink goes.
             del sink
         temporary = self.context.temporaryLayerStore().mapLayer(destination)
-        if temporary is not None and not output.crs.isValid():
-            # QGIS 3.22 gives a temporary layer EPSG:4326 where it should have no CRS.
-            temporary.setCrs(output.crs)
+        if temporary is not None:
+            output.complete(temporary)
         return str(destination)
 
     def _write_report(self, html: str) -> str:

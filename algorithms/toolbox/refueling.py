@@ -66,7 +66,11 @@ class Refueling(Tool):
         )
         site_options.declare_count(form)
         form.number(
-            "BUDGET", "Or a budget", "The most that the new stations may cost.", None, optional=True
+            "BUDGET",
+            "Budget",
+            "For that goal: the most that new stations may cost.",
+            None,
+            optional=True,
         )
         form.layer(
             "CANDIDATES",

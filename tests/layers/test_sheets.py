@@ -34,7 +34,7 @@ SAVES = {
     "Unicode text": lambda rows: saved(rows, "\t", encoding="utf-16", end="\r\n"),
 }
 LOADS = {"dragged": lambda path: QgsVectorLayer(str(path), path.stem), "dialog": csv_layer}
-# QGIS cannot open UTF-16 by dragging at all.
+# Older QGIS cannot open UTF-16 by dragging at all.
 WAYS = [(s, load) for s in SAVES for load in LOADS if (s, load) != ("Unicode text", "dragged")]
 
 
@@ -125,15 +125,19 @@ def test_the_right_code_page_is_read(load):
     assert column(site(demand, as_table(COSTS))["ASSIGNMENTS"], "town") == [A, B, C]
 
 
-def test_a_layer_that_qgis_could_not_open_is_named(load):
+def test_a_layer_that_qgis_could_not_open_is_named(tmp_path):
     with pytest.raises(QgsProcessingException, match="could not open the layer 'table'"):
-        site(load(saved(DEMAND, ";", title=["Towns"])), as_table(COSTS))
+        site(QgsVectorLayer(str(tmp_path / "gone.csv"), "table"), as_table(COSTS))
 
 
-def test_a_path_to_utf_16_gets_the_remedy(tmp_path):
+def test_a_path_to_utf_16_is_read_or_gets_the_remedy(tmp_path):
     (tmp_path / "orders.csv").write_bytes(SAVES["Unicode text"](ORDERS))
-    with pytest.raises(QgsProcessingException, match=r"UTF-16.*Save it as UTF-8"):
-        service_days(str(tmp_path / "orders.csv"))
+    path = str(tmp_path / "orders.csv")
+    if QgsVectorLayer(path).isValid():
+        assert service_days(path) == ["2026-03-05", "2026-03-14", "2026-03-16"]
+    else:
+        with pytest.raises(QgsProcessingException, match=r"UTF-16.*Save it as UTF-8"):
+            service_days(path)
 
 
 def test_rows_and_zeros_that_qgis_dropped_are_pointed_out(tmp_path):

@@ -62,7 +62,7 @@ class User:
         settings = self.plugins.parents[1] / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir()
         settings.write_text(_OFFLINE)
-        # QGIS wants the variable, even where Qt draws off screen.
-        self.variables.setdefault("DISPLAY", "none")
+        self.variables["QT_QPA_PLATFORM"] = "xcb"
+        screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x950x24")
         options = ("--nologo", "--noversioncheck", "--profiles-path", self.folder / "qgis")
-        self.run(program("qgis"), *options, "--code", script)
+        self.run(*screen, program("qgis"), *options, "--code", script)

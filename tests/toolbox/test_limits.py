@@ -43,7 +43,7 @@ def many():
         ("pmedian", "DEMAND", {"METHOD": 3}),
         ("pmedian", "DEMAND", {"CAPACITY": 9000}),
         ("robustpmedian", "DEMAND", {}),
-        ("pcenter", "DEMAND", {}),
+        ("pcenter", "DEMAND", {"P": 5000}),
         ("maxcoverage", "DEMAND", {"RADIUS": 8}),
         ("setcover", "DEMAND", {"RADIUS": 8}),
         ("routes", "JOBS", {"DEPOTS": points([(0, 0)])}),
@@ -52,6 +52,15 @@ def many():
 def test_a_problem_too_large_for_memory_gets_the_estimate(many, tool, name, more):
     with memory_cap(), pytest.raises(QgsProcessingException, match=r"needs about [\d,.]+ GB"):
         run(tool, **{name: many}, **more)
+
+
+def test_a_radius_is_kept_when_only_its_tie_break_would_not_fit(many):
+    with memory_cap():
+        results = run("pcenter", DEMAND=many, P=1, TIME_LIMIT=3, LINES=None, ASSIGNMENTS=None)
+    # Half the square's diagonal is 6.36 km.
+    assert results["BOUND"] < 6.4
+    assert results["OBJECTIVE"] > 6.2
+    assert "Too little memory" in results["LOG"].text
 
 
 @pytest.mark.parametrize(

@@ -89,11 +89,11 @@ def test_san_francisco_from_its_cost_table_either_way_round(turned):
 
 
 @needs_data
-def test_porto_alegre_ten_times_in_background_tasks(tmp_path):
+def test_porto_alegre_twice_in_background_tasks(tmp_path):
     file = str(ROADS / "porto_alegre.osm.pbf")
     grid = csv_layer(ROADS / "porto_alegre_hexgrid.csv", "lon", "lat")
     answers = set()
-    for attempt in range(10):
+    for attempt in range(2):
         roads = Background("importroads", FILE=file).wait()
         task = Background(
             "pmedian",

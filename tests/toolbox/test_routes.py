@@ -165,7 +165,7 @@ def test_a_cost_table_needs_no_geometry():
 
 @pytest.mark.parametrize(
     ("mistake", "message"),
-    [({"GOAL": 2}, r"need 'Teams'"), ({"START_TIME": "8.30"}, "START_TIME.*not a time of day")],
+    [({"GOAL": 2}, r"needs 'Teams'"), ({"START_TIME": "8.30"}, "START_TIME.*not a time of day")],
 )
 def test_mistakes_are_caught_before_the_run(mistake, message):
     with pytest.raises(QgsProcessingException, match=message):

@@ -20,6 +20,7 @@ def test_a_site_has_one_colour_for_its_demand_and_its_lines():
     assert colours(layers["Assigned demand"]) == colours(layers["Travel lines"])
     assert len(set(colours(layers["Travel lines"]).values())) == 2
     assert layers["Sites"].labelsEnabled()
+    assert "(km)" in layers["Assigned demand"].fields().field("cost").alias()
 
 
 def test_the_example_opens_styled(tmp_path):

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import FloatGrid, Ints
+from ..arrays import FloatGrid, Floats, Ints
 from ..ground import Ground
 from .base import Costs, Progress, ignore_progress
+
+# With more pairs than this, a search tree repays the time that scipy takes to load.
+_MANY_PAIRS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,20 @@ class StraightCosts(Costs):
 
     def among_columns(self) -> StraightCosts:
         return replace(self, row_space=self.column_space)
+
+    def closest(self) -> tuple[Ints, Floats]:
+        rows, columns = (
+            np.flatnonzero(np.isfinite(space).all(axis=1))
+            for space in (self.row_space, self.column_space)
+        )
+        if len(rows) * len(columns) < _MANY_PAIRS:
+            return super().closest()
+        from scipy.spatial import KDTree
+
+        column, cost = np.full(self.shape[0], -1), np.full(self.shape[0], np.inf)
+        chords, nearest = KDTree(self.column_space[columns]).query(self.row_space[rows])
+        column[rows], cost[rows] = columns[nearest], self.ground.arc(chords) * self.factor
+        return column, cost
 
     def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
         squares = np.zeros(self.shape)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...memory import require_memory
+from ...memory import TooLargeError, require_memory
 from ..arrays import FloatGrid, Floats, Ints
 from ..solving import Effort
 from ..words import count
@@ -167,7 +167,12 @@ def _serve_most_first(problem: Problem, effort: Effort) -> tuple[Problem, Ints, 
 
 
 def _least_total(problem: Problem, effort: Effort, start: Ints) -> Ints:
-    tied = solve_median(Shortlists(_counting_every_point(problem)), AUTOMATIC, effort, start)
+    try:
+        lists = Shortlists(_counting_every_point(problem))
+    except TooLargeError:
+        effort.run.note("Too little memory to look for less total cost among plans of this radius.")
+        return start
+    tied = solve_median(lists, AUTOMATIC, effort, start)
     if np.isinf(problem.costs_with(tied.sites)).any():
         return start
     total = problem.score(tied.sites)[1]
