@@ -1,5 +1,6 @@
 """Run the benchmarks: `make bench`, or `make bench ARGS="orlib porto"` for some of them."""
 
+import os
 import sys
 
 from allocus.benchmarks import (
@@ -25,3 +26,6 @@ if unknown:
 for name in sys.argv[1:] or SUITES:
     print(f"\n## {name}: {SUITES[name].__doc__}\n")
     SUITES[name]()
+sys.stdout.flush()
+# Python would free QGIS before the layers that the suites have cached.
+os._exit(0)

@@ -95,7 +95,9 @@ def promptness():
     """Background runs on large layers: the main thread's longest stall, and the slowest Cancel"""
     heading("Tool", "Longest stall (s)", "Phases cancelled", "Slowest Cancel (s)", "In the phase")
     for tool, job in _large_jobs().items():
-        task, stall, last = Background(tool, **job), 0.0, time.monotonic()
+        # Apart from the clock, since this also frees the last tool's result layers.
+        task = Background(tool, **job)
+        stall, last = 0.0, time.monotonic()
         while task.succeeded is None:
             application.processEvents()
             time.sleep(0.005)

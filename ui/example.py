@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from qgis.core import QgsLayerTreeGroup, QgsProcessingContext, QgsProject, QgsVectorLayer
 
@@ -10,8 +10,9 @@ from ..algorithms.translation import tr
 from .example_styles import REGION_STYLES, TOWN_STYLES
 from .results import Style, style_on_loading
 
-# These would bury the others.
-_HIDDEN = ("work_orders", "one_day", "trips")
+# The points that show when no tool is being tried. All of them together would bury each other.
+USUAL_POINTS = ("demand", "candidates", "existing", "depot")
+_POINTS = (*USUAL_POINTS, "work_orders", "one_day")
 
 
 def load_example_on_completion(context: QgsProcessingContext, path: str, *, region: bool) -> None:
@@ -39,6 +40,16 @@ def show_example(project: QgsProject, path: str, *, region: bool) -> dict[str, Q
     return _fill(project, group, path, styles)
 
 
+def show_only(
+    project: QgsProject, layers: Mapping[str, QgsVectorLayer], wanted: Collection[str]
+) -> None:
+    """Hide the town's other points."""
+    for name in layers.keys() & _POINTS:
+        node = project.layerTreeRoot().findLayer(layers[name])
+        if node is not None:
+            node.setItemVisibilityChecked(name in wanted)
+
+
 def _fill(
     project: QgsProject, group: QgsLayerTreeGroup, path: str, styles: Mapping[str, Style]
 ) -> dict[str, QgsVectorLayer]:
@@ -50,7 +61,7 @@ def _fill(
             present[source] = QgsVectorLayer(source, name)
             style(present[source])
             node = group.insertLayer(0, project.addMapLayer(present[source], False))
-            node.setItemVisibilityChecked(name not in _HIDDEN)
+            node.setItemVisibilityChecked(name != "trips")
             node.setExpanded(False)
         layers[name] = present[source]
     return layers

@@ -15,7 +15,7 @@ from ..algorithms.toolbox.listing import is_set_up
 from ..algorithms.translation import tr
 from ..algorithms.worker.install import DOWNLOAD_MB
 from ..algorithms.worker.locations import user_folder
-from .example import show_example
+from .example import USUAL_POINTS, show_example, show_only
 from .settings_dialog import SettingsDialog
 from .setup_dialog import SetupDialog
 from .tasks import BackgroundRun
@@ -104,6 +104,7 @@ class Menu:
         project, canvas = QgsProject.instance(), self._iface.mapCanvas()
         is_empty = not project.count()
         layers = show_example(project, path, region=region)
+        show_only(project, layers, TRIALS[tool].layers.values() if tool else USUAL_POINTS)
         roads = layers["highways" if region else "roads"]
         if is_empty:
             project.setCrs(roads.crs())

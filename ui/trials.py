@@ -40,7 +40,7 @@ TRIALS = {
     "maxcoverage": Trial(_SITING, {**_WEIGHTED, "P": 4, "RADIUS": 2}),
     "setcover": Trial(_SITING, {**_WEIGHTED, "RADIUS": 3}),
     "fixedcharge": Trial(
-        _SITING, {**_WEIGHTED, "SITE_COST_FIELD": "site_cost", "TRAVEL_PRICE": 20}
+        _SITING, {**_WEIGHTED, "SITE_COST_FIELD": "site_cost", "TRAVEL_PRICE": 1.5}
     ),
     "tripflows": Trial(
         {"PLACES": "towns", "NETWORK": "highways"},
@@ -56,6 +56,7 @@ TRIALS = {
         {"INPUT": "neighbourhoods"},
         {
             "WORKLOAD_FIELD": "population",
+            "MAX_DEVIATION": 5,
             "CURRENT_FIELD": "zone",
             "UNIT_ID": "name",
             "TIME_LIMIT": 10,

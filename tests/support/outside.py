@@ -14,6 +14,8 @@ NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
 [plugin-manager]
 automatically-check-for-updates=false
 """
@@ -58,7 +60,7 @@ class User:
         return done.stdout
 
     def start_desktop(self, script):
-        """With nothing that asks the internet for news, plugins or updates."""
+        """With nothing that asks the internet for news, plugins or fonts."""
         settings = self.plugins.parents[1] / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir()
         settings.write_text(_OFFLINE)
