@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -28,7 +29,7 @@ from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain
 from .frames import Reprojection, degrees, is_planar, metres_per_unit
 from .geometries import as_coordinates, as_wkb
 from .progress import watched
-from .sheets import Sheet, is_blank, is_sheet
+from .sheets import Sheet, is_sheet
 
 # AREAS are SHAPES whose long sides are cut up, so that they stay together when reprojected.
 NO_GEOMETRY, POINTS, SHAPES, AREAS = range(4)
@@ -143,9 +144,9 @@ class Reader:
     def _position(self, name: str) -> int:
         fields = self.source.fields()
         index = int(fields.lookupField(name))
-        trimmed = [each.strip().casefold() for each in fields.names()]
-        if index < 0 and trimmed.count(name.strip().casefold()) == 1:
-            return trimmed.index(name.strip().casefold())
+        wanted, *own = (re.sub(r"[\s_]+", "", each).casefold() for each in (name, *fields.names()))
+        if index < 0 and own.count(wanted) == 1:
+            return own.index(wanted)
         return self._sheet.position(name) if index < 0 and self._sheet else index
 
     def _index(self, name: str) -> int:
@@ -163,19 +164,12 @@ class Reader:
             request.setSubsetOfAttributes(indexes)
         # Invalid polygons are repaired where that matters, and never a reason to stop.
         flags = [SKIP_VALIDITY_CHECKS] * isinstance(self.source, QgsProcessingFeatureSource)
-        empty = 0
-        for done, feature in enumerate(
-            watched(self.source.getFeatures(request, *flags), self._feedback)
-        ):
+        features = watched(self.source.getFeatures(request, *flags), self._feedback)
+        for done, feature in enumerate(self._sheet.data(features) if self._sheet else features):
             if done == LIMITS[geometry][0]:
                 # Some databases cannot tell their size beforehand.
                 self._check_size(done + 1, geometry)
-            if self._sheet and not feature.hasGeometry() and all(map(is_blank, feature)):
-                empty += 1
-            else:
-                yield feature
-        if empty:
-            self._feedback.pushInfo(f"Layer '{self.name}': passed over {empty:,} empty rows.")
+            yield feature
 
     def _check_size(self, size: int, geometry: int) -> None:
         most, each = LIMITS[geometry]

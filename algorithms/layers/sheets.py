@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import csv
 import itertools
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -19,17 +20,18 @@ from qgis.core import (
 )
 
 from ..errors import AllocusError
-from .compat import WkbType, new_field, plain
+from .cells import TITLE_ROWS, amount, first_full_row, header_row, is_blank, text_table
+from .compat import WkbType, plain
 from .progress import watched
-from .text_file import TextFile
+from .sheet_files import TextFile, counts_days_from_1904
 
 RELOAD = "Load it again with Layer > Add Layer > Add Delimited Text Layer"
 _MADE_UP_NAME = re.compile(r"field_?(\d+)", re.IGNORECASE)
-_NUMBER_OR_DATE = re.compile(r"[-+]?[\d\s.,:/'T-]*\d")
 _DOTTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 _DECIMAL_POINT = re.compile(r"-?\d*\.\d+")
-# How far down the field names may be, under titles.
-_TITLE_ROWS = 10
+_TOTAL = re.compile(
+    r"\s*(grand total|total|totaa?le?|sum|sum[am]|summe|somme|gesamt)\b", re.IGNORECASE
+)
 
 
 def is_sheet(layer: QgsVectorLayer | None) -> bool:
@@ -37,11 +39,6 @@ def is_sheet(layer: QgsVectorLayer | None) -> bool:
         return False
     is_file = layer.dataProvider().storageType() in ("CSV", "XLSX", "XLS", "ODS")
     return is_file or layer.providerType() == "delimitedtext"
-
-
-def is_blank(value: Any) -> bool:
-    value = plain(value)
-    return value is None or (isinstance(value, str) and not value.strip())
 
 
 class Sheet:
@@ -57,7 +54,7 @@ class Sheet:
         self.source, self.warnings = source, list[str]()
         self._name, self._feedback = name, feedback
         self._loaded_names = source.fields().names()
-        self._text = _text_file(layer)
+        self._text, self._counts_from_1904 = _text_file(layer), counts_days_from_1904(_path(layer))
         self._sample = self._text.sample() if self._text else []
         # The file speaks for the layer only if nothing is filtered, selected or edited.
         self._is_whole = not (layer.subsetString() or layer.isModified()) and (
@@ -75,14 +72,33 @@ class Sheet:
     def look_for(self, names: Sequence[str]) -> None:
         """Fields that the layer lacks may head a lower row, under a title as wide as the table."""
         wanted = {name.strip().casefold() for name in names}
-        for at, row in enumerate(itertools.islice(self._attributes(), _TITLE_ROWS)):
+        for at, row in enumerate(itertools.islice(self._attributes(), TITLE_ROWS)):
             if wanted <= {str(cell).strip().casefold() for cell in row}:
                 self._take(self._attributes(), at, "took a title for its field names")
                 return
 
+    def data(self, features: Iterable[QgsFeature]) -> Iterator[QgsFeature]:
+        """Without empty rows, nor a total at the foot."""
+        last, empty = None, 0
+        for feature in features:
+            if not feature.hasGeometry() and all(map(is_blank, feature)):
+                empty += 1
+                continue
+            if last is not None:
+                yield last
+            last = feature
+        if empty:
+            self._feedback.pushInfo(f"Layer '{self._name}': passed over {empty:,} empty rows.")
+        if last is not None and self._is_total(last):
+            self.warnings.append(f"Layer '{self._name}': its last row is a total, and is left out.")
+        elif last is not None:
+            yield last
+
     def check(self, used: Sequence[str], id_field: str) -> None:
         """Raise or warn for what the file holds and the fields in `used` do not show."""
-        tops = [[cell.strip() for cell in row] for row in self._sample[:_TITLE_ROWS]]
+        if self._counts_from_1904:
+            self._refuse_dates(used)
+        tops = [[cell.strip() for cell in row] for row in self._sample[:TITLE_ROWS]]
         named = [name.strip() for name in self._names if not _MADE_UP_NAME.fullmatch(name)]
         header = next((at for at, row in enumerate(tops) if named and {*named} <= {*row}), None)
         if self._text is None or header is None or not self._is_whole:
@@ -113,10 +129,10 @@ class Sheet:
                     "encoding, its delimiter and the number of title lines to discard."
                 )
             rows, fault = self._text.rows(), "did not split it into its columns"
-            header = _header_row(self._sample)
-            header = _first_full_row(self._sample) if header is None else header
+            header = header_row(self._sample)
+            header = first_full_row(self._sample) if header is None else header
         elif 2 * sum(map(bool, map(_MADE_UP_NAME.fullmatch, self._names))) >= len(self._names):
-            header = _header_row(list(itertools.islice(self._attributes(), 4 * _TITLE_ROWS)))
+            header = header_row(list(itertools.islice(self._attributes(), 4 * TITLE_ROWS)))
             rows, fault = self._attributes(), "took its field names for a row of data"
         else:
             return
@@ -124,7 +140,7 @@ class Sheet:
             self._take(rows, header, fault)
 
     def _take(self, rows: Iterator[Sequence[Any]], header: int, fault: str) -> None:
-        self.source = _table(watched(itertools.islice(rows, header, None), self._feedback))
+        self.source = text_table(watched(itertools.islice(rows, header, None), self._feedback))
         self.warnings.append(
             f"Layer '{self._name}': on loading, QGIS {fault}. Allocus read it with the fields "
             f"{', '.join(self._names[:12])}. To see it so in QGIS, save it as plain UTF-8 CSV "
@@ -133,13 +149,13 @@ class Sheet:
 
     def _is_unsplit(self) -> bool:
         """After a wrong delimiter or encoding, or a title of one cell."""
-        widths = [len(row) for row in self._sample[: 4 * _TITLE_ROWS]]
+        widths = [len(row) for row in self._sample[: 4 * TITLE_ROWS]]
         first = self._names[0] if self._names else ""
         if self._text is None or not widths:
             return False
         is_joined = self._text.delimiter in first and first not in self._sample[0]
         is_garbled = "\0" in "".join(self._names) or first.startswith(("sep=", "\ufffd\ufffd"))
-        titles = self._sample[: _header_row(self._sample) or 0]
+        titles = self._sample[: header_row(self._sample) or 0]
         words = {word for row in titles for cell in row for word in (cell.strip(), *cell.split())}
         is_title = bool(titles) and {*self._names} <= words - {*self._sample[len(titles)]}
         return (
@@ -153,6 +169,26 @@ class Sheet:
         rows = ([*map(plain, each.attributes())] for each in self.source.getFeatures())
         return (row for row in rows if not all(map(is_blank, row)))
 
+    def _is_total(self, last: QgsFeature) -> bool:
+        cells = [*map(plain, last.attributes())]
+        if last.hasGeometry() or not any(_TOTAL.match(str(cell)) for cell in cells):
+            return False
+        # Each sum counts the total itself too.
+        sums = (sum(map(amount, column)) for column in zip(*self._attributes()))
+        return any(
+            whole and math.isclose(whole, 2 * amount(cell), rel_tol=1e-3)
+            for whole, cell in zip(sums, cells)
+        )
+
+    def _refuse_dates(self, used: Sequence[str]) -> None:
+        for row in itertools.islice(self._attributes(), 4 * TITLE_ROWS):
+            for name, cell in zip(self._names, row):
+                if name in used and re.match(r"\d{4}[-/]\d\d[-/]\d\d", str(cell)):
+                    raise AllocusError(
+                        f"Layer '{self._name}', field '{name}': the workbook uses the 1904 date "
+                        "system, whose dates QGIS reads four years early. Save the sheet as CSV."
+                    )
+
     def _check_rows(self, rows: Iterator[list[str]]) -> None:
         width, size = len(next(rows)), 0
         for size, row in enumerate(watched(rows, self._feedback), 1):
@@ -163,7 +199,12 @@ class Sheet:
                     "quotes round values that hold the delimiter, such as a decimal comma."
                 )
         lost = size - self.source.featureCount()
-        if lost > 0 and self.source.wkbType() != WkbType.NoGeometry:
+        if lost > 0 and self.source.wkbType() == WkbType.NoGeometry:
+            raise AllocusError(
+                f"Layer '{self._name}': on loading, QGIS lost {lost:,} of the file's {size:,} "
+                "rows, as it does where line ends are mixed. Save it again from a spreadsheet."
+            )
+        if lost > 0:
             text = (
                 f"Layer '{self._name}': on loading, QGIS dropped {lost:,} of the file's {size:,} "
                 f"rows, since it could not read their coordinates. {RELOAD}, and check 'Decimal "
@@ -192,64 +233,19 @@ class Sheet:
                 )
 
 
+def _path(layer: QgsVectorLayer) -> Path:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return Path(parts.get("path") or "")
+
+
 def _text_file(layer: QgsVectorLayer) -> TextFile | None:
     provider = layer.dataProvider()
     if layer.providerType() != "delimitedtext" and provider.storageType() != "CSV":
         return None
-    path = (
-        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    )
     chosen = re.search(r"[?&]encoding=([^&]+)", layer.source())
     # A file on a server or in an archive cannot be opened here, and one cell may be too long.
     with contextlib.suppress(OSError, csv.Error):
-        text = TextFile.sniff(Path(path or ""), chosen[1] if chosen else provider.encoding())
+        text = TextFile.sniff(_path(layer), chosen[1] if chosen else provider.encoding())
         if text.sample():
             return text
     return None
-
-
-def _first_full_row(rows: Sequence[Sequence[Any]]) -> int:
-    """The first that is as wide as the table. A matrix leaves its corner empty."""
-    filled = [sum(not is_blank(cell) for cell in row) for row in rows]
-    return next(
-        at
-        for at, size in enumerate(filled)
-        if size >= max(max(filled) - 1, 2) or size == max(filled)
-    )
-
-
-def _header_row(rows: Sequence[Sequence[Any]]) -> int | None:
-    """A row of words near the top, over a column of numbers or dates."""
-    if not rows:
-        return None
-    at = _first_full_row(rows)
-
-    def is_figure(cell: Any) -> bool:
-        return bool(_NUMBER_OR_DATE.fullmatch(str(cell).strip()))
-
-    columns = itertools.zip_longest(*rows[at + 1 :])
-    filled = ([cell for cell in column if not is_blank(cell)] for column in columns)
-    has_figures = any(2 * sum(map(is_figure, cells)) > len(cells) for cells in filled)
-    return at if at < _TITLE_ROWS and has_figures and not any(map(is_figure, rows[at])) else None
-
-
-def _table(rows: Iterable[Sequence[Any]]) -> QgsVectorLayer:
-    """A table of text, whose first row names its fields."""
-    table, rest = QgsVectorLayer("None", "mended", "memory"), iter(rows)
-    names: list[str] = []
-    for at, cell in enumerate(next(rest), 1):
-        name = "" if is_blank(cell) else str(cell).strip()
-        names.append(name if name and name not in names else f"field_{at}")
-    provider = table.dataProvider()
-    provider.addAttributes([new_field(name, "text") for name in names])
-    table.updateFields()
-    for row in rest:
-        feature = QgsFeature(table.fields())
-        cells = [None if is_blank(cell) else _cell_text(cell) for cell in row]
-        feature.setAttributes([*cells, *[None] * len(names)][: len(names)])
-        provider.addFeature(feature)
-    return table
-
-
-def _cell_text(cell: Any) -> str:
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

@@ -16,7 +16,7 @@ from qgis.core import (
 from ...ui.results import Style, style_on_loading
 from ..errors import AllocusError, CancelledError
 from ..layers.settings import other_python, proxy_variables
-from ..layers.text_file import is_utf16
+from ..layers.sheet_files import is_utf16
 from ..tables import Outcome
 from ..translation import tr
 from ..worker.install import compile_kernels

@@ -149,7 +149,8 @@ class Call:
         if layer is not None and not layer.isValid():
             raise AllocusError(
                 f"QGIS could not open the layer '{title}'. Check that its file is still there. "
-                "A text file with title lines needs Layer > Add Layer > Add Delimited Text Layer."
+                "A text file in UTF-16 or with title lines may need Layer > Add Layer > Add "
+                "Delimited Text Layer."
             )
         return Reader(source, layer, title, name, self.feedback)
 

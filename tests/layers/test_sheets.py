@@ -2,9 +2,11 @@
 
 import csv
 import io
+import zipfile
 
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.PyQt.QtCore import QDate
 
 from allocus.tests.support.qgis_session import column, csv_layer, points, processing, run, table
 
@@ -99,6 +101,18 @@ def test_the_names_that_qgis_made_up_still_work(load):
     assert "took its field names for a row of data" in found["LOG"].warnings[0]
 
 
+@pytest.mark.parametrize(("foot", "unserved"), [(2501.75, 0), (40, 1)], ids=["a sum", "a place"])
+def test_a_total_at_the_foot_is_no_demand(load, foot, unserved):
+    found = site(load(saved([*DEMAND, ["Total", foot]], ";")), as_table(COSTS))
+    assert (found["SERVED_WEIGHT"], found["UNSERVED_COUNT"]) == (2501.75, unserved)
+    assert ("its last row is a total" in found["LOG"].text) == (not unserved)
+
+
+def test_field_names_written_as_words_are_found(load):
+    costs = load(saved([["Origin Id", "Destination ID", "Cost"], *COSTS[1:]]))
+    assert site(as_table(DEMAND), costs)["OBJECTIVE"] == 1.5 * 7 + 1200 * 4
+
+
 def test_a_file_with_no_field_names_keeps_its_first_row(load):
     trips = load(saved([[1, 2, 2.5], [2, 3, 4]]))
     places = points([(0, 0), (1000, 0), (0, 1000)], town=[1, 2, 3])
@@ -117,6 +131,25 @@ def test_a_file_with_no_field_names_keeps_its_first_row(load):
 def test_what_cannot_be_mended_is_named(load, content, message):
     with pytest.raises(QgsProcessingException, match=message):
         site(load(content), as_table(COSTS))
+
+
+def test_rows_lost_to_mixed_line_ends_are_an_error(load):
+    orders = load(b"asked,order\n2026-03-04,a\n2026-03-05,b\r2026-03-06,c\n", "dialog")
+    with pytest.raises(QgsProcessingException, match="lost 1 of the file's 3 rows"):
+        service_days(orders)
+
+
+def test_dates_in_the_1904_system_are_not_taken_four_years_early(tmp_path):
+    usual, old = tmp_path / "usual.xlsx", tmp_path / "old.xlsx"
+    orders = table(order=[A], asked=[QDate(2026, 3, 4)])
+    processing.run("native:savefeatures", {"INPUT": orders, "OUTPUT": str(usual)})
+    mark = b'<workbookPr date1904="1"/>'
+    with zipfile.ZipFile(usual) as source, zipfile.ZipFile(old, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, source.read(name).replace(b"<sheets>", mark + b"<sheets>"))
+    assert service_days(str(usual)) == ["2026-03-05"]
+    with pytest.raises(QgsProcessingException, match=r"field 'asked'.*1904 date system"):
+        service_days(str(old))
 
 
 def test_the_right_code_page_is_read(load):

@@ -74,29 +74,30 @@ def require_unique(table: Table) -> None:
 def match_ids(values: Sequence[Any], table: Table) -> Ints:
     """The row of `table` that each value names, or -1.
 
-    The same spelling matches first. Failing that, `7`, `7.0` and `007` match each other, unless
-    that would join ids that either side tells apart.
+    The same spelling matches first. Failing that, `7`, `7.0` and `007` match each other, and so
+    do `Aar` and `AAR`, unless that would join ids that either side tells apart.
     """
     require_unique(table)
     exact = {text: row for row, text in enumerate(map(id_text, table.ids)) if text}
-    by_number = defaultdict(list)
+    by_reading = defaultdict(list)
     for text in exact:
-        by_number[_as_number(text)].append(text)
+        by_reading[_reading(text)].append(text)
     spellings = {value: id_text(value) for value in dict.fromkeys(values)}
     used = set(spellings.values())
 
     def find(text: str) -> int:
-        if text in exact or _as_number(text) is None:
-            return exact.get(text, -1)
+        if text in exact:
+            return exact[text]
+        is_number = isinstance(_reading(text), Decimal)
         alike = [
             other
-            for other in by_number.get(_as_number(text), [])
-            if other not in used or _leading_zeros(other) == _leading_zeros(text)
+            for other in by_reading.get(_reading(text), [])
+            if other not in used or (is_number and _leading_zeros(other) == _leading_zeros(text))
         ]
         if len(alike) > 1:
             raise AllocusError(
                 f"Layer '{table.name}', field '{table.id_field}': the id {text} could mean "
-                f"'{alike[0]}' or '{alike[1]}'. Store the ids as text in both layers."
+                f"'{alike[0]}' or '{alike[1]}'. Store the ids as text, spelt alike in both."
             )
         return exact[alike[0]] if alike else -1
 
@@ -119,8 +120,10 @@ def _check_letters(unmatched: list[str], known: list[str], table: Table) -> None
             )
 
 
-def _as_number(text: str) -> Decimal | None:
-    return Decimal(text.replace(",", ".")) if _NUMERAL.fullmatch(text) else None
+def _reading(text: str) -> Decimal | str:
+    if _NUMERAL.fullmatch(text):
+        return Decimal(text.replace(",", "."))
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _leading_zeros(text: str) -> int:

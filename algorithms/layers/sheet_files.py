@@ -1,4 +1,4 @@
-"""A delimited text file as it is on disk, to compare with what QGIS made of it."""
+"""A text file or workbook as it is on disk, to compare with what QGIS made of it."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import codecs
 import csv
 import itertools
 import re
+import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,6 +25,15 @@ def is_utf16(path: Path) -> bool:
     with path.open("rb") as file:
         opening = file.read(40)
     return opening.startswith(_UTF16_MARKS) or opening.count(0) > len(opening) / 3
+
+
+def counts_days_from_1904(path: Path) -> bool:
+    """Workbooks from older Macs do, and GDAL takes no notice."""
+    try:
+        with zipfile.ZipFile(path) as workbook:
+            return bool(re.search(rb"date1904=.(1|true)", workbook.read("xl/workbook.xml")))
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
 
 
 @dataclass(frozen=True)
