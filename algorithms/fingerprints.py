@@ -24,4 +24,8 @@ def fingerprint(path: Path) -> str:
     source = path.read_text(encoding="utf-8")
     imports = re.findall(r"^from (\.+)(\w+) import", source, re.MULTILINE)
     others = [path.parents[len(dots) - 1] / f"{name}.py" for dots, name in imports]
-    return digest(source + "".join(each.read_text(encoding="utf-8") for each in others))
+    texts = (
+        fingerprint(each) if each.stem.endswith("_kernels") else each.read_text(encoding="utf-8")
+        for each in others
+    )
+    return digest(source + "".join(texts))

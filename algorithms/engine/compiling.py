@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
@@ -67,5 +68,7 @@ def _numba_type(annotation: Any, names: dict[str, Any]) -> Any:
         # An array of records, or one record: the alias carries the dtype.
         base, layout = get_args(names[name])
         return numba.from_dtype(layout) if base is Any else numba.from_dtype(layout)[::1]
-    members = [_numba_type(each, names) for each in names[name].__annotations__.values()]
-    return types.BaseTuple.from_types(members, names[name])
+    record = names[name]
+    home = vars(sys.modules[record.__module__])
+    members = [_numba_type(each, home) for each in record.__annotations__.values()]
+    return types.BaseTuple.from_types(members, record)

@@ -24,6 +24,7 @@ from ..worker.runtime import Runtime
 from .call import Call
 from .form import Form
 from .listing import Listing, set_up_advice
+from .outputs import check_outputs, write_outcome
 
 
 class Tool(Listing, QgsProcessingAlgorithm):
@@ -43,7 +44,7 @@ class Tool(Listing, QgsProcessingAlgorithm):
         """Raise AllocusError for mistakes that show without reading any feature."""
 
     def write(self, call: Call, outcome: Outcome) -> dict[str, Any]:
-        results = call.write(outcome)
+        results = write_outcome(call, outcome)
         style_on_loading(call.context, results, self.styles)
         return results
 
@@ -62,7 +63,7 @@ class Tool(Listing, QgsProcessingAlgorithm):
         if self.needs_runtime and not Runtime.current(other_python()).is_installed:
             raise AllocusError(set_up_advice())
         self.check(call)
-        call.check_outputs()
+        check_outputs(call)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.declare(Form(self))

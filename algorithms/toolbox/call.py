@@ -1,18 +1,14 @@
-"""One run of an algorithm: its parameter values, the layers it has read, and its outputs."""
+"""One run of an algorithm: its parameter values, and the layers that it has read."""
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
@@ -24,11 +20,8 @@ from qgis.PyQt.QtCore import QTime
 from ..clock import parse_clock
 from ..errors import AllocusError
 from ..layers.compat import FIELD_LIST, plain
-from ..layers.destinations import file_of, require_writable, whole_or_absent, write_error
-from ..layers.frames import degrees, worker_crs
 from ..layers.reading import POINTS, Layer, Reader
-from ..layers.writing import Output
-from ..tables import Outcome, Table
+from ..tables import Table
 from ..translation import tr
 
 
@@ -127,12 +120,6 @@ class Call:
                 tr("Give {} or {}, not both.").format(self.label(name), self.label(other))
             )
 
-    def check_outputs(self) -> None:
-        for output in self.algorithm.destinationParameterDefinitions():
-            path = file_of(self.parameters.get(output.name()))
-            if path is not None:
-                require_writable(path)
-
     def reader(self, name: str) -> Reader:
         if name not in self._readers:
             self._readers[name] = self._open(name)
@@ -179,64 +166,3 @@ class Call:
         self.layers[name] = reader.read(geometry, fields, id_field, context, keep=keep)
         self.warnings += reader.warnings
         return self.layers[name].table
-
-    def write(self, outcome: Outcome) -> dict[str, Any]:
-        """Write the outputs that were asked for, and give the algorithm's results."""
-        results = {
-            name: None if isinstance(value, float) and not math.isfinite(value) else value
-            for name, value in outcome.values.items()
-        }
-        crs = self._crs()
-        for done, (name, table) in enumerate(outcome.tables.items()):
-            if name != "OUTPUT" and not self.has(name):
-                continue
-            self.feedback.setProgressText(f"Writing {self.label(name)}")
-            self.feedback.setProgress(85 + 15 * done / len(outcome.tables))
-            output = Output(
-                table, self.layers, crs, worker_crs(crs), self.context.transformContext()
-            )
-            with whole_or_absent(file_of(self.parameters.get(name))):
-                results[name] = self._write_layer(name, output)
-        if outcome.report:
-            results["REPORT"] = self._write_report(outcome.report)
-        return results
-
-    def _crs(self) -> QgsCoordinateReferenceSystem:
-        """New geometry takes the CRS of the first layer that was read."""
-        return next((layer.crs for layer in self.layers.values()), degrees())
-
-    def _write_layer(self, name: str, output: Output) -> str:
-        # Newer QGIS warns twice for each alias that a temporary layer or a format cannot keep.
-        listener = self.context.feedback()
-        self.context.setFeedback(None)
-        try:
-            sink, destination = self.algorithm.parameterAsSink(
-                self.parameters, name, self.context, output.fields, output.wkb_type, output.crs
-            )
-        except QgsProcessingException as error:
-            raise write_error(name, str(error)) from error
-        finally:
-            self.context.setFeedback(listener)
-        if sink is None:
-            raise AllocusError(self.algorithm.invalidSinkError(self.parameters, name))
-        for old, new in output.renamed.items():
-            self.feedback.pushInfo(f"In {self.label(name)}, the input's field '{old}' is '{new}'.")
-        try:
-            output.write(sink, destination, self.feedback)
-        finally:
-            # The file is closed only when the sink goes.
-            del sink
-        temporary = self.context.temporaryLayerStore().mapLayer(destination)
-        if temporary is not None:
-            output.complete(temporary)
-        return str(destination)
-
-    def _write_report(self, html: str) -> str:
-        path = Path(self.get("FileOutput", "REPORT"))
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with whole_or_absent(path):
-                path.write_text(html, encoding="utf-8")
-        except OSError as error:
-            raise write_error(str(path), error.strerror or str(error)) from error
-        return str(path)

@@ -36,7 +36,6 @@ class FixedCharge(SitingTool):
 
     def check(self, call: Call) -> None:
         super().check(call)
-        site_options.check_capacity(call)
         call.need_one(["SITE_COST_FIELD", "SITE_COST"], tr("This tool"))
 
     def read(self, call: Call) -> dict[str, Any]:

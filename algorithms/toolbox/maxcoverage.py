@@ -26,10 +26,6 @@ class MaxCoverage(SitingTool):
         site_options.declare_curve(form)
         form.number_outputs(COVERED_SHARE="Share of the weight covered (%)")
 
-    def check(self, call: Call) -> None:
-        super().check(call)
-        site_options.check_capacity(call)
-
     def read(self, call: Call) -> dict[str, Any]:
         return {
             **self.read_common(call),

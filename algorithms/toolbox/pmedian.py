@@ -33,10 +33,6 @@ class PMedian(SitingTool):
         site_options.declare_curve(form)
         form.number_outputs(GAIN="Weight \u00d7 cost saved for the demand that is served today")
 
-    def check(self, call: Call) -> None:
-        super().check(call)
-        site_options.check_capacity(call)
-
     def read(self, call: Call) -> dict[str, Any]:
         return {
             **self.read_common(call),

@@ -13,6 +13,7 @@ from .base import Tool
 from .call import Call
 from .form import LINE, POINT, TABLE, Form
 from .optimiser import declare_grade, declare_search, read_search
+from .site_options import check_capacity
 from .travel import (
     check_travel,
     declare_matrix,
@@ -92,6 +93,7 @@ class SitingTool(Tool):
 
     def check(self, call: Call) -> None:
         check_travel(call)
+        check_capacity(call)
         if call.text("CANDIDATE_ID") != call.text("DEMAND_ID"):
             call.need("CANDIDATE_ID", "CANDIDATES")
 

@@ -11,6 +11,7 @@ from ..arrays import Floats, Ints, offsets
 from ..run import Deadline
 from . import anneal_kernels as kernels
 from .problem import BALANCE, BOX, DISTANCE, EVENNESS, ROUNDING, Problem
+from .state_kernels import ARC, DIALS, DISTRICT, UNIT, State
 
 _MOVES_A_SLICE = 100_000
 _REPAIR_SWEEPS = 200
@@ -47,7 +48,7 @@ def anneal(
     return state.best.astype(np.int64)
 
 
-def _repair(state: kernels.State, rng: np.random.Generator, step: int, deadline: Deadline) -> None:
+def _repair(state: State, rng: np.random.Generator, step: int, deadline: Deadline) -> None:
     """With many districts, some limit may be broken at every moment. Prices go on rising here."""
     step = min(step, _REPAIR_SWEEPS)
     for _ in range(_REPAIR_SWEEPS // step):
@@ -122,13 +123,13 @@ def _pulls(problem: Problem, *, polishing: bool) -> Floats:
     return np.full(len(problem.edges), {BOX: 0.7, DISTANCE: 0.2}.get(problem.measure, 1.0))
 
 
-def _state(problem: Problem, plan: Ints, pulls: Floats) -> kernels.State:
+def _state(problem: Problem, plan: Ints, pulls: Floats) -> State:
     tails, heads = np.vstack([problem.edges, problem.edges[:, ::-1]]).T
     order = np.argsort(tails, kind="stable")
     starts = offsets(np.bincount(tails, minlength=problem.size))
     twins = np.roll(np.argsort(order), len(problem.edges))
     arcs = _records(
-        kernels.ARC,
+        ARC,
         len(order),
         tail=tails[order],
         head=heads[order],
@@ -138,7 +139,7 @@ def _state(problem: Problem, plan: Ints, pulls: Floats) -> kernels.State:
     )
     sides = ("west", "south", "east", "north")
     units = _records(
-        kernels.UNIT,
+        UNIT,
         problem.size,
         load=problem.loads,
         second=problem.seconds,
@@ -152,11 +153,11 @@ def _state(problem: Problem, plan: Ints, pulls: Floats) -> kernels.State:
     )
     empty = dict(zip(sides, (np.inf, np.inf, -np.inf, -np.inf)))
     empty |= {f"inner_{side}": value for side, value in empty.items()}
-    return kernels.State(
+    return State(
         units,
         arcs,
-        _records(kernels.DISTRICT, problem.count, first=-1, price=0.3, **empty),
-        _records(kernels.DIALS, 1),
+        _records(DISTRICT, problem.count, first=-1, price=0.3, **empty),
+        _records(DIALS, 1),
         np.full(problem.size, -1, dtype=np.int32),
         plan.astype(np.int32),
         *(np.zeros(len(arcs) + problem.size, dtype=np.int32) for _ in range(3)),

@@ -1,0 +1,86 @@
+"""From a job's outcome to the algorithm's outputs."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+
+from ..errors import AllocusError
+from ..layers.destinations import file_of, require_writable, whole_or_absent, write_error
+from ..layers.frames import degrees, worker_crs
+from ..layers.writing import Output
+from ..tables import Outcome
+from .call import Call
+
+
+def check_outputs(call: Call) -> None:
+    for output in call.algorithm.destinationParameterDefinitions():
+        path = file_of(call.parameters.get(output.name()))
+        if path is not None:
+            require_writable(path)
+
+
+def write_outcome(call: Call, outcome: Outcome) -> dict[str, Any]:
+    """Write the outputs that were asked for, and give the algorithm's results."""
+    results = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in outcome.values.items()
+    }
+    crs = _crs(call)
+    for done, (name, table) in enumerate(outcome.tables.items()):
+        if name != "OUTPUT" and not call.has(name):
+            continue
+        call.feedback.setProgressText(f"Writing {call.label(name)}")
+        call.feedback.setProgress(85 + 15 * done / len(outcome.tables))
+        output = Output(table, call.layers, crs, worker_crs(crs), call.context.transformContext())
+        with whole_or_absent(file_of(call.parameters.get(name))):
+            results[name] = _write_layer(call, name, output)
+    if outcome.report:
+        results["REPORT"] = _write_report(call, outcome.report)
+    return results
+
+
+def _crs(call: Call) -> QgsCoordinateReferenceSystem:
+    """New geometry takes the CRS of the first layer that was read."""
+    return next((layer.crs for layer in call.layers.values()), degrees())
+
+
+def _write_layer(call: Call, name: str, output: Output) -> str:
+    # Newer QGIS warns twice for each alias that a temporary layer or a format cannot keep.
+    listener = call.context.feedback()
+    call.context.setFeedback(None)
+    try:
+        sink, destination = call.algorithm.parameterAsSink(
+            call.parameters, name, call.context, output.fields, output.wkb_type, output.crs
+        )
+    except QgsProcessingException as error:
+        raise write_error(name, str(error)) from error
+    finally:
+        call.context.setFeedback(listener)
+    if sink is None:
+        raise AllocusError(call.algorithm.invalidSinkError(call.parameters, name))
+    for old, new in output.renamed.items():
+        call.feedback.pushInfo(f"In {call.label(name)}, the input's field '{old}' is '{new}'.")
+    try:
+        output.write(sink, destination, call.feedback)
+    finally:
+        # The file is closed only when the sink goes.
+        del sink
+    temporary = call.context.temporaryLayerStore().mapLayer(destination)
+    if temporary is not None:
+        output.complete(temporary)
+    return str(destination)
+
+
+def _write_report(call: Call, html: str) -> str:
+    path = Path(call.get("FileOutput", "REPORT"))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with whole_or_absent(path):
+            path.write_text(html, encoding="utf-8")
+    except OSError as error:
+        raise write_error(str(path), error.strerror or str(error)) from error
+    return str(path)
