@@ -31,6 +31,12 @@ def parse_clock(text: str) -> float | None:
     return 60 * hours + int(found["minutes"] or 0) + seconds / 60
 
 
+def parse_military(text: str) -> float | None:
+    """Minutes after midnight from `0830` or `830`, which could also be a number of minutes."""
+    found = re.fullmatch(r"([01]?\d|2[0-4])([0-5]\d)", text.strip())
+    return 60.0 * int(found[1]) + int(found[2]) if found else None
+
+
 def clock_text(minutes: float) -> str:
     """`08:30`, or `01:15 +1` on the next day."""
     days, rest = divmod(round(minutes), DAY)

@@ -36,7 +36,7 @@ def stops(layer: QgsVectorLayer) -> None:
 
 def _colours(layer: QgsVectorLayer) -> list[tuple[int, str]]:
     teams = sorted(symbols.values_of(layer, "team"))
-    return [(team, symbols.distinct_colour(team - 1)) for team in teams]
+    return [(team, symbols.distinct_colour(int(team) - 1)) for team in teams]
 
 
 def _dot(layer: QgsVectorLayer, colour: str) -> QgsSymbol:

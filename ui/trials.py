@@ -88,6 +88,7 @@ TRIALS = {
             "SERVICE_FIELD": "minutes",
             "TYPE_FIELD": "type",
             "WAITING_TYPES": "installation check",
+            "WEEKDAY_TYPES": "meter removal, cut-off for debt",
             "TIME_LIMIT": 15,
         },
     ),

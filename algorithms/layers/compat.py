@@ -31,6 +31,9 @@ def new_field(name: str, kind: str, alias: str = "") -> QgsField:
     """A field of the kind `int`, `float`, `text` or `date`."""
     field = QgsField(name, _FIELD_TYPES[kind])
     field.setAlias(alias)
+    if kind == "int":
+        # A Shapefile gives a wider field back as decimals.
+        field.setLength(18)
     return field
 
 

@@ -32,13 +32,24 @@ def write_error(name: str, reason: str) -> AllocusError:
 
 def file_of(destination: Any) -> Path | None:
     """The file that an output parameter names. None for a temporary layer or a database."""
-    if isinstance(destination, QgsProcessingOutputLayerDefinition):
-        destination = destination.sink.staticValue()
-    if not isinstance(destination, str):
-        return None
+    destination = _text(destination)
     in_geopackage = re.match(r"ogr:dbname='([^']+)'", destination)
     path = Path(in_geopackage[1] if in_geopackage else destination.split("|")[0])
-    return path if path.is_absolute() and path.suffix and path.parts[1][:3] != "vsi" else None
+    # A colon begins a provider's name, unless it ends a drive's.
+    is_file = path.suffix and not re.match(r"\w\w+:|[/\\]vsi", str(path))
+    return path.absolute() if is_file else None
+
+
+def table_of(destination: Any) -> str:
+    """The one layer of a GeoPackage that an output replaces. Empty if it replaces the file."""
+    found = re.match(r"""ogr:dbname='[^']+' table="([^"]+)""", _text(destination))
+    return found[1].lower() if found else ""
+
+
+def _text(destination: Any) -> str:
+    if isinstance(destination, QgsProcessingOutputLayerDefinition):
+        destination = destination.sink.staticValue()
+    return destination if isinstance(destination, str) else ""
 
 
 def require_writable(path: Path) -> None:

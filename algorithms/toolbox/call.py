@@ -15,9 +15,9 @@ from qgis.core import (
     QgsProperty,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QTime
+from qgis.PyQt.QtCore import QTime, QUrl
 
-from ..clock import parse_clock
+from ..clock import parse_clock, parse_military
 from ..errors import AllocusError
 from ..layers.compat import FIELD_LIST, plain
 from ..layers.reading import POINTS, Layer, Reader
@@ -90,6 +90,7 @@ class Call:
         value = self.parameters.get(name)
         text = plain(value) if isinstance(value, QTime) else self.text(name)
         minutes = parse_clock(text or self.algorithm.parameterDefinition(name).defaultValue())
+        minutes = parse_military(text) if minutes is None and text.startswith("0") else minutes
         if minutes is None and re.fullmatch(r"\d+(\.0*)?", text) and not 0 < float(text) <= 24:
             minutes = float(text)
         if minutes is None:
@@ -113,6 +114,11 @@ class Call:
         if not any(map(self.has, names)):
             needed = tr(" or ").join(map(self.label, names))
             raise AllocusError(tr("{} needs {}. Give that too.").format(asker, needed))
+
+    def warn_unused(self, name: str, condition: str) -> None:
+        """For a setting that is harmless, but that the user may think has counted."""
+        if self.has(name):
+            self.warnings.append(f"{self.label(name)} counts only {condition}.")
 
     def exclude(self, name: str, other: str) -> None:
         if self.has(name) and self.has(other):
@@ -140,6 +146,18 @@ class Call:
                 "Delimited Text Layer."
             )
         return Reader(source, layer, title, name, self.feedback)
+
+    def source_text(self, name: str) -> str:
+        """Where an input comes from, with any file's path first."""
+        layer = self._layer_behind(name)
+        if layer is None:
+            return ""
+        source = layer.source()
+        return QUrl(source).toLocalFile() if source.startswith("file:") else str(source)
+
+    def is_same_layer(self, name: str, other: str) -> bool:
+        layer = self._layer_behind(name)
+        return layer is not None and layer is self._layer_behind(other)
 
     def _layer_behind(self, name: str) -> QgsVectorLayer | None:
         value = self.parameters.get(name)

@@ -9,18 +9,37 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 
 from ..errors import AllocusError
-from ..layers.destinations import file_of, require_writable, whole_or_absent, write_error
+from ..layers.destinations import file_of, require_writable, table_of, whole_or_absent, write_error
 from ..layers.frames import degrees, worker_crs
 from ..layers.writing import Output
 from ..tables import Outcome
+from ..translation import tr
 from .call import Call
 
 
 def check_outputs(call: Call) -> None:
+    """Refuse an output that cannot be written, or that would replace an input or another output."""
+    taken = [
+        (each.name(), file_of(call.source_text(each.name())), "")
+        for each in call.algorithm.parameterDefinitions()
+        if each.type() == "source" and call.has(each.name())
+    ]
+    inputs = len(taken)
     for output in call.algorithm.destinationParameterDefinitions():
-        path = file_of(call.parameters.get(output.name()))
-        if path is not None:
-            require_writable(path)
+        name, destination = output.name(), call.parameters.get(output.name())
+        path, table = file_of(destination), table_of(destination)
+        if path is None:
+            continue
+        require_writable(path)
+        # A layer may be added to an input's GeoPackage.
+        for other, other_path, other_table in taken[inputs if table else 0 :]:
+            if other_path == path and (not table or other_table in ("", table)):
+                message = tr(
+                    "{} would overwrite {}, which is in the same file. Choose another file, or "
+                    "use Save to GeoPackage with a layer name of its own."
+                )
+                raise AllocusError(message.format(call.label(name), call.label(other)))
+        taken.append((name, path, table))
 
 
 def write_outcome(call: Call, outcome: Outcome) -> dict[str, Any]:

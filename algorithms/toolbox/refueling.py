@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from ...ui import refueling_styles, siting_styles
 from ...ui.results import Style
+from ..errors import AllocusError
 from ..layers.reading import SHAPES
 from ..translation import tr
 from . import site_options
@@ -104,9 +105,15 @@ class Refueling(Tool):
         if call.choice("GOAL") == _WITHIN_BUDGET:
             call.need_one(["BUDGET"], tr("This goal"))
         call.need("SITE_COST_FIELD", "CANDIDATES")
+        # The dialog offers the same line layer for both at first.
+        if call.is_same_layer("NETWORK", "TRIPS"):
+            message = tr("{} and {} are the same layer. Choose the roads as the network.")
+            raise AllocusError(message.format(call.label("NETWORK"), call.label("TRIPS")))
 
     def read(self, call: Call) -> dict[str, Any]:
         flow_field, cost_field = call.text("FLOW_FIELD"), call.text("SITE_COST_FIELD")
+        if call.choice("GOAL") != _WITHIN_BUDGET:
+            call.warn_unused("BUDGET", "with the goal of most flow within a budget")
         layers = {
             "travel": read_travel(call),
             "trips": call.read_features("TRIPS", [flow_field], call.text("TRIP_ID"), SHAPES),

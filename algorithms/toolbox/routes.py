@@ -117,6 +117,10 @@ class Routes(Tool):
         wanted, teams = [*fields.values(), *groups, *shown], None
         jobs = call.read_features("JOBS", wanted, call.text("JOB_ID"))
         depots = call.read("DEPOTS", POINTS, id_field=call.text("DEPOT_ID"))
+        if not (call.has("CAPACITY") or call.has("TEAM_CAPACITY_FIELD")):
+            call.warn_unused("LOAD_FIELD", "as a figure in the outputs, since no capacity is given")
+        if not any(map(call.has, (*_TEAM_FIELDS, "GROUP_FIELDS"))):
+            call.warn_unused("TEAM_TABLE", "as a number of teams, since no field of it is chosen")
         if call.has("TEAM_TABLE"):
             shared = filter(call.reader("TEAM_TABLE").find, groups)
             wanted = [*team_fields.values(), *shared]

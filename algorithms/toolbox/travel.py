@@ -134,6 +134,8 @@ def read_network(
     }
     if not call.has("NETWORK"):
         return {"options": options}
+    if not (options["fastest"] or speeds):
+        call.warn_unused("SPEED_FIELD", "when the travel cost is Fastest")
     reader = call.reader("NETWORK")
     known = [
         *LAYOUT_FIELDS,

@@ -4,7 +4,7 @@ import signal
 import pytest
 from qgis.core import QgsProcessingException
 
-from allocus.tests.support.qgis_session import Background, points, run
+from allocus.tests.support.qgis_session import Background, points, processing, rows, run
 from allocus.tests.support.towns import gas_example
 
 resource = pytest.importorskip("resource")
@@ -39,3 +39,24 @@ def test_a_full_disk_is_an_error_that_leaves_no_part_and_the_next_run_works(tmp_
         run("costmatrix", **job)
     assert list(tmp_path.iterdir()) == []
     assert run("costmatrix", **job)["PAIR_COUNT"] == 150**2
+
+
+def test_an_output_may_join_a_geopackage_but_not_replace_an_input_or_another_output(tmp_path):
+    path = str(tmp_path / "town.gpkg")
+    processing.run("native:savefeatures", {"INPUT": points([(0, 0), (9, 9)]), "OUTPUT": path})
+    job = {"DEMAND": f"{path}|layername=town", "P": 1}
+    sites, lines = (f"ogr:dbname='{path}' table=\"{name}\" (geom)" for name in ("sites", "lines"))
+    other = str(tmp_path / "results.gpkg")
+    for outputs, victim in [
+        ({"OUTPUT": path}, "DEMAND"),
+        ({"OUTPUT": other, "LINES": other}, "OUTPUT"),
+        ({"OUTPUT": sites, "LINES": sites}, "OUTPUT"),
+    ]:
+        with pytest.raises(QgsProcessingException, match=rf"would overwrite '.*' \({victim}\)"):
+            run("pmedian", **job, **outputs)
+    run("pmedian", **job, OUTPUT=sites, LINES=lines)
+    assert [len(rows(f"{path}|layername={name}")) for name in ("town", "sites", "lines")] == [
+        2,
+        1,
+        2,
+    ]

@@ -12,7 +12,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from allocus.tests.support.qgis_session import algorithm, column, processing, reprojected, run
+from allocus.tests.support.qgis_session import (
+    algorithm,
+    column,
+    processing,
+    reprojected,
+    run,
+    table,
+)
 from allocus.tests.support.village import TOOLS, Village, answer
 
 NASTY = '<script>"O\'Neil" 100% \u6771\u4eac {0}'
@@ -161,3 +168,24 @@ def test_what_reading_found_is_in_the_report(tmp_path):
         "pmedian", DEMAND=str(path), DEMAND_ID="code", P=1, REPORT=str(tmp_path / "r.html")
     )
     assert "wrong encoding" in Path(results["REPORT"]).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("tool", "more", "warning"),
+    [
+        ("pcenter", {"SPEED_FIELD": "speed_kph"}, "(SPEED_FIELD) counts only"),
+        ("refueling", {"BUDGET": 2}, "(BUDGET) counts only"),
+        ("routes", {"LOAD_FIELD": "minutes"}, "(LOAD_FIELD) counts only"),
+        ("routes", {"TEAM_TABLE": table(starts=["7:00"] * 3)}, "(TEAM_TABLE) counts only"),
+        ("maxcoverage", {"RADIUS": 900}, "meant in metres"),
+        ("setcover", {"RADIUS": 900}, "meant in metres"),
+    ],
+)
+def test_a_setting_that_cannot_mean_what_it_seems_to_is_pointed_out(tool, more, warning):
+    assert warning in " ".join(run(tool, **{**Village().job(tool), **more})["LOG"].warnings)
+
+
+def test_trips_given_as_the_network_too_are_refused():
+    job = Village().job("refueling")
+    with pytest.raises(QgsProcessingException, match="are the same layer"):
+        run("refueling", **{**job, "NETWORK": job["TRIPS"]})

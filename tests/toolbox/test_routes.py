@@ -209,3 +209,19 @@ def test_500_jobs_in_porto_alegre_keep_to_the_cost_matrix():
         r["cost"] for r in rows(costs) if r["destination_id"] == r["origin_id"] % (len(own) + 1) + 1
     ]
     assert math.fsum(legs) == pytest.approx(column(results["OUTPUT"], "travel")[0])
+
+
+def test_a_lunch_break_does_not_get_in_the_way_of_even_days(example):
+    given = {"JOBS": example["one_day"], "DEPOTS": example["depot"], "NETWORK": example["roads"]}
+    results = run("routes", **given, SERVICE_FIELD="minutes", GOAL=2, TEAMS=4, BREAK=45)
+    # Four teams can all be back by 13:30, and so need no break.
+    assert (results["TEAMS_USED"], results["LONGEST_DAY"] <= 300) == (4, True)
+
+
+def test_times_with_a_leading_zero_and_crews_in_either_case():
+    jobs = on_a_line([1, 2], opens=["0930", "1015"], crew=["North", "north "])
+    results = run(
+        "routes", **jobs, START_TIME="0830", WINDOW_START_FIELD="opens", GROUP_FIELDS=["crew"]
+    )
+    assert [(row["start"], row["group"]) for row in rows(results["OUTPUT"])] == [("08:30", "North")]
+    assert sorted(column(results["STOPS"], "departure")) == ["09:30", "10:15"]

@@ -1,7 +1,9 @@
+import pytest
 from qgis.core import QgsProject
 
 from allocus.tests.support.qgis_session import processing, with_outputs
 from allocus.tests.support.towns import gas_example
+from allocus.tests.support.village import Village
 from allocus.ui.example_styles import TOWN_STYLES
 
 
@@ -28,3 +30,11 @@ def test_the_example_opens_styled(tmp_path):
     from_top = [node.name() for node in QgsProject.instance().layerTreeRoot().children()]
     assert from_top == [*TOWN_STYLES][::-1]
     assert layers["roads"].renderer().type() == "RuleRenderer"
+
+
+@pytest.mark.parametrize("tool", ["routes", "districts"])
+def test_results_saved_as_shapefiles_load_styled_by_whole_numbers(tool, tmp_path):
+    layers = loaded(tool, {**Village().job(tool), "OUTPUT": str(tmp_path / "plan.shp")})
+    (layer,) = (each for each in layers.values() if ".shp" in each.source())
+    assert layer.renderer().categories()[0].label() == "1"
+    assert type(next(layer.getFeatures())[layer.renderer().classAttribute()]) is int

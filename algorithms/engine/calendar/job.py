@@ -12,7 +12,7 @@ from ...errors import AllocusError
 from ...tables import Outcome, Table
 from ..arrays import Flags
 from ..inputs.dates import Dates, parse_dates, read_dates
-from ..inputs.ids import id_text, plain_name
+from ..inputs.ids import id_text, plain_name, spelt_alike
 from ..run import Run
 from ..words import count
 from .presenting import Schedule, present
@@ -99,7 +99,7 @@ def _districts(
 ) -> tuple[list[str], set[str], Any]:
     """Each order's district or '', every district there is, and each order's row in `areas`."""
     if areas is None:
-        names = [plain_name(value) for value in jobs.columns.get(field, [None] * len(jobs))]
+        names = spelt_alike([*map(plain_name, jobs.columns.get(field, [None] * len(jobs)))])
         return names, set(names) - {""}, None
     # The polygon libraries are slow to load.
     from ..districting.units import read_units

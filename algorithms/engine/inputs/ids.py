@@ -35,6 +35,12 @@ def plain_name(value: Any) -> str:
     return str(int(text.split(".")[0])) if _WHOLE.fullmatch(text) else text
 
 
+def spelt_alike(names: list[str]) -> list[str]:
+    """`North` and `north` are one district or crew, under the spelling that comes first."""
+    first: dict[str, str] = {}
+    return [first.setdefault(name.casefold(), name) for name in names]
+
+
 def natural_order(name: str) -> tuple[int, str]:
     """A sort key that puts 2 before 10, and numbers before words."""
     return len(name) if name.isdigit() else 99, name

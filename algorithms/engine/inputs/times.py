@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...clock import parse_clock
+from ...clock import clock_text, parse_clock, parse_military
 from ...errors import AllocusError
 from ...tables import Table
 from ..arrays import Floats
 from ..run import Run
+from .ids import id_text
 from .numbers import is_blank, read_amounts
 
 
@@ -18,11 +19,17 @@ def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
     """Minutes after midnight, NaN where blank.
 
     Plain numbers are such minutes too, unless all of them would fall in the first 24 minutes, long
-    before `start`: then they are hours, or a spreadsheet's fractions of a day.
+    before `start`: then they are hours, or a spreadsheet's fractions of a day. A leading zero,
+    as in `0830`, shows hours and minutes.
     """
     clocks, numbers = _split(table, field, "time of day", "8:30 or 2 pm")
     given = numbers[~np.isnan(numbers)]
-    if len(given) and given.max() <= 24 < start:
+    texts = [id_text(table.columns[field][row]) for row in np.flatnonzero(~np.isnan(numbers))]
+    military = [parse_military(text) for text in texts]
+    could_be_military = bool(texts) and None not in military
+    if could_be_military and any(text.startswith("0") for text in texts):
+        numbers[~np.isnan(numbers)], meaning = np.array(military), "hours and minutes"
+    elif len(given) and given.max() <= 24 < start:
         is_fraction = 0 < given.max() <= 1
         unclear = np.flatnonzero(numbers % 1 > 0)
         if len(unclear) and not is_fraction:
@@ -34,6 +41,11 @@ def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
         meaning = "fractions of a day" if is_fraction else "hours"
     else:
         meaning = "minutes after midnight"
+        if could_be_military:
+            run.warn(
+                f"Layer '{table.name}', field '{field}': {texts[0]} is read as minutes after "
+                f"midnight, {clock_text(given[0])}. If it is hours and minutes, add a colon."
+            )
     if len(given):
         run.note(f"Layer '{table.name}', field '{field}': numbers are read as {meaning}.")
     return np.where(np.isnan(clocks), numbers, clocks)

@@ -209,8 +209,10 @@ def _cheapest_place(state: State, job: int, slot: int, least: float) -> tuple[in
         onward = state.times[job, nodes[node.next].place]
         cost = there + onward - node.leg
         if cost + extra < least and dials.goal == EVEN_DAYS:
-            longer = max(team.day, team.busy + cost + nodes[job].service)
-            cost += _unevenness(dials, longer) - _unevenness(dials, team.day)
+            longer = team.busy + cost + nodes[job].service
+            if team.is_owed and team.start + max(team.day, longer) > dials.lunch_until:
+                longer += dials.lunch
+            cost += _unevenness(dials, max(team.day, longer)) - _unevenness(dials, team.day)
         is_better = cost + extra < least and _fits(state, job, at, there, onward)
         if is_better and (at == head == node.next or np.random.random() >= dials.blinking):
             best, least = at, cost + extra

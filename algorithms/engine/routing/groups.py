@@ -14,7 +14,7 @@ from ...errors import AllocusError
 from ...tables import Table
 from ..arrays import Ints
 from ..inputs.dates import read_dates
-from ..inputs.ids import id_text, natural_order
+from ..inputs.ids import id_text, natural_order, spelt_alike
 from ..run import Run
 from ..words import count
 from .teams import Team
@@ -46,7 +46,7 @@ def read_groups(
         if blank:
             run.warn(
                 f"Layer '{jobs.name}', field '{field}': {count(len(blank), 'job')} with no value "
-                f"({jobs.features(blank)}) are planned as a group of their own."
+                f"({jobs.features(blank)}) will be planned as one more group."
             )
     shared = {}
     if team_table is not None:
@@ -62,10 +62,14 @@ def read_groups(
     groups = []
     for key in sorted(members, key=lambda key: [natural_order(str(part)) for part in key]):
         day = next((part for part in key if isinstance(part, datetime.date)), None)
-        own = [t for t in teams if all(keys[t.row] in ("", key[at]) for at, keys in shared.items())]
+        own = [t for t in teams if all(_suits(keys[t.row], key[at]) for at, keys in shared.items())]
         rest = _name([part for part in key if part is not day])
         groups.append(Group(_name(key), day, rest, np.array(members[key]), own))
     return groups
+
+
+def _suits(team_key: Any, group_key: Any) -> bool:
+    return str(team_key).casefold() in ("", str(group_key).casefold())
 
 
 def _name(key: Any) -> str:
@@ -79,4 +83,4 @@ def _keys(table: Table, field: str) -> list[Any]:
     if not any(text.replace(".", "", 1).isdigit() for text in texts):
         with contextlib.suppress(AllocusError):
             return [day or "" for day in read_dates(table, field).tolist()]
-    return texts
+    return spelt_alike(texts)

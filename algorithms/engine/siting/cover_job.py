@@ -13,7 +13,7 @@ from ..run import Run
 from ..solving import Effort, Grade
 from ..words import count as counted
 from ..words import number, percent
-from .allocation import allocate, allocate_today, inclusive
+from .allocation import Allocation, allocate, allocate_today, inclusive
 from .center import solve_center
 from .cover_sets import CoverSets, reaches
 from .coverage import solve_coverage
@@ -49,6 +49,14 @@ class CoveragePlanner(Planner):
         ]
 
 
+def _warn_if_vast(run: Run, radius: float, allocation: Allocation, unit: str) -> None:
+    if unit == "km" and 0 < 20 * allocation.largest < radius:
+        run.warn(
+            f"The radius of {number(radius)} km is far more than any point travels. If it was "
+            "meant in metres, give it in km."
+        )
+
+
 def max_coverage(
     run: Run,
     layers: dict[str, Any],
@@ -67,6 +75,7 @@ def max_coverage(
     planner = start_planning(run, goal, capacity, CoveragePlanner)
     plan, plans = plan_with_curve(planner, count, curve, Effort.start(run, settings))
     allocation, today = plan.allocation, planner.today()
+    _warn_if_vast(run, radius, allocation, study.travel.unit)
     answer = (
         f"With {sites_phrase(study, allocation)}, "
         f"{percent(allocation.served_weight, weights.sum())} of the demand is served within "
@@ -115,6 +124,7 @@ def set_cover(
     grade = Grade(float(costs[solution.sites].sum()), solution.bound, effort.deadline.elapsed)
 
     allocation = allocate(study, study.open_places(solution.sites), weights, limit)
+    _warn_if_vast(run, radius, allocation, study.travel.unit)
     anywhere = allocate(study, study.open_places(np.arange(len(costs))), weights, limit)
     if (anywhere.served & ~allocation.served).any():
         raise AssertionError("The solver's sites leave out a point that can be covered.")
