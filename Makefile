@@ -50,10 +50,11 @@ test-debian13:
 	$(SUDO) .ci/debian13 make test ARGS='$(ARGS)'
 
 # flake8-qgis calls its QGS2 rules experimental: they go by a method's name alone.
+# QGS105 forbids passing `iface`, which is how QGIS hands it to a plugin.
 lint: runtime $(TOOLS)/installed
 	$(TOOLS)/bin/ruff check .
 	$(TOOLS)/bin/ruff format --check .
-	$(IN_QGIS) -m flake8 --select QGS --ignore QGS2 __init__.py plugin.py algorithms ui
+	$(IN_QGIS) -m flake8 --select QGS --ignore QGS2,QGS105 __init__.py plugin.py algorithms ui
 	cd $(PLUGINS) && $(IN_RUNTIME) -m mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CACHE)/mypy allocus/*.py allocus/algorithms allocus/ui
 
