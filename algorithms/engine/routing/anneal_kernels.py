@@ -214,7 +214,9 @@ def _cheapest_place(state: State, job: int, slot: int, least: float) -> tuple[in
                 longer += dials.lunch
             cost += _unevenness(dials, max(team.day, longer)) - _unevenness(dials, team.day)
         is_better = cost + extra < least and _fits(state, job, at, there, onward)
-        if is_better and (at == head == node.next or np.random.random() >= dials.blinking):
+        # For even days an idle team always looks best, so it too must be missed at times.
+        is_sure = at == head == node.next and dials.goal != EVEN_DAYS
+        if is_better and (is_sure or np.random.random() >= dials.blinking):
             best, least = at, cost + extra
         at = node.next
     return best, least

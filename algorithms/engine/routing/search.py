@@ -26,7 +26,7 @@ class Search:
     def __init__(self, problem: Problem, seed: int, cores: int, start: Plan | None = None) -> None:
         self.problem, self._annealer = problem, Annealer(problem)
         self._seed, self._cores, self._rounds = seed, cores, 0
-        self._steps = 1500 + 40 * problem.size**2
+        self._steps = 6000 + 40 * problem.size**2
         self.plan: Plan = []
         self.rank = problem.ranked([], 0.0, 0.0)
         self.offer(start or self._annealer.first_plan(seed))
