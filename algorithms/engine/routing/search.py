@@ -63,8 +63,9 @@ class Search:
         """Save travel, as long as the longest day stays within `slack` of the mean."""
         problem, most_teams = self.problem, len(self.plan)
         mean = self._annealer.mean_day(self.plan)
-        # The mean falls with the travel, so a cap that turns out too generous is drawn in.
-        for share, left in ((0.9, 0.45), (0.6, 0.6), (0.3, 1.0)):
+        # The mean falls with the travel, so a cap that was too generous is set again from the new
+        # mean. A tighter cap seldom lowers the mean further; the last try leaves room in case.
+        for share, left in ((0.9, 0.45), (1.0, 0.5), (0.6, 1.0)):
             cap = (1 + share * slack) * mean
             if cap <= self.rank.longest:
                 return
@@ -75,7 +76,8 @@ class Search:
             rank = self._annealer.rank(thrifty.plan)
             if rank is None or (rank.lost, rank.teams) != (self.rank.lost, self.rank.teams):
                 continue
-            if rank.longest <= (1 + slack) * self._annealer.mean_day(thrifty.plan):
+            mean = self._annealer.mean_day(thrifty.plan)
+            if rank.longest <= (1 + slack) * mean:
                 self.plan, self.rank = thrifty.plan, rank
                 return
 
