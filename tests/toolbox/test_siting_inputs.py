@@ -45,6 +45,29 @@ def test_with_islands_the_most_weight_is_served_first():
     assert [row["reason"][:11] for row in rows(result["UNSERVED"])] == ["unreachable"]
 
 
+@pytest.mark.parametrize(
+    ("tool", "given"),
+    [
+        ("pmedian", {"P": 2}),
+        ("pcenter", {"P": 2}),
+        ("setcover", {"RADIUS": 1}),
+        ("fixedcharge", {"SITE_COST": 1}),
+    ],
+)
+def test_a_small_load_is_warned_of_only_on_an_island(tool, given):
+    streets = [[(0, 0), (3000, 0)], [(0, 5000), (3000, 5000)]]
+    demand = points([(0, 0), (0, 5000)], people=[900, 2])
+
+    def island_warnings(roads):
+        result = run(tool, DEMAND=demand, WEIGHT_FIELD="people", NETWORK=lines(roads), **given)
+        assert len(rows(result["OUTPUT"])) == 2
+        return [each for each in result["LOG"].warnings if "cut off from the rest" in each]
+
+    (warning,) = island_warnings(streets)
+    assert "for a weight of only 2" in warning
+    assert not island_warnings([*streets, [(0, 0), (0, 5000)]])
+
+
 def test_null_weight_is_zero_with_a_warning_and_still_assigned():
     demand = homes(people=[None, "1,5", " 1 000 "])
     result = run("pmedian", DEMAND=demand, DEMAND_ID="code", WEIGHT_FIELD="people", P=1)

@@ -125,6 +125,7 @@ def set_cover(
 
     allocation = allocate(study, study.open_places(solution.sites), weights, limit)
     _warn_if_vast(run, radius, allocation, study.travel.unit)
+    warn_of_islands(run, study, allocation)
     anywhere = allocate(study, study.open_places(np.arange(len(costs))), weights, limit)
     if (anywhere.served & ~allocation.served).any():
         raise AssertionError("The solver's sites leave out a point that can be covered.")
