@@ -7,6 +7,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .layers.settings import PYTHON_SETTING, RESOURCES, plugin_version
+from .toolbox.calibrateroads import CalibrateRoads
 from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites
 from .toolbox.checknetwork import CheckNetwork
 from .toolbox.costmatrix import CostMatrix
@@ -29,7 +30,7 @@ from .translation import tr
 
 TOOLS = (
     *(Setup, ExampleData),
-    *(DownloadRoads, ImportRoads, CheckNetwork, CostMatrix),
+    *(DownloadRoads, ImportRoads, CalibrateRoads, CheckNetwork, CostMatrix),
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
     *(TripFlows, Refueling),
     *(Districts, ServiceDays, Routes),

@@ -83,15 +83,17 @@ class ResultTable:
     features after those carry none.
     `geometry` is `input` (each carried feature's own), `input point` (the point that stood for
     it), `none`, or the type of `shapes`: `point`, `line` or `polygon`.
+    With `replaces`, a column takes the place of a carried field of the same name.
     """
 
     columns: list[Column]
     geometry: str = "none"
     carry: list[Rows] = field(default_factory=list)
     shapes: list[bytes] | None = None
+    replaces: bool = False
 
     def __len__(self) -> int:
-        return len(self.columns[0].values)
+        return len(self.columns[0].values if self.columns else self.carry[0].rows)
 
 
 @dataclass(frozen=True)

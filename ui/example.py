@@ -12,7 +12,7 @@ from .results import Style, style_on_loading
 
 # The points that show when no tool is being tried. All of them together would bury each other.
 USUAL_POINTS = ("demand", "candidates", "existing", "depot")
-_POINTS = (*USUAL_POINTS, "work_orders", "one_day")
+_POINTS = (*USUAL_POINTS, "work_orders", "one_day", "trip_log", "closures")
 
 
 def load_example_on_completion(context: QgsProcessingContext, path: str, *, region: bool) -> None:
@@ -61,7 +61,7 @@ def _fill(
             present[source] = QgsVectorLayer(source, name)
             style(present[source])
             node = group.insertLayer(0, project.addMapLayer(present[source], False))
-            node.setItemVisibilityChecked(name != "trips")
+            node.setItemVisibilityChecked(name not in ("trips", "trip_log", "closures"))
             node.setExpanded(False)
         layers[name] = present[source]
     return layers

@@ -45,6 +45,14 @@ def _depot(layer: QgsVectorLayer) -> None:
     symbols.draw_alike(layer, symbols.marker(symbols.AMBER, 4.2, "pentagon", symbols.INK))
 
 
+def _trip_log(layer: QgsVectorLayer) -> None:
+    symbols.draw_alike(layer, symbols.line("#6b4f9e", 0.12))
+
+
+def _closures(layer: QgsVectorLayer) -> None:
+    symbols.draw_alike(layer, symbols.marker(symbols.ALERT, 4, "cross_fill"))
+
+
 def _table(layer: QgsVectorLayer) -> None:
     """There is nothing to draw."""
 
@@ -52,15 +60,18 @@ def _table(layer: QgsVectorLayer) -> None:
 # From the bottom of the map to the top.
 TOWN_STYLES: dict[str, Style] = {
     "teams": _table,
+    "turns": _table,
     "neighbourhoods": _neighbourhoods,
     "river": _river,
     "roads": road_styles.roads,
+    "trip_log": _trip_log,
     "demand": _demand,
     "work_orders": _orders,
     "one_day": _orders,
     "depot": _depot,
     "candidates": _candidates,
     "existing": _existing,
+    "closures": _closures,
 }
 REGION_STYLES: dict[str, Style] = {
     "trips": refueling_styles.trips,

@@ -20,6 +20,7 @@ class Trial:
 
 
 _ROADS = {"NETWORK": "roads"}
+_WHAT_IF = {"CLOSURES": "closures", "TURNS": "turns"}
 _SITING = {"DEMAND": "demand", "CANDIDATES": "candidates", "EXISTING": "existing", **_ROADS}
 _BY_TIME = {"DEMAND_ID": "block", "CANDIDATE_ID": "site", "STRATEGY": 1}
 _WEIGHTED = {**_BY_TIME, "WEIGHT_FIELD": "population"}
@@ -27,14 +28,25 @@ _STATIONS = {"NETWORK": "highways", "CANDIDATES": "service_areas", "EXISTING": "
 _ORDERS = {"JOBS": "work_orders", "DEPOTS": "depot", **_ROADS}
 
 TRIALS = {
+    "calibrateroads": Trial(
+        {**_ROADS, "TRIPS": "trip_log"},
+        {"MINUTES_FIELD": "minutes", "START_FIELD": "start", "TRIP_ID": "trip"},
+    ),
     "checknetwork": Trial({**_ROADS, "POINTS": "demand"}, {}),
     "costmatrix": Trial(
-        {"ORIGINS": "demand", "DESTINATIONS": "existing", **_ROADS},
-        {"ORIGIN_ID": "block", "DESTINATION_ID": "site", "STRATEGY": 1},
+        {"ORIGINS": "demand", "DESTINATIONS": "existing", **_ROADS, **_WHAT_IF},
+        {"ORIGIN_ID": "block", "DESTINATION_ID": "site", "STRATEGY": 1, "TIME_OF_DAY": "08:30"},
     ),
     "pmedian": Trial(_SITING, {**_WEIGHTED, "P": 4}),
     "robustpmedian": Trial(
-        _SITING, {**_BY_TIME, "WEIGHT_FIELDS": ["population", "daytime"], "CRITERION": 1, "P": 4}
+        _SITING,
+        {
+            **_BY_TIME,
+            "WEIGHT_FIELDS": ["population", "daytime"],
+            "TIMES_OF_DAY": "22:00, 08:30",
+            "CRITERION": 1,
+            "P": 4,
+        },
     ),
     "pcenter": Trial(_SITING, {**_WEIGHTED, "P": 4}),
     "maxcoverage": Trial(_SITING, {**_WEIGHTED, "P": 4, "RADIUS": 2}),

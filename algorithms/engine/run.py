@@ -18,6 +18,7 @@ class Run:
         self._last_progress = self._last_status = -math.inf
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.basis = ""
 
     def phase(self, text: str, start: float, end: float) -> None:
         """Begin a step that takes the progress bar from `start` to `end` percent."""
@@ -41,6 +42,15 @@ class Run:
     def log(self, text: str) -> None:
         """Tell the log alone."""
         self._send("info", text)
+
+    def state_basis(self, text: str) -> None:
+        """Tell the log, and keep for the answer, what the travel costs rest on."""
+        self.basis = text
+        self._send("info", text)
+
+    def answer(self, answer: str, certainty: str) -> None:
+        """Tell the log the answer, what its costs rest on, and how sure it is."""
+        self.log(" ".join(filter(None, (answer, self.basis, certainty))))
 
     def note(self, text: str) -> None:
         """Tell the log and the report how the input was read."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 
 def number(value: float) -> str:
@@ -19,6 +20,12 @@ def number(value: float) -> str:
 def count(amount: int, noun: str, plural: str = "") -> str:
     """`1 site`, `1,200 sites`."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def first_few(items: Sequence[object], most: int = 5) -> str:
+    """`a, b, c and 4 more`."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 def percent(part: float, whole: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -67,7 +68,8 @@ class Output:
 
     def write(self, sink: QgsFeatureSink, name: str, feedback: QgsProcessingFeedback) -> None:
         """Add every feature, or say why not."""
-        own_values = zip(*map(_attribute_values, self._table.columns))
+        columns = self._table.columns
+        own_values = zip(*map(_attribute_values, columns)) if columns else itertools.repeat(())
         for values, (carried, geometry) in watched(zip(own_values, self._sources()), feedback):
             feature = QgsFeature(self.fields)
             feature.setAttributes([*carried, *values])
@@ -88,12 +90,16 @@ class Output:
     def _add_fields(self, layer: Layer) -> list[int]:
         """Where each of a layer's fields goes. Layers share a field of the same name and type."""
         reserved = {column.name.lower() for column in self._table.columns}
+        replaced = set(reserved) if self._table.replaces else set()
         if not self._fid_is_a_key():
             reserved.add("fid")
         earlier = {field.name(): slot for slot, field in enumerate(self.fields)}
         slots = []
         for original in layer.fields:
             field, name = QgsField(original), original.name()
+            if name.lower() in replaced:
+                slots.append(-1)
+                continue
             slot = earlier.get(self.renamed.get(name, name), -1)
             if slot >= 0 and self.fields.at(slot).type() == field.type():
                 if self.fields.at(slot).length() != field.length():
@@ -125,9 +131,11 @@ class Output:
         for (layer, rows), slots in zip(self._carried, self._slots):
             reproject = Reprojection(layer.crs, self.crs, self._context)
             for row in rows:
-                feature, values = layer.features[row], [None] * self._width
+                feature, values = layer.features[row], [None] * (self._width + 1)
                 for slot, value in zip(slots, feature.attributes()):
                     values[slot] = value
+                # The last place took the fields that are replaced.
+                values.pop()
                 if self._table.geometry == "input":
                     yield values, reproject(feature.geometry())
                 elif self._table.geometry == "input point":

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProperty,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QTime, QUrl
+from qgis.PyQt.QtCore import QDateTime, QTime, QUrl
 
 from ..clock import parse_clock, parse_military
 from ..errors import AllocusError
@@ -88,8 +88,23 @@ class Call:
     def clock(self, name: str) -> float:
         """A time of day in minutes after midnight. A script may give that number itself."""
         value = self.parameters.get(name)
-        text = plain(value) if isinstance(value, QTime) else self.text(name)
-        minutes = parse_clock(text or self.algorithm.parameterDefinition(name).defaultValue())
+        text = plain(value) if isinstance(value, (QTime, QDateTime)) else self.text(name)
+        return self._minutes(
+            name, text or self.algorithm.parameterDefinition(name).defaultValue() or ""
+        )
+
+    def clocks(self, name: str) -> list[float]:
+        """Times of day, from a list or from text such as `3:00, 8:30`."""
+        value = self.parameters.get(name)
+        if not self.has(name):
+            return []
+        if isinstance(value, list):
+            return [self._minutes(name, str(plain(each))) for each in value]
+        texts = re.split(r"[,;]|(?<=[\dm])\s+(?=\d)", self.text(name).lower())
+        return [self._minutes(name, text.strip()) for text in texts if text.strip()]
+
+    def _minutes(self, name: str, text: str) -> float:
+        minutes = parse_clock(text)
         minutes = parse_military(text) if minutes is None and text.startswith("0") else minutes
         if minutes is None and re.fullmatch(r"\d+(\.0*)?", text) and not 0 < float(text) <= 24:
             minutes = float(text)

@@ -11,7 +11,7 @@ from ..layers.reading import POINTS
 from .base import Tool
 from .call import Call
 from .form import ANY_GEOMETRY, LINE, POINT, Form
-from .travel import declare_network, declare_network_options, read_network
+from .travel import check_travel, declare_network, declare_network_options, read_network
 
 
 class CheckNetwork(Tool):
@@ -45,6 +45,9 @@ class CheckNetwork(Tool):
             PART_COUNT="Separate parts",
             MAIN_SHARE="Share of the length in the main network (%)",
         )
+
+    def check(self, call: Call) -> None:
+        check_travel(call)
 
     def read(self, call: Call) -> dict[str, Any]:
         fields = call.texts("SPEED_FIELD"), call.texts("COST_FIELD")

@@ -18,7 +18,7 @@ from ..worker.locations import user_folder
 from .base import Tool
 from .call import Call
 from .form import POLYGON, Form
-from .roads import declare_mode, declare_roads
+from .roads import declare_mode, declare_roads, declare_side
 
 _OVERPASS = "https://overpass-api.de/api"
 _NOMINATIM = "https://nominatim.openstreetmap.org"
@@ -50,6 +50,7 @@ class DownloadRoads(Tool):
         )
         form.advanced.text("OVERPASS_URL", "Overpass server", "Where roads come from.", _OVERPASS)
         form.advanced.text("NOMINATIM_URL", "Nominatim server", "Looks up places.", _NOMINATIM)
+        declare_side(form)
         declare_roads(form)
 
     def check(self, call: Call) -> None:
@@ -63,6 +64,7 @@ class DownloadRoads(Tool):
             "place": call.text("PLACE").strip(),
             "shapes": self._shapes(call),
             "mode": call.choice("MODE"),
+            "side": call.choice("DRIVING_SIDE"),
             "servers": {
                 "overpass": call.text("OVERPASS_URL") or _OVERPASS,
                 "nominatim": call.text("NOMINATIM_URL") or _NOMINATIM,

@@ -105,10 +105,19 @@ class Form:
         )
 
     def choice(
-        self, name: str, label: str, help_text: str, options: Sequence[str], default: int = 0
+        self,
+        name: str,
+        label: str,
+        help_text: str,
+        options: Sequence[str],
+        default: int | None = 0,
+        *,
+        optional: bool = False,
     ) -> None:
         shown = [tr(option) for option in options]
-        self.add(QgsProcessingParameterEnum(name, label, shown, defaultValue=default), help_text)
+        self.add(
+            QgsProcessingParameterEnum(name, label, shown, False, default, optional), help_text
+        )
 
     def choices(
         self, name: str, label: str, help_text: str, options: Sequence[str], default: list[int]

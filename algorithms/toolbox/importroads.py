@@ -12,7 +12,7 @@ from ...ui.results import Style
 from .base import Tool
 from .call import Call
 from .form import Form
-from .roads import declare_mode, declare_roads
+from .roads import declare_mode, declare_roads, declare_side
 
 _FILES = "Road files (*.pbf *.osm *.gz *.bz2 *.xml *.graphml);;All files (*.*)"
 
@@ -31,7 +31,12 @@ class ImportRoads(Tool):
             "A .osm.pbf, .osm, .osm.gz or .osm.bz2 extract, or a .graphml file saved by OSMnx.",
         )
         declare_mode(form)
+        declare_side(form)
         declare_roads(form)
 
     def read(self, call: Call) -> dict[str, Any]:
-        return {"path": call.get("File", "FILE"), "mode": call.choice("MODE")}
+        return {
+            "path": call.get("File", "FILE"),
+            "mode": call.choice("MODE"),
+            "side": call.choice("DRIVING_SIDE"),
+        }

@@ -16,7 +16,7 @@ from .call import Call
 from .form import ANY_GEOMETRY, LINE, POINT, Form
 from .optimiser import declare_grade, declare_search, read_search
 from .siting import read_existing
-from .travel import declare_network, declare_network_options, read_travel
+from .travel import check_travel, declare_network, declare_network_options, read_travel
 
 _WITHIN_BUDGET = 1
 _METHODS = (
@@ -102,6 +102,7 @@ class Refueling(Tool):
         )
 
     def check(self, call: Call) -> None:
+        check_travel(call)
         if call.choice("GOAL") == _WITHIN_BUDGET:
             call.need_one(["BUDGET"], tr("This goal"))
         call.need("SITE_COST_FIELD", "CANDIDATES")

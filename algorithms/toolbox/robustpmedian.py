@@ -54,6 +54,11 @@ class RobustPMedian(SitingTool):
     def declare_more_inputs(self, form: Form) -> None:
         form.field("SPEED_FIELDS", "Speeds (km/h)", _ONE_EACH, "NETWORK", several=True)
         form = form.advanced
+        form.text(
+            "TIMES_OF_DAY",
+            "Times of day",
+            "One a scenario, as in 03:00, 08:30, 13:00. Costs are then minutes at that hour.",
+        )
         form.field("COST_FIELDS", "Costs of whole lines", _ONE_EACH, "NETWORK", several=True)
         form.field(
             "MATRIX_SCENARIO",
@@ -71,14 +76,22 @@ class RobustPMedian(SitingTool):
         call.exclude("SPEED_FIELDS", "COST_FIELDS")
         call.need("SPEED_FIELDS", "NETWORK")
         call.need("COST_FIELDS", "NETWORK", "MATRIX")
-        travel = speeds or costs
-        if min(len(weights), len(travel)) > 1 and len(weights) != len(travel):
+        call.exclude("TIMES_OF_DAY", "TIME_OF_DAY")
+        call.exclude("TIMES_OF_DAY", "MATRIX")
+        sizes = {
+            "WEIGHT_FIELDS": len(weights),
+            "SPEED_FIELDS": len(speeds),
+            "COST_FIELDS": len(costs),
+            "TIMES_OF_DAY": len(call.clocks("TIMES_OF_DAY")),
+        }
+        several = {name: size for name, size in sizes.items() if size > 1}
+        if len(set(several.values())) > 1:
             message = tr(
-                "The scenario lists have unequal lengths: {} in WEIGHT_FIELDS and {} in {}. Give "
-                "the same number of each, or a single one."
+                "The scenario lists have unequal lengths: {}. Give the same number of each, or a "
+                "single one."
             )
-            name = "SPEED_FIELDS" if speeds else "COST_FIELDS"
-            raise AllocusError(message.format(len(weights), len(travel), name))
+            lengths = (tr("{} in {}").format(size, name) for name, size in several.items())
+            raise AllocusError(message.format(tr(" and ").join(lengths)))
 
     def read_weight_fields(self, call: Call) -> tuple[list[str], dict[str, Any]]:
         fields = call.texts("WEIGHT_FIELDS")
@@ -88,9 +101,8 @@ class RobustPMedian(SitingTool):
         if call.has("MATRIX"):
             costs = call.texts("COST_FIELDS") or call.texts("MATRIX_COST")
             return read_matrix(call, costs, call.text("MATRIX_SCENARIO"))
-        travel = read_network(call, call.texts("SPEED_FIELDS"), call.texts("COST_FIELDS"))
-        travel["options"]["fastest"] |= bool(call.texts("SPEED_FIELDS"))
-        return travel
+        speeds, costs = call.texts("SPEED_FIELDS"), call.texts("COST_FIELDS")
+        return read_network(call, speeds, costs, by_time=bool(speeds) or call.has("TIMES_OF_DAY"))
 
     def read(self, call: Call) -> dict[str, Any]:
         listed = call.parameters.get("IMPORTANCE")

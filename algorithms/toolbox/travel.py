@@ -9,9 +9,9 @@ from qgis.core import QgsProcessingParameterDistance
 
 from ..layers.frames import metres_per_unit
 from ..layers.reading import NO_GEOMETRY, SHAPES
-from ..road_fields import LAYOUT_FIELDS, SPEED_FIELDS
+from ..road_fields import BY_HOUR, LAYOUT_FIELDS, ROAD_ID_FIELDS, SPEED_FIELDS
 from .call import Call
-from .form import LINE, Form
+from .form import ANY_GEOMETRY, LINE, Form
 
 _MATRIX_FIELDS = {"MATRIX_FROM": "origin_id", "MATRIX_TO": "destination_id", "MATRIX_COST": "cost"}
 # A tolerance of this many degrees is over a kilometre, and can only have been meant as metres.
@@ -62,6 +62,9 @@ def declare_network_options(form: Form, *, scenarios: bool = False) -> None:
             "NETWORK",
         )
         form.field("COST_FIELD", "Cost field", "The cost of a whole line, in any unit.", "NETWORK")
+    against = "Against the drawn direction. Where it is blank, both directions are alike."
+    form.field("REVERSE_SPEED_FIELD", "Speed field for the other direction", against, "NETWORK")
+    form.field("REVERSE_COST_FIELD", "Cost field for the other direction", against, "NETWORK")
     form.number(
         "DEFAULT_SPEED",
         "Default speed (km/h)",
@@ -85,6 +88,46 @@ def declare_network_options(form: Form, *, scenarios: bool = False) -> None:
         "Points pass over stray fragments and one-way dead ends if the main network is in reach.",
         default=True,
     )
+    _declare_conditions(form)
+
+
+def _declare_conditions(form: Form) -> None:
+    form.text(
+        "TIME_OF_DAY",
+        "Time of day",
+        "Such as 08:30, for the traffic at that hour of a working day. If empty, light traffic.",
+    )
+    form.number(
+        "TRAFFIC_FACTOR",
+        "Traffic factor",
+        "Multiplies every travel time but the ferries'. 1.2 makes travel a fifth longer.",
+        1,
+        least=0.01,
+        optional=True,
+    )
+    form.layer(
+        "CLOSURES",
+        "Road closures",
+        "A point shuts the nearest road, a line the roads that it follows or else crosses, and a "
+        "polygon all the road inside it.",
+        ANY_GEOMETRY,
+        optional=True,
+    )
+    form.layer(
+        "TURNS",
+        "Turn restrictions",
+        "A row for each banned turn, with road ids in from_road and to_road. Optional fields are "
+        "via_road, restriction (no or only), seconds (a delay instead of a ban) and hours.",
+        optional=True,
+    )
+    form.field("TURN_FROM", "Turns: from road", "If empty, the field called from_road.", "TURNS")
+    form.field("TURN_TO", "Turns: to road", "If empty, the field called to_road.", "TURNS")
+    form.field(
+        "ROAD_ID",
+        "Turns: the roads' id",
+        "What the turns name roads by. If empty, road_id or id, or else the feature id.",
+        "NETWORK",
+    )
 
 
 def declare_matrix(form: Form, *, scenarios: bool = False) -> None:
@@ -104,8 +147,18 @@ def declare_matrix(form: Form, *, scenarios: bool = False) -> None:
 def check_travel(call: Call) -> None:
     """Settings that would otherwise be ignored without a word."""
     call.exclude("NETWORK", "MATRIX")
-    for name in ("DIRECTION_FIELD", "SPEED_FIELD", "COST_FIELD"):
+    for name in (
+        "DIRECTION_FIELD",
+        "SPEED_FIELD",
+        "COST_FIELD",
+        "REVERSE_SPEED_FIELD",
+        "CLOSURES",
+        "TURNS",
+    ):
         call.need(name, "NETWORK")
+    call.need("REVERSE_COST_FIELD", *filter(call.declares, ("COST_FIELD", "COST_FIELDS")))
+    if call.has("TIME_OF_DAY"):
+        call.clock("TIME_OF_DAY")
 
 
 def read_travel(call: Call) -> dict[str, Any]:
@@ -116,11 +169,38 @@ def read_travel(call: Call) -> dict[str, Any]:
 
 
 def read_network(
-    call: Call, speed_fields: Sequence[str], cost_fields: Sequence[str], *, speeds: bool = False
+    call: Call,
+    speed_fields: Sequence[str],
+    cost_fields: Sequence[str],
+    *,
+    speeds: bool = False,
+    by_time: bool = False,
 ) -> dict[str, Any]:
-    """The network, if there is one, and its options. `speeds` reads them whatever the strategy."""
-    options = {
-        "fastest": not call.declares("STRATEGY") or call.choice("STRATEGY") == 1,
+    """The network, if there is one, and its options.
+
+    `speeds` reads them whatever the strategy, and `by_time` overrules the strategy.
+    """
+    options = read_network_options(call, speed_fields, cost_fields, by_time=by_time)
+    if not (options["fastest"] or cost_fields):
+        for name in ("TIME_OF_DAY", *(() if speeds else ("SPEED_FIELD", "REVERSE_SPEED_FIELD"))):
+            call.warn_unused(name, "when the travel cost is Fastest")
+        if options["traffic_factor"] != 1:
+            call.warn_unused("TRAFFIC_FACTOR", "when the travel cost is Fastest")
+    if not call.has("NETWORK"):
+        return {"options": options}
+    is_timed = speeds or options["fastest"] or bool(speed_fields)
+    known = [*(SPEED_FIELDS if is_timed else ()), *[BY_HOUR] * bool(options["times_of_day"])]
+    network = call.read("NETWORK", SHAPES, network_fields(call, options, known))
+    return {"network": network, "options": {**options, **read_network_extras(call)}}
+
+
+def read_network_options(
+    call: Call, speed_fields: Sequence[str], cost_fields: Sequence[str], *, by_time: bool
+) -> dict[str, Any]:
+    """The options that can be had without reading a layer."""
+    times = [call.clock("TIME_OF_DAY")] if call.has("TIME_OF_DAY") else call.clocks("TIMES_OF_DAY")
+    return {
+        "fastest": by_time or not call.declares("STRATEGY") or call.choice("STRATEGY") == 1,
         "direction_field": call.text("DIRECTION_FIELD"),
         "value_forward": call.text("VALUE_FORWARD"),
         "value_backward": call.text("VALUE_BACKWARD"),
@@ -129,22 +209,57 @@ def read_network(
         "speed_fields": speed_fields,
         "default_speed": call.number("DEFAULT_SPEED"),
         "cost_fields": cost_fields,
+        "reverse_speed_field": call.text("REVERSE_SPEED_FIELD"),
+        "reverse_cost_field": call.text("REVERSE_COST_FIELD"),
+        "times_of_day": times,
+        "traffic_factor": _traffic_factor(call),
+        "road_id_field": call.text("ROAD_ID"),
         "max_snap": call.number("MAX_SNAP"),
         "snap_to_main": call.switch("SNAP_TO_MAIN"),
     }
-    if not call.has("NETWORK"):
-        return {"options": options}
-    if not (options["fastest"] or speeds):
-        call.warn_unused("SPEED_FIELD", "when the travel cost is Fastest")
+
+
+def network_fields(call: Call, options: dict[str, Any], known: Sequence[str]) -> list[str]:
+    """The network's fields to read: those chosen, those of its layout, and the `known` ones."""
     reader = call.reader("NETWORK")
-    known = [
-        *LAYOUT_FIELDS,
-        *(SPEED_FIELDS if speeds or options["fastest"] or speed_fields else ()),
-    ]
+    known = [*LAYOUT_FIELDS, *known, *["name"] * call.has("CLOSURES")]
     present = [name for name in reader.source.fields().names() if name.lower() in known]
-    fields = [*present, call.text("DIRECTION_FIELD"), *speed_fields, *cost_fields]
-    network = call.read("NETWORK", SHAPES, fields)
-    return {"network": network, "options": {**options, "tolerance": _tolerance_metres(call)}}
+    ids = map(reader.find, ROAD_ID_FIELDS if call.has("TURNS") else ())
+    chosen = ("direction_field", "reverse_speed_field", "reverse_cost_field", "road_id_field")
+    return [
+        *present,
+        *ids,
+        *(options[key] for key in chosen),
+        *options["speed_fields"],
+        *options["cost_fields"],
+    ]
+
+
+def read_network_extras(call: Call) -> dict[str, Any]:
+    """The options that come after the network is read: its tolerance, closures and turns."""
+    extras: dict[str, Any] = {"tolerance": _tolerance_metres(call)}
+    if _has_features(call, "CLOSURES", "no road is shut"):
+        fields = call.reader("CLOSURES").source.fields().names()
+        name = next((each for each in fields if each.lower() in ("name", "id")), "")
+        extras["closures"] = call.read("CLOSURES", SHAPES, id_field=name)
+    if _has_features(call, "TURNS", "it bans no turn"):
+        chosen = {"turn_from_field": call.text("TURN_FROM"), "turn_to_field": call.text("TURN_TO")}
+        fields = [*call.reader("TURNS").source.fields().names(), *chosen.values()]
+        extras.update(chosen, turns=call.read("TURNS", NO_GEOMETRY, fields))
+    return extras
+
+
+def _has_features(call: Call, name: str, consequence: str) -> bool:
+    if not call.has(name):
+        return False
+    reader = call.reader(name)
+    if not reader.source.featureCount():
+        call.warnings.append(f"Layer '{reader.name}' has no features, so {consequence}.")
+    return bool(reader.source.featureCount())
+
+
+def _traffic_factor(call: Call) -> float:
+    return call.optional_number("TRAFFIC_FACTOR") or 1.0
 
 
 def read_matrix(call: Call, cost_fields: Sequence[str] = (), scenario: str = "") -> dict[str, Any]:
@@ -158,7 +273,8 @@ def read_matrix(call: Call, cost_fields: Sequence[str] = (), scenario: str = "")
         "cost_fields": costs,
         "scenario_field": scenario,
     }
-    return {"matrix": matrix, "options": {}}
+    call.warn_unused("TIME_OF_DAY", "without a cost table")
+    return {"matrix": matrix, "options": {"traffic_factor": _traffic_factor(call)}}
 
 
 def _tolerance_metres(call: Call) -> float:

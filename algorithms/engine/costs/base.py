@@ -71,6 +71,11 @@ class Costs(ABC):
     def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
         """Every cost."""
 
+    @property
+    def is_metric(self) -> bool:
+        """Whether going by way of a third place is sure to be no cheaper than going direct."""
+        return False
+
     def among_columns(self) -> Costs:
         """The costs from each column place to each other, where the source can tell."""
         raise NotImplementedError
@@ -120,7 +125,7 @@ class Costs(ABC):
             costs[pairs] = self.select(rows[pairs], np.array([column])).closest()[1]
         return costs
 
-    def paths(self, rows: Ints, columns: Ints, costs: Floats) -> list[bytes] | None:
+    def paths(self, rows: Ints, columns: Ints) -> list[bytes] | None:
         """The way of each pair as WKB, in the direction of travel, if there are ways to follow."""
         return None
 

@@ -55,7 +55,7 @@ def cost_matrix(
     shapes = None
     if lines != NO_LINES:
         run.phase("Tracing lines", 70, 80)
-        shapes = costs.lines(rows, columns, values, straight=lines == STRAIGHT_LINES)
+        shapes = costs.lines(rows, columns, straight=lines == STRAIGHT_LINES)
     fields = [
         id_column("origin_id", "Origin", origins.ids, rows),
         id_column("destination_id", "Destination", destinations.ids, columns),

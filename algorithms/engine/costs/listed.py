@@ -28,6 +28,10 @@ class ListedCosts(Costs):
     def shape(self) -> tuple[int, int]:
         return len(self.pairs.starts) - 1, self.width
 
+    def times(self, factor: float) -> ListedCosts:
+        """Every cost multiplied by a factor above zero."""
+        return ListedCosts(self.pairs._replace(costs=self.pairs.costs * factor), self.width)
+
     def select(self, rows: Ints, columns: Ints) -> ListedCosts:
         """A column may be selected once only."""
         taken = self.pairs.take(rows)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,9 +11,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra, reverse_cuthill_mckee
 
 from ..arrays import FloatGrid, Floats, Ints, offsets, owners
+from ..machine import on_all_cores
 from ..network.contraction_kernels import contract
-from ..network.graph import Arcs, Network
-from ..network.search_kernels import Graph, nearest_targets, walk_back
+from ..network.graph import NO_EDGE, Arcs, Network
+from ..network.moves import depends_on_turns, search_graph
+from ..network.paths import draw_runs, find_paths, kernel_graph
+from ..network.search_kernels import Graph, nearest_targets
 from .base import (
     Costs,
     Neighbours,
@@ -27,7 +29,7 @@ from .base import (
 
 _SEARCHES_A_BLOCK = 64
 _BLOCK_CELLS = 4_000_000
-_NODES_A_DRAWING = 100_000
+_PATHS_A_BLOCK = 1000
 
 
 class Roads:
@@ -37,19 +39,28 @@ class Roads:
         self.network = network
         self._scenario = scenario
         self._stops = stops[stops >= 0]
-        self._arcs: dict[bool, Arcs] = {}
+
+    @property
+    def depends_on_turns(self) -> bool:
+        return depends_on_turns(self.network, self._scenario)
 
     def arcs(self, *, reverse: bool) -> Arcs:
-        if reverse not in self._arcs:
-            self._arcs[reverse] = self.network.arcs(self._scenario, reverse=reverse)
-        return self._arcs[reverse]
+        return self._backward if reverse else self._forward
+
+    @cached_property
+    def _forward(self) -> Arcs:
+        return search_graph(self.network, self._scenario, self._stops)
+
+    @cached_property
+    def _backward(self) -> Arcs:
+        return self._forward.reversed()
 
     @cached_property
     def _contracted(self) -> tuple[Ints, Ints, Ints, Floats]:
         """A smaller graph with the same costs between stops: numbering, tails, heads, costs."""
-        arcs = self.arcs(reverse=False)
-        keep = np.zeros(self.network.node_count, dtype=bool)
-        keep[self._stops] = True
+        arcs = self._forward
+        keep = np.zeros(arcs.size, dtype=bool)
+        keep[arcs.departure[self._stops]] = keep[arcs.arrival[self._stops]] = True
         starts, heads, costs = contract(arcs.starts, arcs.heads, arcs.costs, keep)
         tails = owners(starts)
         keep[tails] = keep[heads] = True
@@ -63,12 +74,13 @@ class Roads:
     def search_graph(self, sources: Ints, targets: Ints, *, reverse: bool) -> tuple[Graph, Ints]:
         """The kernel's graph for these targets, and the sources in its numbering."""
         numbering, tails, heads, costs = self._contracted
+        departure, arrival = self._forward.departure, self._forward.arrival
         if reverse:
-            tails, heads = heads, tails
+            tails, heads, departure, arrival = heads, tails, arrival, departure
         size = int(numbering.max()) + 1
         order = np.argsort(tails, kind="stable")
         placed = np.flatnonzero(targets >= 0)
-        nodes = numbering[targets[placed]]
+        nodes = numbering[arrival[targets[placed]]]
         graph = Graph(
             offsets(np.bincount(tails, minlength=size)).astype(np.int32),
             heads[order].astype(np.int32),
@@ -76,7 +88,7 @@ class Roads:
             offsets(np.bincount(nodes, minlength=size)).astype(np.int32),
             placed[np.argsort(nodes, kind="stable")].astype(np.int32),
         )
-        return graph, numbering[sources]
+        return graph, np.where(sources >= 0, numbering[departure[sources]], -1)
 
 
 @dataclass(frozen=True)
@@ -127,54 +139,44 @@ class RoadCosts(Costs):
         column, cost = np.full(self.shape[0], -1), np.full(self.shape[0], np.inf)
         placed = np.flatnonzero(self.column_nodes >= 0)[::-1]
         if len(placed):
-            matrix = self.roads.arcs(reverse=not self.reverse).as_matrix()
-            nodes = self.column_nodes[placed]
+            arcs = self.roads.arcs(reverse=not self.reverse)
+            sources, goals = arcs.departure[self.column_nodes[placed]], arcs.arrival[self.row_nodes]
             costs, _, roots = dijkstra(
-                matrix, indices=nodes, min_only=True, return_predecessors=True
+                arcs.as_matrix(), indices=sources, min_only=True, return_predecessors=True
             )
             column_at = np.full(len(costs), -1)
-            column_at[nodes] = placed
-            reached = (self.row_nodes >= 0) & np.isfinite(costs[self.row_nodes])
-            cost[reached] = costs[self.row_nodes[reached]]
-            column[reached] = column_at[roots[self.row_nodes[reached]]]
+            column_at[sources] = placed
+            reached = (self.row_nodes >= 0) & np.isfinite(costs[goals])
+            cost[reached] = costs[goals[reached]]
+            column[reached] = column_at[roots[goals[reached]]]
         return column, cost
 
-    def paths(self, rows: Ints, columns: Ints, costs: Floats) -> list[bytes]:
-        if len(np.unique(rows)) < len(np.unique(columns)):
-            return self.transposed().paths(columns, rows, costs)
-        arcs = self.roads.arcs(reverse=not self.reverse)
-        matrix, walks = arcs.as_matrix(), []
-        for column in np.unique(columns):
-            pairs = np.flatnonzero(columns == column)
-            limit = costs[pairs].max() * (1 + 1e-9)
-            _, previous = dijkstra(
-                matrix, indices=self.column_nodes[column], limit=limit, return_predecessors=True
-            )
-            walks.append((pairs, *walk_back(previous, self.row_nodes[rows[pairs]])))
-        lines, node_xy = np.empty(len(rows), dtype=object), self.roads.network.node_xy()
-        # Drawing has a large fixed cost and takes much memory, so it goes by batches.
-        ends = np.cumsum([len(nodes) for _, _, nodes in walks]) // _NODES_A_DRAWING
-        for _, batch in itertools.groupby(zip(ends, walks), key=lambda each: each[0]):
-            pairs, sizes, nodes = map(np.concatenate, zip(*(walk for _, walk in batch)))
-            lines[pairs] = self._draw(arcs, node_xy, sizes, nodes)
-        return list(shapely.to_wkb(lines))
+    @property
+    def is_metric(self) -> bool:
+        # At a stop a vehicle may turn round, which can beat the direct way.
+        return not self.roads.depends_on_turns
 
-    def _draw(self, arcs: Arcs, node_xy: FloatGrid, sizes: Ints, nodes: Ints) -> np.ndarray:
-        """Lines through runs of nodes that lead from a row back to its column."""
-        network, path = self.roads.network, owners(offsets(sizes))
-        steps = np.flatnonzero(path[:-1] == path[1:])
-        edges = arcs.edges_between(nodes[steps + 1], nodes[steps])
-        positions, vertices = network.positions_along(~edges if self.reverse else edges)
-        openings = offsets(vertices)[:-1]
-        # Each line opens at its row's node, twice if it goes nowhere.
-        first = np.append(np.arange(len(sizes)), np.flatnonzero(sizes == 1))
-        xy = np.vstack(
-            [node_xy[nodes[offsets(sizes)[first]]], network.xy_at(np.delete(positions, openings))]
-        )
-        owner = np.append(first, np.repeat(path[steps], vertices - 1))
-        order = np.argsort(owner, kind="stable")
-        lines = shapely.linestrings(xy[order], indices=owner[order])
-        return np.asarray(shapely.reverse(lines) if self.reverse else lines)
+    def paths(self, rows: Ints, columns: Ints) -> list[bytes]:
+        if len(np.unique(rows)) < len(np.unique(columns)):
+            return self.transposed().paths(columns, rows)
+        network, arcs = self.roads.network, self.roads.arcs(reverse=not self.reverse)
+        graph, positions = kernel_graph(arcs), network.node_positions()
+        by_column = np.argsort(columns, kind="stable")
+
+        def draw(block: Ints) -> np.ndarray:
+            """Lines that lead from a row back to its column."""
+            nodes, sources = self.row_nodes[rows[by_column[block]]], columns[by_column[block]]
+            found = find_paths(
+                graph, arcs.departure[self.column_nodes[sources]], arcs.arrival[nodes]
+            )
+            edges = arcs.edge[found.arcs]
+            edges = np.where(edges == NO_EDGE, edges, ~edges) if self.reverse else edges
+            return draw_runs(network, positions[nodes], owners(found.starts), edges)
+
+        lines = np.empty(len(rows), dtype=object)
+        blocks = split_evenly(len(rows), _PATHS_A_BLOCK)
+        lines[by_column] = np.concatenate(list(on_all_cores(draw, blocks)))
+        return list(shapely.to_wkb(shapely.reverse(lines) if self.reverse else lines))
 
     def _search(
         self, counts: Ints, limit: float, progress: Progress

@@ -27,6 +27,10 @@ class StraightCosts(Costs):
     def shape(self) -> tuple[int, int]:
         return len(self.row_space), len(self.column_space)
 
+    @property
+    def is_metric(self) -> bool:
+        return True
+
     def select(self, rows: Ints, columns: Ints) -> StraightCosts:
         return replace(
             self, row_space=self.row_space[rows], column_space=self.column_space[columns]

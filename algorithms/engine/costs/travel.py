@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from ...clock import clock_text
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import FloatGrid, Floats, Ints
+from ..arrays import FloatGrid, Ints
 from ..ground import Ground, check_frames
 from ..inputs.ids import id_text, require_unique
+from ..network.basis import network_basis, traffic_words
 from ..network.options import NetworkOptions
+from ..network.traffic import default_profile
 from ..run import Run
 from ..words import number
 from .base import Costs, straight_lines
@@ -43,11 +46,9 @@ class Travel:
     def costs(self) -> Costs:
         return self.scenarios[0]
 
-    def lines(
-        self, rows: Ints, columns: Ints, costs: Floats, *, straight: bool, scenario: int = 0
-    ) -> list[bytes]:
+    def lines(self, rows: Ints, columns: Ints, *, straight: bool, scenario: int = 0) -> list[bytes]:
         """A WKB line for each pair, along the roads if there are any."""
-        paths = None if straight else self.scenarios[scenario].paths(rows, columns, costs)
+        paths = None if straight else self.scenarios[scenario].paths(rows, columns)
         if paths is not None:
             return paths
         ends = [self.ground.unwrap(self.row_xy[rows]), self.ground.unwrap(self.column_xy[columns])]
@@ -64,7 +65,10 @@ def read_travel(
     layers = list({layer.parameter: layer for layer in (rows, *columns)}.values())
     if given.get("matrix"):
         source = CostTable(**given["matrix"])
-        costs: list[Costs] = [*join_costs(run, source, rows, columns, reverse=reverse)]
+        joined = join_costs(run, source, rows, columns, reverse=reverse)
+        costs: list[Costs] = [each.times(options.traffic_factor) for each in joined]
+        factor = traffic_words(options, assumed=False)
+        run.state_basis(f"Costs are those of the table '{source.table.name}'{factor}.")
         names = [name for name, _, _ in source.scenarios()]
         unit = source.cost_fields[0] if len(source.cost_fields) == 1 else "cost units"
         return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
@@ -81,9 +85,16 @@ def read_travel(
     for layer in columns:
         column_reasons.update({first + row: why for row, why in reasons[layer.parameter].items()})
         first += len(layer)
-    names = list(options.cost_fields or options.speed_fields or [""])[: len(costs)]
+    names = _scenario_names(options, len(costs))
     row_reasons = reasons[rows.parameter]
     return Travel(costs, names, unit, origin, *xy, ground, reverse, row_reasons, column_reasons)
+
+
+def _scenario_names(options: NetworkOptions, size: int) -> list[str]:
+    """Each scenario's field, its time of day, or both, whichever differ between them."""
+    lists = (options.cost_fields or options.speed_fields, [*map(clock_text, options.times_of_day)])
+    varying = [names for names in lists if len(names) == size]
+    return [" ".join(parts) for parts in zip(*varying)] or [""]
 
 
 def read_travel_among(run: Run, given: dict[str, Any], layers: list[Table]) -> Travel:
@@ -138,6 +149,7 @@ def _by_road(
     from .road import RoadCosts, Roads
 
     network, placed = place_points(run, build_network(run, roads, options, layers), options, layers)
+    run.state_basis(network_basis(roads, options))
     stops = {layer.parameter: each for layer, each in zip(layers, placed)}
     row_nodes = stops[rows.parameter].nodes
     column_nodes = np.concatenate([stops[layer.parameter].nodes for layer in columns])
@@ -168,15 +180,19 @@ def _in_straight_lines(
     check_frames(run, [(layer, layer.positions) for layer in layers])
     for layer in layers[1:]:
         _warn_if_apart(run, ground, layers[0], layer)
-    factor, unit = 1.0, ground.unit
+    factors, unit = [1.0], ground.unit
+    basis = "Costs are distances in straight lines, not along roads."
     if options.fastest:
-        factor, unit = 60 / options.default_speed / (1000 if ground.planar else 1), "min"
-        run.note(f"Travel is in straight lines at {options.default_speed:g} km/h.")
-    return (
-        [StraightCosts(ground, ground.in_space(xy[0]), ground.in_space(xy[1]), factor)],
-        unit,
-        reasons,
-    )
+        pace = 60 / options.default_speed / (1000 if ground.planar else 1) * options.traffic_factor
+        profile = default_profile("secondary")
+        factors, unit = [pace * profile.at(time) for time in options.times_of_day] or [pace], "min"
+        basis = (
+            f"Times rest on straight lines at {options.default_speed:g} km/h, not on roads"
+            f"{traffic_words(options, assumed=True)}."
+        )
+    run.state_basis(basis)
+    spaces = ground.in_space(xy[0]), ground.in_space(xy[1])
+    return [StraightCosts(ground, *spaces, factor) for factor in factors], unit, reasons
 
 
 def _warn_if_apart(run: Run, ground: Ground, first: Table, second: Table) -> None:

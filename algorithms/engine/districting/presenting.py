@@ -70,7 +70,7 @@ def present(run: Run, study: Study, design: Design, settings: dict[str, Any]) ->
         f"{number(found.loads.min())} to {number(found.loads.max())}: all within "
         f"{number(round(values['DEVIATION'], 2))} % of the mean."
     )
-    run.log(f"{answer} {design.grade.in_words()}")
+    run.answer(answer, design.grade.in_words())
     if not settings["report"]:
         return Outcome(values, tables)
     from .reporting import report  # jinja2 is slow to import

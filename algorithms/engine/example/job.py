@@ -11,13 +11,16 @@ from .orders import order_layers
 from .region import region_layers
 from .streets import street_layer
 from .town import town_layers
+from .trip_log import travel_layers
 
 
 def example_data(run: Run) -> Outcome:
     """The same town every time."""
     run.phase("Laying out the town", 0, 80)
+    roads = street_layer(np.random.default_rng(1))
     tables = {
-        "roads": street_layer(np.random.default_rng(1)),
+        "roads": roads,
+        **travel_layers(np.random.default_rng(5), roads),
         **town_layers(np.random.default_rng(2)),
         **order_layers(np.random.default_rng(4)),
         **region_layers(np.random.default_rng(3)),

@@ -61,6 +61,7 @@ def street_layer(rng: np.random.Generator) -> ResultTable:
         Column("speed_kph", "Speed (km/h)", "float", speed),
         Column("rush_kph", "Rush-hour speed (km/h)", "float", (speed / crowding).round()),
         Column("length", "Length (m)", "float", shapely.length(shapely.from_wkb(shapes)).round(2)),
+        Column("road_id", "Road id", "int", list(range(1, len(streets) + 1))),
     ]
     return ResultTable(columns, "line", shapes=shapes)
 

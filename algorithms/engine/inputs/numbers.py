@@ -32,6 +32,11 @@ def is_blank(text: str) -> bool:
     return text.strip().lower() in _BLANKS
 
 
+def is_number(text: str) -> bool:
+    """Whether a text is a number in any of the spellings that are read."""
+    return not is_blank(text) and _readings(text) != (None, None)
+
+
 def read_numbers(table: Table, field: str) -> Floats:
     """A field's numbers, NaN where blank. Text is judged as a whole column."""
     values = table.columns[field]

@@ -12,7 +12,7 @@ from ...tables import Table
 from ..arrays import Floats
 from ..run import Run
 from .ids import id_text
-from .numbers import is_blank, read_amounts
+from .numbers import is_blank, is_number, read_amounts, read_numbers
 
 
 def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
@@ -54,6 +54,18 @@ def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
 def read_durations(table: Table, field: str) -> Floats:
     """Minutes, from numbers or from hours and minutes such as `0:45`. NaN where blank."""
     clocks, numbers = _split(table, field, "duration", "45 (minutes) or 0:45")
+    return np.where(np.isnan(clocks), numbers, clocks)
+
+
+def read_lenient_minutes(table: Table, field: str) -> Floats:
+    """As `read_durations`, but a negative number stays, and what cannot be read is NaN."""
+    texts = [id_text(value).lower().removesuffix("min") for value in table.columns[field]]
+    clocks = np.array([parse_clock(text) for text in texts], dtype=np.float64)
+    values = [
+        value if not isinstance(value, str) else text if is_number(text) else None
+        for value, text in zip(table.columns[field], texts)
+    ]
+    numbers = read_numbers(replace(table, columns={**table.columns, field: values}), field)
     return np.where(np.isnan(clocks), numbers, clocks)
 
 

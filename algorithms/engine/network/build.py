@@ -2,27 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ...errors import AllocusError
+from ...road_fields import ACCESS_ONLY, DRIVE_SIDE
 from ...tables import Table
-from ..arrays import FloatGrid, Floats, Ints, label_rows, owners, sums
+from ..arrays import Floats, owners, sums
 from ..ground import Ground, check_frames
-from ..inputs.numbers import read_required
 from ..run import Run
 from ..words import count, number
-from .directions import BACKWARD, FORWARD, read_directions
+from .access import settle_access_roads
+from .classes import FERRY, group_of, read_classes
+from .closures import close_roads
+from .directions import BACKWARD, BOTH, FORWARD, read_directions
 from .graph import Network
 from .junctions import label_junctions, label_places
 from .lines import read_lines
 from .options import NetworkOptions
-from .speeds import read_speeds
-from .tags import find_field, is_osmnx_export
+from .road_ends import RoadEdges
+from .rules import Rules
+from .stored_rules import part_at_barriers, read_stored_turns
+from .tags import find_field, is_osmnx_export, read_flags
+from .timing import FeatureCosts, can_push_back, feature_costs
+from .tracing import HEADING_KM, Tracer, end_headings
+from .turn_table import read_turn_table
+from .twins import merge_twins
+
+# Gives the features' costs from the layer, the options, their lengths and their classes.
+Costing = Callable[[Run, Table, NetworkOptions, Floats, list[str]], FeatureCosts]
 
 
-def build_network(run: Run, table: Table, options: NetworkOptions, users: list[Table]) -> Network:
+def build_network(
+    run: Run,
+    table: Table,
+    options: NetworkOptions,
+    users: list[Table],
+    costing: Costing = feature_costs,
+) -> Network:
     """Read a line layer. `users` are the point layers that will be placed on it."""
     lines = read_lines(run, table)
     check_frames(run, [(table, lines.xy), *((each, each.positions) for each in users)])
@@ -47,8 +66,10 @@ def build_network(run: Run, table: Table, options: NetworkOptions, users: list[T
     whole = sums(row, drawn, len(table))
     share = np.divide(drawn, whole[row], out=1 / np.bincount(row)[row], where=whole[row] > 0)
     length = _feature_lengths(run, table, whole)
-    costs = _feature_costs(run, table, options, length)[row] * share[:, None]
-    direction = read_directions(run, table, options)[row][:, None]
+    classes = read_classes(table)
+    costs = costing(run, table, options, length, classes)
+    direction = read_directions(run, table, options)
+    direction = np.where(can_push_back(table, options), BOTH, direction)[row, None]
     network = Network(
         name=table.name,
         ground=ground,
@@ -60,13 +81,23 @@ def build_network(run: Run, table: Table, options: NetworkOptions, users: list[T
         begin=begin.astype(np.float64),
         end=end.astype(np.float64),
         length=length[row] * share,
-        forward=np.where(direction == BACKWARD, np.inf, costs),
-        backward=np.where(direction == FORWARD, np.inf, costs),
+        forward=np.where(direction == BACKWARD, np.inf, costs.forward[row] * share[:, None]),
+        backward=np.where(direction == FORWARD, np.inf, costs.backward[row] * share[:, None]),
         row=row,
+        origin=np.arange(len(row)),
+        closed=np.zeros(len(row), dtype=bool),
+        for_access=np.zeros((len(row), 2), dtype=bool),
     )
-    network = _merge_twins(network, places, row_per_direction=is_osmnx_export(table))
+    for_access = read_flags(table, ACCESS_ONLY)
+    network, became = merge_twins(
+        network, places, for_access[row], row_per_direction=is_osmnx_export(table)
+    )
     if options.tolerance > 0:
         network = _apply_tolerance(run, network, options.tolerance / ground.small_units)
+    network = _with_rules(run, RoadEdges(network, table, row, became), options, costs, classes)
+    if options.closures is not None:
+        network = close_roads(run, network, table, options.closures)
+    network = settle_access_roads(network, for_access[network.row])
     run.note(
         f"Network '{table.name}': {count(network.node_count, 'node')}, "
         f"{count(len(network.tail), 'road')}, {number(network.length.sum())} {ground.unit}."
@@ -95,48 +126,33 @@ def _feature_lengths(run: Run, table: Table, drawn: Floats) -> Floats:
     return np.where(fits, stated, drawn)
 
 
-def _feature_costs(run: Run, table: Table, options: NetworkOptions, length: Floats) -> FloatGrid:
-    if options.with_distance:
-        if options.cost_fields:
-            length = read_required(table, options.cost_fields[0], "length")
-        plain = replace(options, with_distance=False, cost_fields=())
-        return np.column_stack([_feature_costs(run, table, plain, length), length])
-    if options.cost_fields:
-        return np.column_stack([read_required(table, name, "cost") for name in options.cost_fields])
-    if not options.fastest:
-        return length[:, None]
-    if table.planar:
-        run.warn(f"Layer '{table.name}' has no CRS, so travel times take its units to be metres.")
-        length = length / 1000
-    fields = options.speed_fields or [""]
-    speeds = [read_speeds(run, table, name, options.default_speed).values for name in fields]
-    return 60 * length[:, None] / np.column_stack(speeds)
-
-
-def _merge_twins(network: Network, places: Ints, *, row_per_direction: bool) -> Network:
-    """Make one edge of those drawn over each other, so that a point on it can go either way."""
-    begin, end = network.begin.astype(np.int64), network.end.astype(np.int64)
-    tail, head = network.tail, network.head
-    flipped = (tail > head) | ((tail == head) & (places[begin + 1] > places[end - 1]))
-    # Sums of scrambled labels wrap round, and identify the vertices in either order.
-    scrambled = (places.astype(np.uint64) + 1) * np.uint64(0x9E3779B97F4A7C15)
-    running = np.cumsum(np.append(np.uint64(0), scrambled ^ (scrambled >> np.uint64(29))))
-    shape = running[end + 1] - running[begin]
-    group = label_rows(np.minimum(tail, head), np.maximum(tail, head), shape)
-    keep = np.unique(group, return_index=True)[1]
-    if len(keep) == len(group):
-        return network
-    opposed = flipped != flipped[keep][group]
-    own_way, other_way = network.forward, network.backward
-    if row_per_direction:
-        has_opposite = np.bincount(group, opposed)[group] > 0
-        other_way = np.where(has_opposite[:, None] & np.isfinite(own_way), np.inf, other_way)
-    forward, backward = np.full((2, len(keep), own_way.shape[1]), np.inf)
-    np.minimum.at(forward, group, np.where(opposed[:, None], other_way, own_way))
-    np.minimum.at(backward, group, np.where(opposed[:, None], own_way, other_way))
-    kept = ("tail", "head", "begin", "end", "length", "row")
-    fields = {name: getattr(network, name)[keep] for name in kept}
-    return replace(network, forward=forward, backward=backward, **fields)
+def _with_rules(
+    run: Run, edges: RoadEdges, options: NetworkOptions, costs: FeatureCosts, classes: list[str]
+) -> Network:
+    """The network parted at its barriers, with its turn restrictions and turn delays."""
+    network, row = edges.network, edges.network.row
+    reach = HEADING_KM * 1000 / network.ground.small_units
+    flat = network.ground.flatten(network.xy)
+    headings = end_headings(flat, network.measure, network.begin, network.end, reach)
+    tracer = Tracer(network.tail, network.head, headings)
+    restrictions = read_stored_turns(run, edges, tracer)
+    if options.turns is not None:
+        restrictions += read_turn_table(run, options.turns, edges, tracer, options)
+    network, barriers = part_at_barriers(run, edges)
+    groups = {name: group_of(name) for name in set(classes)}
+    rules = Rules(
+        group=np.array([groups[name] for name in classes], dtype=np.int64)[row],
+        is_ferry=(np.array(classes) == FERRY)[row],
+        keeps_left=read_flags(edges.table, DRIVE_SIDE, ("left",))[row],
+        headings=headings,
+        junction=costs.junction[row],
+        turning=costs.turning[row],
+        times_of_day=costs.times_of_day,
+        is_time=costs.is_time,
+        restrictions=restrictions,
+        barriers=barriers,
+    )
+    return replace(network, origin=np.arange(len(row)), rules=rules)
 
 
 def _apply_tolerance(run: Run, network: Network, distance: float) -> Network:

@@ -13,6 +13,7 @@ from ...tables import Column, Outcome, ResultTable, Table
 from ..arrays import FloatGrid, Ints, least_of_each
 from ..run import Run
 from ..words import count, number, percent
+from .basis import network_basis
 from .build import build_network, cost_unit
 from .components import Parts, connect, find_parts
 from .gaps import find_gaps
@@ -38,6 +39,7 @@ def check_network(
     roads, options = travel["network"], NetworkOptions(**travel["options"])
     run.phase("Building the network", 15, 45)
     network = build_network(run, roads, options, [] if points is None else [points])
+    run.state_basis(network_basis(roads, options))
     run.phase("Looking for problems", 45, 80)
     parts = find_parts(network)
     problems = [
@@ -93,7 +95,7 @@ def _separate_parts(network: Network, roads: Table, parts: Parts) -> list[_Probl
 def _traps(network: Network, roads: Table, parts: Parts) -> list[_Problem]:
     edges = np.flatnonzero(parts.trapped)
     labels = connect(network.node_count, network.tail[edges], network.head[edges])
-    advice = "that one-way rules allow no way into or no way out of. Check the directions."
+    advice = "that one-way rules or banned turns allow no way into or out of. Check them."
     return [
         _Problem("one-way trap", roads, row, xy, f"{size}, {advice}")
         for row, xy, size in _groups(network, edges, labels[network.tail[edges]])
@@ -102,7 +104,9 @@ def _traps(network: Network, roads: Table, parts: Parts) -> list[_Problem]:
 
 def _near_misses(network: Network, roads: Table, reach: float) -> list[_Problem]:
     ground, ends = network.ground, np.append(network.tail, network.head)
-    dead_ends = np.flatnonzero(np.bincount(ends) == 1)
+    dead_ends = np.flatnonzero(network.degrees() == 1)
+    if network.rules is not None:
+        dead_ends = np.setdiff1d(dead_ends, network.rules.barriers)
     nodes, spots = find_gaps(network, dead_ends, reach / ground.small_units)
     row_at = np.zeros(network.node_count, dtype=np.int64)
     row_at[ends] = np.tile(network.row, 2)
@@ -159,9 +163,10 @@ def _far_points(network: Network, points: Table, options: NetworkOptions) -> lis
     moved = "Nearest to a stray fragment or a one-way trap, so it snaps to the main network."
     return [
         *(
-            _Problem("far point", points, row, xy[row], why_unplaced(network, options, distance))
-            for row, distance in enumerate(snapped.distance)
-            if not snapped.placed[row]
+            _Problem(
+                "far point", points, row, xy[row], why_unplaced(network, options, snapped, row)
+            )
+            for row in np.flatnonzero(~snapped.placed).tolist()
         ),
         *(
             _Problem("moved point", points, row, xy[row], moved)
@@ -186,11 +191,13 @@ def _points(problems: list[_Problem]) -> ResultTable:
 
 def _roads(network: Network, roads: Table, parts: Parts, options: NetworkOptions) -> ResultTable:
     status = np.select(
-        [parts.trapped, parts.part == 0, parts.main], ["one-way trap", "main", "island"], "fragment"
+        [network.closed, parts.trapped, parts.part == 0, parts.main],
+        ["closed", "one-way trap", "main", "island"],
+        "fragment",
     )
     unit = cost_unit(network.ground, options)
     forward, backward = (
-        np.where(np.isinf(costs[:, 0]), np.nan, costs[:, 0])
+        np.where(np.isinf(costs[:, 0]) | network.closed, np.nan, costs[:, 0])
         for costs in (network.forward, network.backward)
     )
     columns = [

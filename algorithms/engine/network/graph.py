@@ -3,37 +3,83 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
 
-from ..arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets, owners, spans
+from ..arrays import (
+    Flags,
+    FloatGrid,
+    Floats,
+    Ints,
+    label_rows,
+    least_of_each,
+    offsets,
+    owners,
+    spans,
+)
 from ..ground import Ground
+from .rules import Rules
+
+# The edge of an arc that runs along none.
+NO_EDGE = np.iinfo(np.int64).max
+_BY_EDGE = (
+    *("tail", "head", "begin", "end", "length", "forward", "backward", "row"),
+    *("origin", "closed", "for_access"),
+)
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """The cheapest arc between each pair of nodes, grouped by tail and sorted by head.
+    """A directed graph with no parallel arcs, grouped by tail and sorted by head.
 
-    `edge` is the edge that an arc runs along, or its bitwise complement if it runs against it.
+    `edge` is the edge that an arc runs along, or its bitwise complement if it runs against it. A
+    search from a node begins at its `departure` vertex, and one to a node ends at its `arrival`.
     """
 
     starts: Ints
     heads: Ints
     costs: Floats
     edge: Ints
+    departure: Ints
+    arrival: Ints
+
+    @classmethod
+    def between_nodes(
+        cls, size: int, tails: Ints, heads: Ints, *, costs: Floats, edges: Ints
+    ) -> Arcs:
+        """The cheapest arc between each pair of `size` nodes."""
+        usable = np.flatnonzero(tails != heads)
+        keep = usable[least_of_each(tails[usable] * size + heads[usable], costs[usable])]
+        starts, nodes = offsets(np.bincount(tails[keep], minlength=size)), np.arange(size)
+        return cls(starts, heads[keep], costs[keep], edges[keep], nodes, nodes)
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    def reversed(self) -> Arcs:
+        """Every arc turned round, for searching back from a destination. `edge` stays as it is."""
+        order = np.argsort(self.heads, kind="stable")
+        starts = offsets(np.bincount(self.heads, minlength=self.size))
+        heads = owners(self.starts)[order]
+        return Arcs(
+            starts, heads, self.costs[order], self.edge[order], self.arrival, self.departure
+        )
 
     def as_matrix(self) -> csr_array:
         # Built from its parts, so that scipy neither sums arcs nor drops those that cost nothing.
-        size = len(self.starts) - 1
         parts = (self.costs, self.heads.astype(np.int32), self.starts.astype(np.int32))
-        return csr_array(parts, shape=(size, size))
+        return csr_array(parts, shape=(self.size, self.size))
 
     def edges_between(self, tails: Ints, heads: Ints) -> Ints:
-        size = len(self.starts)
-        keys = owners(self.starts) * size + self.heads
-        return self.edge[np.searchsorted(keys, tails * size + heads)]
+        return self.edge[np.searchsorted(self._keys, tails * self.size + heads)]
+
+    @cached_property
+    def _keys(self) -> Ints:
+        return owners(self.starts) * self.size + self.heads
 
 
 @dataclass(frozen=True)
@@ -43,6 +89,9 @@ class Network:
     An edge runs from position `begin` at node `tail` to position `end` at node `head`. `forward`
     and `backward` have one cost a scenario, infinite where that direction is closed. `measure` is
     the running length at each vertex, and `row` the feature that an edge is part of.
+
+    `origin` is the edge that each was cut from, by which `rules` know it. `closed` edges are shut
+    by a closure. `for_access` says, forward and backward, that an edge takes no through traffic.
     """
 
     name: str
@@ -58,6 +107,50 @@ class Network:
     forward: FloatGrid
     backward: FloatGrid
     row: Ints
+    origin: Ints
+    closed: Flags
+    for_access: Flags
+    rules: Rules | None = None
+
+    @property
+    def is_ferry(self) -> Flags:
+        if self.rules is None:
+            return np.zeros(len(self.tail), dtype=bool)
+        return self.rules.is_ferry[self.origin]
+
+    @staticmethod
+    def undirected(edges: Ints) -> Ints:
+        """The numbers of edges that are complemented where they are run against."""
+        return np.where(edges < 0, ~edges, edges)
+
+    def start_of(self, edges: Ints) -> Ints:
+        """The node at which travel along each edge begins. For its end, pass the complement."""
+        plain = self.undirected(edges)
+        return np.where(edges < 0, self.head[plain], self.tail[plain])
+
+    def origin_of(self, edges: Ints) -> Ints:
+        """The edges that these were cut from, in the same directions."""
+        origins = self.origin[self.undirected(edges)]
+        return np.where(edges < 0, ~origins, origins)
+
+    def edge_costs(self, edges: Ints, scenario: int) -> Floats:
+        """The cost of running along each edge. NO_EDGE costs nothing."""
+        costs = np.concatenate([self.forward[:, scenario], [0], self.backward[::-1, scenario]])
+        return np.asarray(costs[np.minimum(edges, len(self.tail))])
+
+    def open_edges(self) -> Ints:
+        """Each edge in each direction that may be travelled."""
+        ways = (self.forward, self.backward)
+        along, against = (np.flatnonzero(np.isfinite(way[:, 0]) & ~self.closed) for way in ways)
+        return np.append(along, ~against)
+
+    def degrees(self) -> Ints:
+        """How many edge ends meet at each node."""
+        return np.bincount(np.append(self.tail, self.head), minlength=self.node_count)
+
+    def take(self, edges: Ints) -> Network:
+        """The network of these edges."""
+        return replace(self, **{name: getattr(self, name)[edges] for name in _BY_EDGE})
 
     def xy_at(self, positions: Floats) -> FloatGrid:
         before = positions.astype(np.int64)
@@ -67,6 +160,9 @@ class Network:
 
     def measure_at(self, positions: Floats) -> Floats:
         return np.asarray(np.interp(positions, np.arange(len(self.measure)), self.measure))
+
+    def position_at(self, measures: Floats) -> Floats:
+        return np.asarray(np.interp(measures, self.measure, np.arange(len(self.measure))))
 
     def node_positions(self) -> Floats:
         positions = np.zeros(self.node_count)
@@ -93,18 +189,12 @@ class Network:
         lines = shapely.linestrings(self.xy_at(positions), indices=owners(offsets(sizes)))
         return np.asarray(lines)
 
-    def arcs(self, scenario: int = 0, *, reverse: bool = False) -> Arcs:
-        """The directed graph, or with `reverse` the same with every arc turned round."""
-        numbers = np.arange(len(self.tail))
-        tails, heads = np.append(self.tail, self.head), np.append(self.head, self.tail)
-        if reverse:
-            tails, heads = heads, tails
-        costs = np.append(self.forward[:, scenario], self.backward[:, scenario])
-        usable = np.flatnonzero(np.isfinite(costs) & (tails != heads))
-        pairs = tails[usable] * self.node_count + heads[usable]
-        keep = usable[least_of_each(pairs, costs[usable])]
-        starts = offsets(np.bincount(tails[keep], minlength=self.node_count))
-        return Arcs(starts, heads[keep], costs[keep], np.append(numbers, ~numbers)[keep])
+    def arcs(self, scenario: int = 0) -> Arcs:
+        """The directed graph of the nodes, which knows nothing of turns."""
+        edges = self.open_edges()
+        ends = self.start_of(edges), self.start_of(~edges)
+        costs = self.edge_costs(edges, scenario)
+        return Arcs.between_nodes(self.node_count, *ends, costs=costs, edges=edges)
 
     def cut(self, edges: Ints, positions: Floats) -> tuple[Network, Ints]:
         """Put a node at each position. Returns the new network and those nodes."""
@@ -126,7 +216,7 @@ class Network:
         # A share of zero would open a closed direction: zero times infinity is not a number.
         share = np.maximum(share, 1e-300)
         return replace(
-            self,
+            self.take(parent),
             node_count=self.node_count + len(cuts),
             tail=tail,
             head=np.where(closes, self.head[parent], np.roll(tail, -1)),
@@ -135,5 +225,4 @@ class Network:
             length=self.length[parent] * share,
             forward=self.forward[parent] * share[:, None],
             backward=self.backward[parent] * share[:, None],
-            row=self.row[parent],
         ), nodes

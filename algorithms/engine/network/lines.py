@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -53,3 +53,21 @@ def read_lines(run: Run, table: Table) -> Lines:
     keep &= usable[line]
     sizes = np.bincount(line[keep], minlength=len(parts))[usable]
     return Lines(xy[keep], offsets(sizes), row[usable].astype(np.int64))
+
+
+def line_ends(trips: Table, advice: str) -> Table:
+    """Every line's first vertex, and then every line's last. `advice` is for a layer of none."""
+    shapes = shapely.from_wkb([shape or None for shape in trips.shapes or []], on_invalid="fix")
+    if (shapely.get_dimensions(shapes) == 1).sum() == 0:
+        raise AllocusError(f"Layer '{trips.name}' has no lines. {advice}")
+    xy, trip = shapely.get_coordinates(shapes, return_index=True)
+    ends = np.full((2, len(trips), 2), np.nan)
+    ends[0, trip[::-1]], ends[1, trip] = xy[::-1], xy
+    columns = {name: values * 2 for name, values in trips.columns.items() if name == trips.id_field}
+    return replace(
+        trips,
+        feature_ids=trips.feature_ids * 2,
+        columns=columns,
+        points=ends.reshape(-1, 2),
+        shapes=None,
+    )

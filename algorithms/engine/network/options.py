@@ -5,10 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...tables import Table
+
 
 @dataclass(frozen=True)
 class NetworkOptions:
-    """`speed_fields` and `cost_fields` hold one field a scenario. Distances are in metres."""
+    """`speed_fields`, `cost_fields` and `times_of_day` hold one entry a scenario, or one for all.
+
+    Distances are in metres, and times of day in minutes after midnight.
+    """
 
     fastest: bool = False
     direction_field: str = ""
@@ -20,6 +25,15 @@ class NetworkOptions:
     speed_fields: Sequence[str] = ()
     default_speed: float = 50.0
     cost_fields: Sequence[str] = ()
+    reverse_speed_field: str = ""
+    reverse_cost_field: str = ""
+    times_of_day: Sequence[float] = ()
+    traffic_factor: float = 1.0
+    closures: Table | None = None
+    turns: Table | None = None
+    road_id_field: str = ""
+    turn_from_field: str = ""
+    turn_to_field: str = ""
     tolerance: float = 0.0
     max_snap: float = 1000.0
     snap_to_main: bool = True

@@ -88,6 +88,73 @@ def nearest_targets(
 
 
 @kernel
+def shortest_paths(
+    graph: Graph, sources: Ints, goal_starts: Ints, goals: Ints
+) -> tuple[Floats, Ints, Ints]:
+    """Dijkstra from each source until it has settled its own goals, which `goal_starts` groups.
+
+    Returns each goal's cost and number of arcs, and then those arcs from the goal back.
+    """
+    starts, heads, arc_costs = graph.starts, graph.heads, graph.costs
+    best = np.full(len(starts), np.inf)
+    previous, by_arc, touched = np.empty((3, len(starts)), np.int32)
+    is_goal = np.zeros(len(starts), np.bool_)
+    keys = np.empty(len(heads) + 2)
+    nodes = np.empty(len(heads) + 2, np.int32)
+    costs, sizes = np.empty(len(goals)), np.zeros(len(goals), np.int64)
+    arcs = [0][:0]
+    for index, source in enumerate(sources):
+        own = goals[goal_starts[index] : goal_starts[index + 1]]
+        is_goal[own] = True
+        waiting = len(np.unique(own))
+        best[source], keys[0], nodes[0], touched[0] = 0.0, 0.0, source, source
+        size, reached = 1, 1
+        while size > 0 and waiting > 0:
+            cost, node = keys[0], nodes[0]
+            size -= 1
+            _drop_least(keys, nodes, size)
+            if cost > best[node]:
+                continue
+            waiting -= is_goal[node]
+            for arc in range(starts[node], starts[node + 1]):
+                head, reach = heads[arc], cost + arc_costs[arc]
+                if reach < best[head]:
+                    touched[reached] = head
+                    reached += best[head] == np.inf
+                    best[head], previous[head], by_arc[head] = reach, node, arc
+                    _push(keys, nodes, size, reach, head)
+                    size += 1
+        for slot in range(goal_starts[index], goal_starts[index + 1]):
+            goal = goals[slot]
+            costs[slot] = best[goal]
+            while goal != source and costs[slot] < np.inf:
+                arcs.append(by_arc[goal])
+                sizes[slot] += 1
+                goal = previous[goal]
+        is_goal[own] = False
+        best[touched[:reached]] = np.inf
+    return costs, sizes, np.array(arcs)
+
+
+@kernel
+def cost_of_runs(graph: Graph, edge: Ints, sources: Ints, run_starts: Ints, runs: Ints) -> Floats:
+    """The cost of following each run of edges from its source: infinite if a move is banned."""
+    costs = np.zeros(len(sources))
+    for index, source in enumerate(sources):
+        node = source
+        for wanted in runs[run_starts[index] : run_starts[index + 1]]:
+            arc = graph.starts[node]
+            while arc < graph.starts[node + 1] and edge[arc] != wanted:
+                arc += 1
+            if arc == graph.starts[node + 1]:
+                costs[index] = np.inf
+                break
+            costs[index] += graph.costs[arc]
+            node = graph.heads[arc]
+    return costs
+
+
+@kernel
 def walk_back(previous: SmallInts, ends: Ints) -> tuple[Ints, Ints]:
     """Follow a shortest-path tree from each end to its root. Returns the sizes and the nodes."""
     sizes = np.zeros(len(ends), np.int64)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -54,13 +55,29 @@ class Segments:
         asking, segments = self._tree.query(points, predicate="dwithin", distance=distance)
         return asking, self._project(xy[asking], segments)
 
-    def _project(self, xy: FloatGrid, segments: Ints) -> Spots:
-        network, ground = self._network, self._network.ground
+    def covered_by(self, shape: Any) -> tuple[Ints, Floats, Floats]:
+        """The stretches that a shape on the flat map touches: edge, first and last position."""
+        segments = self._tree.query(shape, predicate="intersects")
+        shapely.prepare(shape)
+        lines = self._tree.geometries[segments]
+        crossing = ~shapely.contains_properly(shape, lines)
+        lines[crossing] = shapely.intersection(lines[crossing], shape)
+        parts, owner = shapely.get_parts(lines, return_index=True)
+        flat, part = shapely.get_coordinates(parts, return_index=True)
+        positions = self._position_on(flat, segments[owner[part]])
+        low, high = (positions[least_of_each(part, sign * positions)] for sign in (1, -1))
+        return self._edge[segments[owner[np.unique(part)]]], low, high
+
+    def _position_on(self, flat: FloatGrid, segments: Ints) -> Floats:
         start, step = self._ends[segments, 0], np.diff(self._ends[segments], axis=1)[:, 0]
-        along = ((ground.flatten(xy) - start) * step).sum(axis=1)
+        along = ((flat - start) * step).sum(axis=1)
         fraction = np.clip(along / np.maximum((step**2).sum(axis=1), 1e-300), 0, 1)
         low, high = self._positions[segments].T
-        position = low + fraction * (high - low)
+        return np.asarray(low + fraction * (high - low))
+
+    def _project(self, xy: FloatGrid, segments: Ints) -> Spots:
+        network, ground = self._network, self._network.ground
+        position = self._position_on(ground.flatten(xy), segments)
 
         # Rounding must not push a point on a junction down a one-way road.
         edge = self._edge[segments]

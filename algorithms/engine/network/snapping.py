@@ -21,8 +21,9 @@ from .segments import Segments, Spots
 class Snapped:
     """Where one layer's points meet the roads.
 
-    `distance` is in metres, and NaN for a point with no geometry. `placed` points are within reach;
-    `moved` ones passed over a nearer fragment or one-way trap.
+    `distance` is in metres, and NaN for a point with no geometry. `placed` points are within reach
+    of an open road, and `shut_in` ones of a closed one. `moved` ones passed over a nearer fragment
+    or one-way trap.
     """
 
     edge: Ints
@@ -30,6 +31,7 @@ class Snapped:
     distance: Floats
     placed: Flags
     moved: Flags
+    shut_in: Flags
 
 
 class Snapper:
@@ -38,11 +40,12 @@ class Snapper:
     def __init__(self, network: Network, options: NetworkOptions) -> None:
         self._network = network
         self._reach = options.max_snap or np.inf
-        main = np.ones(len(network.tail), dtype=bool)
-        if options.snap_to_main:
-            main = find_parts(network).main
+        # No one boards a ferry in mid-water, unless the layer has nothing else.
+        land = ~network.is_ferry | network.is_ferry.all()
+        main = find_parts(network).main & land if options.snap_to_main else land
+        main, rest = (main, land & ~main) if main.any() else (land, main)
         self._main = Segments(network, np.flatnonzero(main))
-        self._rest = None if main.all() else Segments(network, np.flatnonzero(~main))
+        self._rest = Segments(network, np.flatnonzero(rest)) if rest.any() else None
 
     def snap(self, xy: FloatGrid) -> Snapped:
         """The position of each point."""
@@ -58,9 +61,19 @@ class Snapper:
             np.where(use_rest, rest.position, main.position),
             np.where(known, np.where(use_rest, rest.distance, main.distance) * scale, np.nan),
         )
-        placed = chosen.distance <= self._reach
+        in_reach = chosen.distance <= self._reach
+        shut_in = in_reach & self._is_closed(chosen)
+        placed = in_reach & ~shut_in
         moved = placed & nearer & ~use_rest
-        return Snapped(chosen.edge, chosen.position, chosen.distance, placed, moved)
+        return Snapped(chosen.edge, chosen.position, chosen.distance, placed, moved, shut_in)
+
+    def _is_closed(self, spots: Spots) -> Flags:
+        """Whether each spot is on a closed edge, and not where that meets an open one."""
+        network, edge = self._network, spots.edge
+        is_open = network.take(np.flatnonzero(~network.closed)).degrees() > 0
+        at_open_tail = (spots.position <= network.begin[edge]) & is_open[network.tail[edge]]
+        at_open_head = (spots.position >= network.end[edge]) & is_open[network.head[edge]]
+        return np.asarray(network.closed[edge] & ~at_open_tail & ~at_open_head)
 
 
 @dataclass(frozen=True)
@@ -88,7 +101,7 @@ def place_points(
         own = np.full(len(snapped.placed), -1)
         own[snapped.placed], nodes = np.split(nodes, [snapped.placed.sum()])
         reasons = {
-            row: why_unplaced(network, options, snapped.distance[row])
+            row: why_unplaced(network, options, snapped, row)
             for row in np.flatnonzero(~snapped.placed).tolist()
         }
         stops.append(Stops(own, reasons))
@@ -102,8 +115,11 @@ def snap_layer(run: Run, network: Network, options: NetworkOptions, table: Table
     return snapped
 
 
-def why_unplaced(network: Network, options: NetworkOptions, distance: float) -> str:
+def why_unplaced(network: Network, options: NetworkOptions, snapped: Snapped, row: int) -> str:
     """The reason given for a point that is not on the network."""
+    distance = snapped.distance[row]
+    if options.closures is not None and snapped.shut_in[row]:
+        return f"on a road that is closed by '{options.closures.name}'"
     if np.isnan(distance):
         return "no geometry"
     unit = network.ground.small_unit
@@ -137,6 +153,12 @@ def _out_of_reach(
     ground = network.ground
     if np.isnan(snapped.distance).all():
         return AllocusError(f"Layer '{table.name}' has no geometry to place on the network.")
+    if options.closures is not None and snapped.shut_in.any():
+        return AllocusError(
+            f"Layer '{table.name}' has no point on an open road: '{options.closures.name}' closes "
+            f"the road of {table.feature(int(np.argmax(snapped.shut_in)))}. Move the points, or "
+            "close less."
+        )
     nearest = float(np.nanmin(snapped.distance))
     advice = "Check that its CRS is the right one, or raise the largest snapping distance."
     if Snapper(network, options).snap(table.positions[:, ::-1]).placed.any():

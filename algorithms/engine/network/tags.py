@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from ...road_fields import PACKED_TAGS
 from ...tables import Table
+from ..arrays import Flags
+from ..inputs.ids import id_text
 
 
 def find_field(table: Table, name: str) -> str:
     """The field with this name in any letter case, or an empty string."""
     return next((field for field in table.columns if field.lower() == name), "")
+
+
+def first_field(table: Table, names: Sequence[str]) -> str:
+    """The first of these names that the table has, whatever its case, spaces and underscores."""
+    fields = {_bare(field): field for field in reversed(table.columns)}
+    return next((fields[_bare(name)] for name in names if _bare(name) in fields), "")
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\s_-]+", "", name).lower()
 
 
 def find_tag(table: Table, name: str) -> list[Any] | None:
@@ -23,6 +38,13 @@ def find_tag(table: Table, name: str) -> list[Any] | None:
     pattern = re.compile(f'"{name}"=>"([^"]*)"')
     found = [pattern.search(str(tags)) for tags in table.columns[find_field(table, PACKED_TAGS)]]
     return [match and match[1] for match in found] if any(found) else None
+
+
+def read_flags(table: Table, name: str, words: Sequence[str] = ("1", "yes", "true")) -> Flags:
+    """Whether each feature has one of the words in this field, if there is such a field."""
+    values = table.columns.get(find_field(table, name), [None] * len(table))
+    meanings = {value: id_text(value).lower() in words for value in set(values)}
+    return np.array([meanings[value] for value in values], dtype=bool)
 
 
 def is_osmnx_export(table: Table) -> bool:

@@ -10,8 +10,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Flags, Floats, Ints, offsets, owners, spans, sums
 from ..costs.base import Progress
-from ..network.graph import Arcs, Network
-from ..network.search_kernels import walk_back
+from ..network.graph import Network
+from ..network.moves import depends_on_turns, search_graph
+from ..network.paths import kernel_graph, tree_paths
+from ..network.search_kernels import cost_of_runs
 
 # The columns of a refueling network's costs.
 PATH_COST, DISTANCE = 0, 1
@@ -32,14 +34,14 @@ class Loops:
 
     @property
     def plain_edges(self) -> Ints:
-        return np.where(self.edges < 0, ~self.edges, self.edges)
+        return self.network.undirected(self.edges)
 
     @property
     def is_routed(self) -> Flags:
         return np.diff(self.starts[::2]) > 0
 
     def edge_distances(self) -> Floats:
-        return _edge_costs(self.network, self.edges, DISTANCE)
+        return self.network.edge_costs(self.edges, DISTANCE)
 
     def lengths(self) -> Floats:
         """The distance of each round trip."""
@@ -64,8 +66,10 @@ class Loops:
 
 def find_loops(network: Network, origins: Ints, destinations: Ints, progress: Progress) -> Loops:
     """Route between pairs of nodes. The way back is the way out wherever that is as good."""
-    directions = [network.arcs(PATH_COST, reverse=reverse) for reverse in (False, True)]
-    valid = np.flatnonzero((origins >= 0) & (destinations >= 0))
+    out = search_graph(network, PATH_COST, np.append(origins, destinations))
+    home, graph = out.reversed(), kernel_graph(out)
+    matrices, has_turns = (out.as_matrix(), home.as_matrix()), depends_on_turns(network, PATH_COST)
+    valid = np.flatnonzero((origins >= 0) & (destinations >= 0) & (origins != destinations))
     groups = np.split(
         valid[np.argsort(origins[valid], kind="stable")],
         np.cumsum(np.unique(origins[valid], return_counts=True)[1])[:-1],
@@ -75,18 +79,23 @@ def find_loops(network: Network, origins: Ints, destinations: Ints, progress: Pr
     for done, group in enumerate(groups if len(valid) else []):
         progress(done / len(groups))
         (there, out_tree), (back, back_tree) = (
-            dijkstra(arcs.as_matrix(), indices=origins[group[0]], return_predecessors=True)
-            for arcs in directions
+            dijkstra(matrix, indices=arcs.departure[origins[group[0]]], return_predecessors=True)
+            for arcs, matrix in zip((out, home), matrices)
         )
-        trips = group[np.isfinite((there + back)[destinations[group]])]
+        ends = destinations[group]
+        trips = group[np.isfinite(there[out.arrival[ends]] + back[home.arrival[ends]])]
         if not len(trips):
             continue
-        ends = destinations[trips]
+        arriving, leaving = out.arrival[destinations[trips]], out.departure[destinations[trips]]
         # Both are listed from the destination to the origin.
-        out_trip, out_edges = _towards_root(directions[0], out_tree, ends)
-        back_trip, back_edges = _towards_root(directions[1], back_tree, ends)
-        retraced = sums(out_trip, _edge_costs(network, ~out_edges, PATH_COST), len(trips))
-        same_way[trips] = same = retraced <= back[ends] * (1 + 1e-12)
+        out_trip, out_edges = tree_paths(out, out_tree, arriving)
+        back_trip, back_edges = tree_paths(home, back_tree, leaving)
+        if has_turns:
+            runs = offsets(np.bincount(out_trip, minlength=len(trips)))
+            retraced = cost_of_runs(graph, out.edge, leaving, runs, ~out_edges)
+        else:
+            retraced = sums(out_trip, network.edge_costs(~out_edges, PATH_COST), len(trips))
+        same_way[trips] = same = retraced <= back[leaving] * (1 + 1e-12)
         legs += [
             2 * trips[out_trip[::-1]],
             2 * trips[out_trip[same[out_trip]]] + 1,
@@ -96,19 +105,3 @@ def find_loops(network: Network, origins: Ints, destinations: Ints, progress: Pr
     leg = np.concatenate(legs)
     starts = offsets(np.bincount(leg, minlength=2 * len(origins)))
     return Loops(network, starts, np.concatenate(edges)[np.argsort(leg, kind="stable")], same_way)
-
-
-def _towards_root(arcs: Arcs, previous: np.ndarray, ends: Ints) -> tuple[Ints, Ints]:
-    """The edges of a search tree between each end and the root, with the end that each is for."""
-    sizes, nodes = walk_back(previous, ends)
-    path = owners(offsets(sizes))
-    steps = np.flatnonzero(path[:-1] == path[1:])
-    return path[steps], arcs.edges_between(nodes[steps + 1], nodes[steps])
-
-
-def _edge_costs(network: Network, edges: Ints, column: int) -> Floats:
-    return np.where(
-        edges < 0,
-        network.backward[~np.minimum(edges, -1), column],
-        network.forward[np.maximum(edges, 0), column],
-    )

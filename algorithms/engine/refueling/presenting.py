@@ -61,7 +61,7 @@ def present(
     answer = _answer(
         study, plan, whole, settings, None if today is None else problem.flows[today.served].sum()
     )
-    run.log(f"{answer} {plan.grade.in_words()}")
+    run.answer(answer, plan.grade.in_words())
     why = Column("reason", "Reason", "text", [reasons[trip] for trip in lost.tolist()])
     tables = {
         "OUTPUT": _stations(study, problem, np.flatnonzero(is_open), drive, flow_name),

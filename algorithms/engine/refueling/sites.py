@@ -57,9 +57,7 @@ def mid_road_positions(network: Network, spacing: float) -> Floats:
     edge = owners(offsets(extra))
     fraction = (spans(np.ones_like(extra), extra)) / pieces[edge]
     low, high = network.measure_at(network.begin[edge]), network.measure_at(network.end[edge])
-    positions = np.interp(
-        low + fraction * (high - low), network.measure, np.arange(len(network.measure))
-    )
+    positions = network.position_at(low + fraction * (high - low))
     return np.clip(positions, network.begin[edge], network.end[edge])
 
 

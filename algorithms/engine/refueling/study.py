@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import shapely
 
-from ...errors import AllocusError
 from ...tables import Table
 from ..arrays import Flags, FloatGrid, Floats, Ints
 from ..inputs.ids import id_text
+from ..network.basis import network_basis
 from ..network.build import build_network
 from ..network.graph import Network
+from ..network.lines import line_ends
 from ..network.options import NetworkOptions
 from ..network.snapping import place_points, snap_layer, why_unplaced
 from ..run import Run
@@ -43,11 +43,13 @@ def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -
     """`given` holds `travel`, `trips`, `candidates` and `existing`. `access` is in metres."""
     options = replace(NetworkOptions(**given["travel"]["options"]), with_distance=True)
     trips, candidates, existing = given["trips"], given["candidates"], given["existing"]
-    ends, layers = _trip_ends(trips), [each for each in (candidates, existing) if each is not None]
+    ends = line_ends(trips, "Make trips with the trip flows tool.")
+    layers = [each for each in (candidates, existing) if each is not None]
     run.phase("Building the network", 15, 25)
     network = _prefer_fewer_roads(
         build_network(run, given["travel"]["network"], options, [ends, *layers])
     )
+    run.state_basis(network_basis(given["travel"]["network"], options))
 
     positions = [_positions(run, network, options, layer) for layer in layers]
     ids, is_existing = (
@@ -66,6 +68,10 @@ def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -
         [*(network.ground.unwrap(layer.positions) for layer in layers), network.xy_at(extra)]
     )
     position = np.concatenate([*positions, extra])
+    if candidates is None:
+        # Where ferry lines meet at sea, or inside a closure, no station can stand.
+        on_land = network.take(np.flatnonzero(~network.is_ferry & ~network.closed)).degrees() > 0
+        position[sum(map(len, layers)) + np.flatnonzero(~on_land)] = np.nan
 
     run.phase("Routing the trips", 25, 45)
     cut, (stops,) = place_points(run, network, options, [ends])
@@ -93,26 +99,6 @@ def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -
     )
 
 
-def _trip_ends(trips: Table) -> Table:
-    """Every trip's first vertex, and then every trip's last."""
-    shapes = shapely.from_wkb([shape or None for shape in trips.shapes or []], on_invalid="fix")
-    if (shapely.get_dimensions(shapes) == 1).sum() == 0:
-        raise AllocusError(
-            f"Layer '{trips.name}' has no lines. Make trips with the trip flows tool."
-        )
-    xy, trip = shapely.get_coordinates(shapes, return_index=True)
-    ends = np.full((2, len(trips), 2), np.nan)
-    ends[0, trip[::-1]], ends[1, trip] = xy[::-1], xy
-    columns = {name: values * 2 for name, values in trips.columns.items() if name == trips.id_field}
-    return replace(
-        trips,
-        feature_ids=trips.feature_ids * 2,
-        columns=columns,
-        points=ends.reshape(-1, 2),
-        shapes=None,
-    )
-
-
 def _prefer_fewer_roads(network: Network) -> Network:
     """Add to each road a cost that is far below any real difference, and far above rounding."""
     costs = np.minimum(network.forward, network.backward)[:, PATH_COST]
@@ -126,7 +112,7 @@ def _positions(run: Run, network: Network, options: NetworkOptions, layer: Table
     if len(lost):
         run.warn(
             f"Layer '{layer.name}': left out {count(len(lost), 'site')} ({layer.features(lost)}); "
-            f"the first: {why_unplaced(network, options, snapped.distance[lost[0]])}."
+            f"the first: {why_unplaced(network, options, snapped, lost[0])}."
         )
     return np.where(snapped.placed, snapped.position, np.nan)
 

@@ -1,4 +1,4 @@
-"""Line and bar charts, laid out here and drawn as SVG by the report's template.
+"""Line, bar and scatter charts, laid out here and drawn as SVG by the report's template.
 
 matplotlib would add two thirds of a second to every run, which is as long as a small one takes.
 """
@@ -37,6 +37,7 @@ class Chart:
     legend: list[tuple[str, str]]
     lines: list[tuple[str, list[tuple[float, float]], bool]] = field(default_factory=list)
     bars: list[tuple[str, float, float, float]] = field(default_factory=list)
+    clouds: list[tuple[str, list[tuple[float, float]]]] = field(default_factory=list)
     marks: list[float] = field(default_factory=list)
     levels: list[float] = field(default_factory=list)
     width: float = WIDTH
@@ -85,6 +86,22 @@ def bar_chart(
     return Chart(
         x_label, y_label, x_ticks, _downwards(y_ticks), _legend(series), bars=bars, levels=heights
     )
+
+
+def scatter_chart(series: Sequence[Series], x_label: str, y_label: str) -> Chart:
+    """Dots on two axes with one range, and a dashed diagonal where x equals y."""
+    every = [axis for each in series for axis in (each.x, each.y)]
+    height = 1.6 * HEIGHT
+    (top, x_ticks), (_, y_ticks) = _axis(every, WIDTH), _axis(every, height)
+    clouds = [
+        (
+            colour,
+            list(zip((each.x * WIDTH / top).round(1), (height - each.y * height / top).round(1))),
+        )
+        for colour, each in zip(COLOURS, series)
+    ]
+    y_ticks = [(height - at, text) for at, text in y_ticks]
+    return Chart(x_label, y_label, x_ticks, y_ticks, _legend(series), clouds=clouds, height=height)
 
 
 def _axis(

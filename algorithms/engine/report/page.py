@@ -63,6 +63,8 @@ class Report:
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]]
     certainty: str = ""
+    # For an answer with no grade that should not look settled.
+    is_doubtful: bool = False
     # These come last, and each is printed on a page of its own.
     sheets: Sequence[Section] = ()
 
@@ -77,7 +79,7 @@ class Report:
         )
         environment.filters["shown"] = _shown
         template = environment.get_template("report.html")
-        return template.render(report=self, warnings=run.warnings, notes=run.notes)
+        return template.render(report=self, basis=run.basis, warnings=run.warnings, notes=run.notes)
 
 
 def _shown(value: Any) -> str:

@@ -6,21 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import osmnx
-import pyproj
 import shapely
 from osmnx._errors import InsufficientResponseError
 
 from ...errors import AllocusError
 from ...tables import Outcome
+from ..network.defaults import Mode
 from ..run import Run
-from ..words import number
-from . import service
-from .graphs import roads_of_graph
+from . import overpass, service
+from .cutting import cut_ways
 from .layer import road_layer
-from .modes import BIKE, MODE_NAMES, is_usable
-
-# The public servers are shared. A region this large is kinder, and quicker, as an extract.
-_LARGEST_KM2 = 10_000
+from .ways import roads_of_ways
 
 
 def download_roads(
@@ -28,6 +24,7 @@ def download_roads(
     place: str,
     shapes: list[bytes],
     mode: int,
+    side: int,
     servers: dict[str, str],
     cache: str,
     use_cache: bool,
@@ -35,27 +32,17 @@ def download_roads(
     """A road layer for a named place, or for polygons in degrees."""
     service.configure(servers, Path(cache), use_cache=use_cache)
     area = _find_place(run, place) if place else _unite(shapes)
-    size = abs(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(area)[0]) / 1e6
-    if not size <= _LARGEST_KM2:
-        raise AllocusError(
-            f"The area is too large to download: {number(size)} km\u00b2, and the limit is "
-            f"{_LARGEST_KM2:,}. Choose a smaller one, or use Import roads on a .osm.pbf extract."
-        )
-    run.phase(f"Downloading the roads of {number(size)} km\u00b2", 10, 60)
-    graph = service.with_retries(run, "Overpass", lambda: _fetch(area, mode))
+    travel_mode = Mode(mode)
+    elements = overpass.download(run, overpass.tiles_of(area), travel_mode)
     run.phase("Joining the roads", 60, 85)
-    edges = list(graph.edges(keys=True, data=True))
-    graph.remove_edges_from([edge for edge in edges if not is_usable(edge[3], mode)])
-    if not graph.number_of_edges():
-        raise _no_roads(mode)
-    for start, end, _, tags in edges:
-        # Lengths are measured on the ellipsoid afterwards, as for an import.
-        del tags["length"]
-        contraflow = mode == BIKE and tags["oneway"] and tags.get("oneway:bicycle") == "no"
-        if contraflow and graph.has_edge(start, end):
-            graph.add_edge(end, start, **tags)
-    graph = osmnx.simplify_graph(graph, edge_attrs_differ=["osmid"], remove_rings=False)
-    return road_layer(run, roads_of_graph(graph, mode), mode)
+    pieces = cut_ways(run, elements, travel_mode)
+    pieces = pieces.within(area) if len(pieces.ids) else pieces
+    if not len(pieces.ids):
+        raise AllocusError(
+            f"OpenStreetMap has no roads for the mode '{travel_mode.name.lower()}' in this area. "
+            "Check that it is where you mean it to be, or choose another mode."
+        )
+    return road_layer(run, roads_of_ways(run, elements, pieces, travel_mode, side))
 
 
 def _find_place(run: Run, place: str) -> Any:
@@ -78,27 +65,3 @@ def _unite(shapes: list[bytes]) -> Any:
     if not area.area:
         raise AllocusError("The area to download is empty. Give a polygon, or a wider extent.")
     return area
-
-
-def _fetch(area: Any, mode: int) -> Any:
-    try:
-        return osmnx.graph_from_polygon(
-            area,
-            network_type=MODE_NAMES[mode],
-            simplify=False,
-            retain_all=True,
-            truncate_by_edge=True,
-        )
-    except InsufficientResponseError as error:
-        raise _no_roads(mode) from error
-    except ValueError as error:
-        if "no graph nodes" in str(error):
-            raise _no_roads(mode) from error
-        raise
-
-
-def _no_roads(mode: int) -> AllocusError:
-    return AllocusError(
-        f"OpenStreetMap has no roads for the mode '{MODE_NAMES[mode]}' in this area. Check that it "
-        "is where you mean it to be, or choose another mode."
-    )

@@ -1,11 +1,8 @@
-"""Roads from an OpenStreetMap file.
-
-The ways are cut at their junctions with arrays. Building an OSMnx graph of every node first gives
-the same network, but takes many times the time and memory.
-"""
+"""Reading an OpenStreetMap file with osmium."""
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,77 +11,88 @@ import osmium
 
 from ...errors import AllocusError
 from ...memory import require_memory
-from ..arrays import FloatGrid, Ints, offsets, spans
-from ..run import Run
-from ..words import count
-from .layer import RoadSet
-from .modes import MODE_NAMES, TAGS, is_usable, way_direction
+from ..arrays import FloatGrid, Ints, offsets
+from ..network.defaults import Mode
+from .elements import NODE_KEYS, Elements, Relation, Tags, is_restriction
+from .modes import way_access
 
 # People rename files, so the first bytes decide the format.
 _SIGNATURES = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\x00\x00\x00": "pbf"}
 # What a way comes to take in the two processes, by the time that its roads are written.
-_BYTES_A_WAY = 6000
+_BYTES_A_WAY = 8000
+_WAYS_A_CHECK = 20_000
+_UNITS_A_DEGREE = 1e7
+_KEYS = {
+    osmium.osm.NODE: NODE_KEYS,
+    osmium.osm.WAY: ("highway", "route"),
+    osmium.osm.RELATION: ("type",),
+}
 
 
-def read_extract(run: Run, path: Path, mode: int) -> RoadSet:
-    """The mode's roads in a .osm, .osm.gz, .osm.bz2 or .osm.pbf file."""
+def read_extract(path: Path, mode: Mode, *, platform: str = sys.platform) -> Elements:
+    """The mode's ways in a .osm, .osm.gz, .osm.bz2 or .osm.pbf file."""
     with path.open("rb") as file:
         opening = file.read(3)
     kind = next((kind for start, kind in _SIGNATURES.items() if opening.startswith(start)), "osm")
-    source = osmium.io.File(str(path), kind)
+    source: Any = osmium.io.File(str(path), kind)
+    if platform == "win32" and not str(path).isascii():
+        # On Windows osmium cannot open such a path, so it gets the file's content.
+        advice = "Move it to a folder whose path has no accented letters."
+        require_memory(path.stat().st_size, f"Reading '{path.name}'", advice)
+        content = path.read_bytes()
+        source = osmium.io.FileBuffer(content, kind)
     try:
-        tags, way, nodes, xy = _read_ways(source, mode)
-        if kind != "pbf" and np.isnan(xy).any():
-            _find_late_nodes(source, nodes, xy)
+        elements = _read_elements(source, f"'{path.name}'", mode)
+        if kind != "pbf" and np.isnan(elements.xy).any():
+            _find_late_nodes(source, elements.nodes, elements.xy)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise AllocusError(
             f"'{path.name}' is not a readable OpenStreetMap file ({error}). If it is a download, "
             "it may be cut short: fetch it again."
         ) from error
-    missing = np.isnan(xy[:, 0])
-    if missing.any():
-        run.warn(
-            f"'{path.name}' lacks {count(len(np.unique(nodes[missing])), 'node')} that its roads "
-            f"name. The stretches next to them are left out of "
-            f"{count(len(np.unique(way[missing])), 'way')}; the rest is imported."
-        )
-    # A new stretch begins with each way and after each hole.
-    stretch = np.cumsum((np.diff(way, prepend=-1) != 0) | missing)
-    keep = ~missing & ((nodes != np.roll(nodes, 1)) | (np.diff(way, prepend=-1) != 0))
-    keep &= np.bincount(stretch, keep)[stretch] > 1
-    if not keep.any():
-        raise AllocusError(
-            f"'{path.name}' has no roads for the mode '{MODE_NAMES[mode]}'. Choose another mode, "
-            "or a file that holds the highway ways and their nodes."
-        )
-    return _cut_at_junctions(tags, mode, way[keep], stretch[keep], nodes[keep], xy[keep])
+    return elements
 
 
-def _read_ways(source: Any, mode: int) -> tuple[list[dict[str, Any]], Ints, Ints, FloatGrid]:
-    """Each usable way's tags, and for each of their nodes its way, id and position."""
-    reader: Any = (
-        osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY)
-        .with_locations()
-        .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-        .with_filter(osmium.filter.KeyFilter("highway"))
-    )
-    ways, sizes, blocks = [], [], [np.zeros((0, 3), dtype=np.int64)]
-    for way in reader:
-        tags = {name: value for name, value in way.tags if name in TAGS}
-        if not is_usable(tags, mode) or not len(way.nodes):
-            continue
-        nodes = np.array([(node.ref, node.x, node.y) for node in way.nodes])
-        blocks.append(nodes[::-1] if way_direction(tags, mode) < 0 else nodes)
-        sizes.append(len(nodes))
-        ways.append({**tags, "osmid": way.id})
-        # A file's size says little, since most of it may be buildings.
-        if len(ways) % 20_000 == 0:
-            purpose = f"Importing even the file's first {len(ways):,} ways"
-            require_memory(len(ways) * _BYTES_A_WAY, purpose, "Use an extract of a smaller area.")
-    table = np.concatenate(blocks)
-    xy = table[:, 1:] / 1e7
+def _read_elements(source: Any, name: str, mode: Mode) -> Elements:
+    reader: Any = osmium.FileProcessor(source).with_locations()
+    for entity, keys in _KEYS.items():
+        wanted = osmium.filter.KeyFilter(*keys)
+        wanted.enable_for(entity)
+        reader.with_filter(wanted)
+    ways: dict[int, tuple[Tags, np.ndarray]] = {}
+    node_tags, relations = {}, []
+    for element in reader:
+        tags = dict(element.tags)
+        if element.is_node():
+            node_tags[element.id] = tags
+        elif element.is_relation() and is_restriction(tags):
+            members = [(each.role, each.type, each.ref) for each in element.members]
+            relations.append(Relation(element.id, tags, members))
+        elif element.is_way() and len(element.nodes) and way_access(tags, mode):
+            ways[element.id] = (
+                tags,
+                np.array([(node.ref, node.x, node.y) for node in element.nodes]),
+            )
+            # A file's size says little, since most of it may be buildings.
+            if len(ways) % _WAYS_A_CHECK == 0:
+                purpose = f"Importing even the file's first {len(ways):,} ways"
+                require_memory(
+                    len(ways) * _BYTES_A_WAY, purpose, "Use an extract of a smaller area."
+                )
+    ids = sorted(ways)
+    table = np.concatenate([np.zeros((0, 3), dtype=np.int64), *(ways[each][1] for each in ids)])
+    xy = table[:, 1:] / _UNITS_A_DEGREE
     xy[np.abs(xy[:, 1]) > 90] = np.nan
-    return ways, np.repeat(np.arange(len(ways)), sizes), table[:, 0], xy
+    return Elements(
+        name=name,
+        way_ids=ids,
+        way_tags=[ways[each][0] for each in ids],
+        starts=offsets(np.array([len(ways[each][1]) for each in ids], dtype=np.int64)),
+        nodes=table[:, 0],
+        xy=xy,
+        node_tags=node_tags,
+        relations=relations,
+    )
 
 
 def _find_late_nodes(source: Any, nodes: Ints, xy: FloatGrid) -> None:
@@ -96,22 +104,3 @@ def _find_late_nodes(source: Any, nodes: Ints, xy: FloatGrid) -> None:
         if node.id in found and node.location.valid():
             found[node.id] = (node.location.lon, node.location.lat)
     xy[unplaced] = [found[node] for node in nodes[unplaced].tolist()]
-
-
-def _cut_at_junctions(
-    tags: list[dict[str, Any]], mode: int, way: Ints, stretch: Ints, nodes: Ints, xy: FloatGrid
-) -> RoadSet:
-    _, node_numbers, uses = np.unique(nodes, return_inverse=True, return_counts=True)
-    opens = np.diff(stretch, prepend=-1) != 0
-    stops = np.flatnonzero(opens | np.roll(opens, -1) | (uses[node_numbers] > 1))
-    joined = stretch[stops[:-1]] == stretch[stops[1:]]
-    first, last = stops[:-1][joined], stops[1:][joined]
-    own_tags = [tags[index] for index in way[first].tolist()]
-    return RoadSet(
-        xy[spans(first, last - first + 1)],
-        offsets(last - first + 1),
-        nodes[first].tolist(),
-        nodes[last].tolist(),
-        [way_direction(each, mode) != 0 for each in own_tags],
-        own_tags,
-    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +14,27 @@ import shapely
 from pyproj.exceptions import ProjError
 
 from ...errors import AllocusError
-from ..arrays import FloatGrid, offsets
+from ..arrays import FloatGrid, Ints, offsets
+from ..network.classes import class_name
+from ..network.defaults import Mode, is_for_access, running_speed
 from ..network.directions import FORWARD, parse_oneway
+from ..network.driving_side import choose_side
+from ..network.model import TravelModel, default_model
+from ..network.speeds import parse_limit
+from ..run import Run
+from .cutting import running_metres
 from .layer import RoadSet
-from .modes import WALK
+from .modes import is_roundabout
 
 
-def read_graphml(path: Path, mode: int) -> RoadSet:
+def read_graphml(run: Run, path: Path, mode: Mode, side: int) -> RoadSet:
     """Every edge of a saved graph: whoever saved it has chosen the roads already."""
     try:
         # OSMnx's own loader refuses the value spellings of its older versions.
         graph = nx.read_graphml(path, node_type=_node_id, force_multigraph=True)
         if not graph.number_of_edges():
             raise AllocusError(f"'{path.name}' has no edges. Choose a graph of roads.")
-        return roads_of_graph(graph, mode)
+        return _roads_of_graph(run, graph, mode, side)
     except (SyntaxError, nx.NetworkXError, KeyError, ValueError, ProjError) as error:
         raise AllocusError(
             f"'{path.name}' is not a readable OSMnx graph ({error!r}). Every node needs an x and a "
@@ -34,7 +42,7 @@ def read_graphml(path: Path, mode: int) -> RoadSet:
         ) from error
 
 
-def roads_of_graph(graph: Any, mode: int) -> RoadSet:
+def _roads_of_graph(run: Run, graph: Any, mode: Mode, side: int) -> RoadSet:
     """One road for each edge, or for each pair of edges that mirror each other."""
     ends: list[tuple[Any, Any]] = []
     one_way: list[bool] = []
@@ -54,13 +62,53 @@ def roads_of_graph(graph: Any, mode: int) -> RoadSet:
         directed = graph.is_directed() or parse_oneway([str(data.get("oneway"))])[0] == FORWARD
         ends.append((first, last))
         shapes.append(shape)
-        one_way.append(bool(directed) and mode != WALK)
+        one_way.append(bool(directed) and mode != Mode.WALK)
         tags.append(data)
     xy = _in_degrees(np.concatenate(shapes), str(graph.graph.get("crs", "epsg:4326")))
     starts = offsets(np.array([len(shape) for shape in shapes]))
+    drawn = np.diff(running_metres(xy, starts)[starts[1:] - 1], prepend=0)
     return RoadSet(
-        xy, starts, [pair[0] for pair in ends], [pair[1] for pair in ends], one_way, tags
+        xy=xy,
+        starts=starts,
+        ids=np.arange(1, len(ends) + 1),
+        first_nodes=[pair[0] for pair in ends],
+        last_nodes=[pair[1] for pair in ends],
+        one_way=one_way,
+        tags=tags,
+        metres=np.array([float(data.get("length", own)) for data, own in zip(tags, drawn)]),
+        model=_model(run, tags, (xy, starts), mode, side),
+        blocked_at=[None] * len(ends),
+        turn_rules=[None] * len(ends),
     )
+
+
+def _model(
+    run: Run, tags: list[Any], lines: tuple[FloatGrid, Ints], mode: Mode, side: int
+) -> TravelModel:
+    """The default model. A graph that has driving speeds keeps them, so that its costs stay."""
+    classes = [class_name(data.get("highway")) for data in tags]
+    circling = np.array([is_roundabout(data) for data in tags])
+    usual = [
+        running_speed(mode, kind, parse_limit(data.get("maxspeed"), kind), roundabout=circles)
+        for data, kind, circles in zip(tags, classes, circling.tolist())
+    ]
+    own = np.array([parse_limit(data.get("speed_kph"), "") for data in tags])
+    is_timed = mode == Mode.DRIVE and not np.isnan(own).all()
+    speeds = np.where(is_timed & ~np.isnan(own), own, usual)
+    model = default_model(
+        mode,
+        classes,
+        speeds=np.column_stack([speeds, speeds]),
+        delays=np.zeros((len(tags), 2)),
+        circling=circling,
+        for_access=np.array([is_for_access(mode, kind) and not is_timed for kind in classes]),
+        side=None if is_timed or mode == Mode.WALK else choose_side(run, side, *lines, circling),
+    )
+    if not is_timed:
+        run.log(f"Speeds and junction delays are the defaults for {mode.gerund}.")
+        return model
+    run.log("The graph's own speeds are kept, with no delays. Calibrate roads adds those.")
+    return replace(model, junction=0 * model.junction, turning=0 * model.turning, basis=None)
 
 
 def _node_id(text: Any) -> int | str:

@@ -9,17 +9,13 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ...road_fields import BLOCKED_AT, ROAD_ID, TURN_RULES
 from ...tables import Column, Outcome, ResultTable
 from ..arrays import FloatGrid, Floats, Ints, owners
-from ..ground import Ground
 from ..inputs.ids import id_column
-from ..network.speeds import WALKING_SPEED, fill_speeds
+from ..network.model import TravelModel
 from ..run import Run
 from ..words import count, number
-from .modes import BIKE, DRIVE
-
-_CYCLING_SPEED = 15.0
-_UNKNOWN_ROAD_SPEED = 30.0
 
 
 @dataclass(frozen=True)
@@ -28,24 +24,27 @@ class RoadSet:
 
     xy: FloatGrid
     starts: Ints
+    ids: Ints
     first_nodes: Sequence[Any]
     last_nodes: Sequence[Any]
     one_way: Sequence[bool]
     tags: Sequence[Mapping[str, Any]]
+    metres: Floats
+    model: TravelModel
+    blocked_at: Sequence[str | None]
+    turn_rules: Sequence[str | None]
 
 
-def road_layer(run: Run, roads: RoadSet, mode: int) -> Outcome:
-    """The fields are named as OSMnx names them, so one reader serves both."""
-    size, line = len(roads.tags), owners(roads.starts)
-    steps = Ground(planar=False).distance(roads.xy[:-1], roads.xy[1:]) * (line[:-1] == line[1:])
-    drawn = 1000 * np.bincount(line[1:], steps, size)
-    length = np.array([float(tags.get("length", own)) for tags, own in zip(roads.tags, drawn)])
+def road_layer(run: Run, roads: RoadSet) -> Outcome:
+    """The first fields are named as OSMnx names them, so one reader serves both."""
+    size = len(roads.tags)
 
     def text(name: str, alias: str) -> Column:
         values = [str(tags[name]) if name in tags else None for tags in roads.tags]
         return Column(name, alias, "text", values)
 
     ends = [*roads.first_nodes, *roads.last_nodes]
+    speed, *rest_of_model = roads.model.columns()
     columns = [
         id_column("u", "Start node", ends, np.arange(size)),
         id_column("v", "End node", ends, size + np.arange(size)),
@@ -54,22 +53,16 @@ def road_layer(run: Run, roads: RoadSet, mode: int) -> Outcome:
         text("highway", "Road class"),
         Column("oneway", "One-way", "text", ["yes" if one else "no" for one in roads.one_way]),
         text("maxspeed", "Tagged speed limit"),
-        Column("speed_kph", "Speed (km/h)", "float", _speeds(run, roads, mode)),
-        Column("length", "Length (m)", "float", length),
+        speed,
+        Column("length", "Length (m)", "float", roads.metres),
+        Column(ROAD_ID, "Road id", "int", roads.ids),
+        Column(TURN_RULES, "Turn restrictions", "text", list(roads.turn_rules)),
+        Column(BLOCKED_AT, "Barriers", "text", list(roads.blocked_at)),
+        *rest_of_model,
     ]
     run.log(
         f"{count(size, 'road')}, {sum(roads.one_way):,} of them one-way, "
-        f"{number(length.sum() / 1000)} km. Data \u00a9 OpenStreetMap contributors, ODbL."
+        f"{number(roads.metres.sum() / 1000)} km. Data \u00a9 OpenStreetMap contributors, ODbL."
     )
-    shapes = list(shapely.to_wkb(shapely.linestrings(roads.xy, indices=line)))
+    shapes = list(shapely.to_wkb(shapely.linestrings(roads.xy, indices=owners(roads.starts))))
     return Outcome({"ROAD_COUNT": size}, {"OUTPUT": ResultTable(columns, "line", shapes=shapes)})
-
-
-def _speeds(run: Run, roads: RoadSet, mode: int) -> Floats:
-    if mode != DRIVE:
-        return np.full(len(roads.tags), _CYCLING_SPEED if mode == BIKE else WALKING_SPEED)
-    stated = [str(tags.get("speed_kph", tags.get("maxspeed", ""))) for tags in roads.tags]
-    classes = [str(tags.get("highway", "")) for tags in roads.tags]
-    speeds = fill_speeds(stated, classes, _UNKNOWN_ROAD_SPEED)
-    run.log(f"Speeds: {speeds.describe()}. Roads without one take the usual speed of their class.")
-    return speeds.values

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import json
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +14,6 @@ import requests
 
 from ...errors import AllocusError
 from ..run import Run
-from .modes import TAGS
 
 _Result = TypeVar("_Result")
 _ATTEMPTS = 3
@@ -36,9 +34,7 @@ def configure(servers: dict[str, str], cache: Path, *, use_cache: bool) -> None:
     settings.overpass_url = servers["overpass"].rstrip("/").removesuffix("/interpreter")
     settings.nominatim_url = servers["nominatim"].rstrip("/").removesuffix("/search")
     settings.http_user_agent = settings.http_referer = servers["user_agent"]
-    # Even a fresh download keeps its tiles until it ends, so that a retry asks only for the rest.
-    settings.cache_folder = cache if use_cache else Path(tempfile.gettempdir())
-    settings.useful_tags_way = list(TAGS)
+    settings.cache_folder, settings.use_cache = cache, use_cache
     # OSMnx would otherwise ask a public resolver for names that do not resolve.
     settings.doh_url_template = None
     # Mirrors have no status page, and OSMnx then waits a minute. A refusal is honoured instead.

@@ -43,7 +43,7 @@ def present(run: Run, roster: Roster, settings: dict[str, Any]) -> Outcome:
         "UNSERVED_COUNT": len(reasons),
     }
     answer = _answer(roster)
-    run.log(f"{answer} {roster.certainty()}")
+    run.answer(answer, roster.certainty())
     if not settings["report"]:
         return Outcome(values, tables)
     from .reporting import report  # jinja2 is slow to load
@@ -128,14 +128,13 @@ def _stops(roster: Roster) -> ResultTable:
 def _lines(roster: Roster) -> tuple[list[bytes], Floats]:
     """Each route's legs as one line, and its length. Places with no geometry leave no trace."""
     travel, first_depot = roster.study.travel, len(roster.study.orders.table)
-    tails, heads, minutes, owners = [], [], [], []
+    tails, heads, owners = [], [], []
     for at, duty in enumerate(roster.duties):
         places = [first_depot + duty.depot, *duty.rows, first_depot + duty.depot]
         tails += places[:-1]
         heads += places[1:]
-        minutes += [visit.travel for visit in duty.day.visits]
         owners += [at] * len(duty.day.visits)
-    legs = travel.lines(np.array(tails), np.array(heads), np.array(minutes), straight=False)
+    legs = travel.lines(np.array(tails), np.array(heads), straight=False)
     xy, leg = shapely.get_coordinates(
         shapely.from_wkb([w or None for w in legs]), return_index=True
     )

@@ -76,7 +76,7 @@ def read_study(run: Run, layers: dict[str, Any], request: Request) -> Study:
     run.phase("Computing travel times", 15, 30)
     for done, group in enumerate(groups):
         run.progress(done / len(groups))
-        _add_part(study, group, is_table="matrix" in layers["travel"])
+        _add_part(study, group)
     if not study.parts:
         raise nothing_planned(jobs, reasons)
     return study
@@ -91,7 +91,7 @@ def nothing_planned(jobs: Table, reasons: dict[int, str]) -> AllocusError:
     )
 
 
-def _add_part(study: Study, group: Group, *, is_table: bool) -> None:
+def _add_part(study: Study, group: Group) -> None:
     orders, request = study.orders, study.request
     rows = np.array([row for row in group.rows.tolist() if row not in study.reasons], dtype=int)
     if not group.teams:
@@ -117,7 +117,7 @@ def _add_part(study: Study, group: Group, *, is_table: bool) -> None:
         min(request.teams or available, available, len(rows)),
         request.goal,
         request.lunch_break,
-        is_direct_quickest=not is_table,
+        is_direct_quickest=study.travel.costs.is_metric,
         slack=request.slack / 100,
     )
     impossible = impossible_jobs(problem, skills)

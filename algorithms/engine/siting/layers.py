@@ -87,7 +87,6 @@ def demand_layers(
             for shape in travel.lines(
                 own,
                 a.places[a.site[own]],
-                a.cost[own],
                 straight=lines == "straight",
                 scenario=a.scenario,
             )

@@ -41,7 +41,7 @@ def present(run: Run, study: Study, findings: Findings, settings: dict[str, Any]
     allocation = findings.allocation
     require_some_service(study, allocation)
     warn_of_unserved(run, study, allocation)
-    run.log(f"{findings.answer} {findings.grade.in_words()}")
+    run.answer(findings.answer, findings.grade.in_words())
     sites = sites_layer(study, allocation, findings.site_columns)
     layers = demand_layers(run, study, [allocation], settings["lines"])
     values = {**findings.grade.values(), **common_values(study, allocation), **findings.values}

@@ -40,7 +40,10 @@ def robust_pmedian(
     study = read_study(run, layers, count)
     scenarios = pair_scenarios(weight_fields, weights, study.travel, importance)
     if len(scenarios) == 1:
-        run.warn("There is only one scenario. Give several weight, cost or speed fields.")
+        run.warn(
+            "There is only one scenario. Give several times of day, or several weight, cost or "
+            "speed fields."
+        )
     run.phase("Computing costs", 25, 50)
     complete = settings["method"] == PROGRAM
     lists = [_shortlists(_problem(study, each, count), complete=complete) for each in scenarios]

@@ -63,7 +63,7 @@ def present_robust(
     fullest = max(allocations, key=lambda each: len(each.reasons))
     warn_of_unserved(run, study, fullest)
     answer = _answer(study, kind, grade, table, pooled)
-    run.log(f"{answer} {grade.in_words()}")
+    run.answer(answer, grade.in_words())
     sites = sites_layer(study, pooled)
     layers = demand_layers(run, study, allocations, settings["lines"], names)
     values = {

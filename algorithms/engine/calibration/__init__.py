@@ -1,0 +1,1 @@
+"""Giving a road layer a travel model, and fitting it to logged trips."""

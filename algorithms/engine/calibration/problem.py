@@ -1,0 +1,69 @@
+"""The calibration problem: a trip's time is a sum of parts, each of which has a factor to fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import FloatGrid, Floats, Ints
+from ..network.classes import GROUP_NAMES, Group
+from ..network.model import TravelModel
+from ..network.traffic import Profile, Traffic
+
+# The parts of a trip's time. The first are the running times on each group of roads.
+CONTROLS, JUNCTIONS, TURNS, FIXED = range(len(Group), len(Group) + 4)
+PART_NAMES = (*GROUP_NAMES, "Signals, signs and gates", "Junctions", "Turns")
+HOURS = 24
+# Traffic is light by definition from midnight until this hour, so those hours have no factor.
+FIRST_BUSY_HOUR = 6
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What multiplies each part of the time but the FIXED one, and all of them in each hour."""
+
+    parts: Floats = field(default_factory=lambda: np.ones(FIXED))
+    hours: Floats = field(default_factory=lambda: np.ones(HOURS))
+
+    def at(self, start: float) -> Floats:
+        """The factor of every part for a trip that starts then. NaN stands for light traffic."""
+        return np.append(self.parts * (1 if np.isnan(start) else self.hours[int(start // 60)]), 1)
+
+    def applied_to(self, model: TravelModel, groups: Ints) -> TravelModel:
+        """The model with these factors worked into it. Group -1, the ferries, stays as it is."""
+        is_road = groups >= 0
+        running = np.where(is_road, self.parts[groups], 1)[:, None]
+        controls = np.where(is_road, self.parts[CONTROLS], 1)[:, None]
+        own = model.traffic.profiles
+        which = model.traffic.which + len(own) * is_road
+        return replace(
+            model,
+            speeds=np.maximum(model.speeds / running, 0.01).round(2),
+            delays=(model.delays * controls).round(2),
+            junction=(model.junction * self.parts[JUNCTIONS]).round(2),
+            turning=(model.turning * self.parts[TURNS]).round(2),
+            traffic=Traffic([*own, *map(self._by_hour, own)], which),
+        )
+
+    def _by_hour(self, profile: Profile) -> Profile:
+        starts = sorted({*profile.starts, *range(0, 60 * HOURS, 60)})
+        factors = (profile.at(start) * self.hours[start // 60] for start in starts)
+        return Profile(tuple(starts), tuple(max(round(float(each), 2), 0.01) for each in factors))
+
+
+@dataclass(frozen=True)
+class Observations:
+    """A row for each trip: the minutes of each part along its way, its true time and its hour.
+
+    The parts are those before the fit, at the trip's time of day. Hour -1 is no particular one.
+    """
+
+    parts: FloatGrid
+    minutes: Floats
+    hour: Ints
+
+
+def median_error(predicted: Floats, true: Floats) -> float:
+    """The median of the absolute errors, in percent of the true times."""
+    return 100 * float(np.median(np.abs(predicted / true - 1)))

@@ -1,0 +1,190 @@
+"""What each feature of a road layer costs, in each direction and each scenario."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...road_fields import DELAY_BACK, DELAY_FORWARD, JUNCTION_DELAY, SPEED_BACK, TURN_DELAY
+from ...tables import Table
+from ..arrays import Flags, FloatGrid, Floats
+from ..inputs.numbers import read_amounts, read_numbers, read_required
+from ..run import Run
+from .basis import read_mode
+from .classes import FERRY
+from .defaults import Mode, running_speed
+from .options import NetworkOptions
+from .speeds import fill_speeds, read_speeds
+from .tags import find_field
+from .traffic import read_traffic
+
+_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Timing:
+    """A layer's times in light traffic, in minutes, with a row for each feature.
+
+    `speeds` (km/h), `running` and the delays have a column for the drawn direction and one for
+    the other. Of a road that was clipped or split, a feature bears its `share` of `whole_delay`.
+    `junction` and `turning` are as in `Rules`.
+    """
+
+    speeds: FloatGrid
+    running: FloatGrid
+    whole_delay: FloatGrid
+    share: Floats
+    junction: Floats
+    turning: Floats
+
+    @property
+    def delay(self) -> FloatGrid:
+        return self.whole_delay * self.share[:, None]
+
+
+@dataclass(frozen=True)
+class FeatureCosts:
+    """A row for each feature and a column for each scenario. The rest is as in `Rules`."""
+
+    forward: FloatGrid
+    backward: FloatGrid
+    junction: FloatGrid
+    turning: FloatGrid
+    times_of_day: Floats
+    is_time: Flags
+
+    @classmethod
+    def stack(cls, scenarios: list[FeatureCosts]) -> FeatureCosts:
+        return cls(*(np.hstack(parts) for parts in zip(*(vars(s).values() for s in scenarios))))
+
+    @classmethod
+    def of(cls, ways: FloatGrid, turns: FloatGrid | None, time_of_day: float) -> FeatureCosts:
+        """One scenario, from a column for each direction and, for times, the two turn delays."""
+        delays = np.zeros_like(ways) if turns is None else turns
+        return cls(
+            forward=ways[:, :1],
+            backward=ways[:, -1:],
+            junction=delays[:, :1],
+            turning=delays[:, -1:],
+            times_of_day=np.array([time_of_day]),
+            is_time=np.array([turns is not None]),
+        )
+
+
+def feature_costs(
+    run: Run, table: Table, options: NetworkOptions, length: Floats, classes: list[str]
+) -> FeatureCosts:
+    """The cost of each whole feature. `length` is in the ground's unit."""
+    if options.with_distance:
+        lengths = np.column_stack([length, length])
+        if options.cost_fields:
+            field = options.cost_fields[0]
+            lengths = _costs_each_way(table, field, options.reverse_cost_field, "length")
+        plain = replace(options, with_distance=False, cost_fields=())
+        path = feature_costs(run, table, plain, lengths[:, 0], classes)
+        if not options.fastest:
+            path = replace(path, backward=lengths[:, 1:])
+        # A vehicle on a ferry uses no fuel.
+        driven = lengths * (np.array(classes) != FERRY)[:, None]
+        return FeatureCosts.stack([path, FeatureCosts.of(driven, None, np.nan)])
+    fields = options.cost_fields or (options.speed_fields if options.fastest else ()) or [""]
+    times = options.times_of_day or [np.nan]
+    if not (options.cost_fields or options.fastest):
+        return FeatureCosts.of(length[:, None], None, times[0])
+    timings = [read_timing(run, table, options, field, length, classes) for field in fields]
+    scenarios = []
+    for scenario in range(max(len(fields), len(times))):
+        timing, time = timings[scenario % len(fields)], times[scenario % len(times)]
+        factor = np.where(np.array(classes) == FERRY, 1.0, options.traffic_factor)
+        if not np.isnan(time):
+            factor = factor * read_traffic(table, classes, timing.speeds).at(time)
+        ways, turns = (
+            timing.running + timing.delay,
+            np.column_stack([timing.junction, timing.turning]),
+        )
+        scenarios.append(FeatureCosts.of(ways * factor[:, None], turns * factor[:, None], time))
+    return FeatureCosts.stack(scenarios)
+
+
+def can_push_back(table: Table, options: NetworkOptions) -> Flags:
+    """The roads on which a bicycle may be pushed against the traffic, at their SPEED_BACK.
+
+    That counts only for times. By distance it would always beat riding round.
+    """
+    field = find_field(table, SPEED_BACK)
+    if not (field and options.fastest) or options.cost_fields or read_mode(table) != Mode.BIKE:
+        return np.zeros(len(table), dtype=bool)
+    return np.array([bool(speed) for speed in table.columns[field]])
+
+
+def read_timing(
+    run: Run, table: Table, options: NetworkOptions, field: str, length: Floats, classes: list[str]
+) -> Timing:
+    """The times that a cost field holds, or else those that the speeds and the delays give."""
+    nothing = np.zeros(len(table))
+    if options.cost_fields:
+        costs = _costs_each_way(table, field, options.reverse_cost_field)
+        return Timing(np.full_like(costs, np.inf), costs, np.zeros_like(costs), *[nothing] * 3)
+    km = length
+    if table.planar:
+        run.warn(f"Layer '{table.name}' has no CRS, so travel times take its units to be metres.")
+        km = length / 1000
+    speeds = _speeds_each_way(run, table, options, field, classes)
+    delay = np.column_stack([_minutes(table, name) for name in (DELAY_FORWARD, DELAY_BACK)])
+    return Timing(
+        speeds=speeds,
+        running=60 * km[:, None] / speeds,
+        whole_delay=delay,
+        share=_share_of_road(table, km) if delay.any() else nothing,
+        junction=_minutes(table, JUNCTION_DELAY),
+        turning=_minutes(table, TURN_DELAY),
+    )
+
+
+def _costs_each_way(table: Table, field: str, reverse_field: str, what: str = "cost") -> FloatGrid:
+    forward = read_required(table, field, what)
+    if not reverse_field:
+        return np.column_stack([forward, forward])
+    backward = read_amounts(table, reverse_field, what)
+    return np.column_stack([forward, np.where(np.isnan(backward), forward, backward)])
+
+
+def _speeds_each_way(
+    run: Run, table: Table, options: NetworkOptions, field: str, classes: list[str]
+) -> FloatGrid:
+    speeds = read_speeds(run, table, field, options.default_speed)
+    forward, mode = speeds.values.copy(), read_mode(table)
+    # A road drawn into a layer for walking must not be walked at the speed of a car.
+    if mode is not None:
+        missing = np.flatnonzero(speeds.blank | speeds.unreadable)
+        forward[missing] = [running_speed(mode, classes[row], np.nan) for row in missing]
+    is_own_speed = field.lower() in ("", "speed_kph")
+    reverse_field = options.reverse_speed_field or is_own_speed * find_field(table, SPEED_BACK)
+    if not reverse_field:
+        return np.column_stack([forward, forward])
+    backward = fill_speeds(table.columns[reverse_field], [None] * len(table), np.nan)
+    if backward.unreadable.any():
+        row = int(np.argmax(backward.unreadable))
+        run.warn(
+            f"{table.cell(reverse_field, row)}: '{table.columns[reverse_field][row]}' is not a "
+            f"speed ({backward.describe()}). Such roads have the same speed both ways."
+        )
+    return np.column_stack([forward, np.where(np.isnan(backward.values), forward, backward.values)])
+
+
+def _minutes(table: Table, name: str) -> Floats:
+    """A field of seconds, where the layer has it."""
+    field = find_field(table, name)
+    if not field:
+        return np.zeros(len(table))
+    return np.nan_to_num(read_amounts(table, field, "delay")) / _SECONDS
+
+
+def _share_of_road(table: Table, km: Floats) -> Floats:
+    """How much is left of each road after a clip or a split, going by its `length` in metres."""
+    field = find_field(table, "length")
+    if not field or not find_field(table, "u"):
+        return np.ones(len(table))
+    whole = read_numbers(table, field) / 1000
+    return np.divide(km, whole, out=np.ones(len(table)), where=whole > km)
