@@ -13,9 +13,10 @@ from allocus.benchmarks import (
     robust,
     routes,
     scale,
+    travel_times,
 )
 
-_FAMILIES = (median, scale, robust, models, refueling, districts, routes, faults)
+_FAMILIES = (travel_times, median, scale, robust, models, refueling, districts, routes, faults)
 SUITES = {name: suite for family in _FAMILIES for name, suite in family.SUITES.items()}
 
 if not instances.DATA.is_dir():

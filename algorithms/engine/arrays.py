@@ -50,6 +50,13 @@ def least_of_each(groups: Ints, keys: NDArray[np.generic]) -> Ints:
     return order[np.diff(groups[order], prepend=-1) != 0]
 
 
+def values_at(values: Floats, positions: Floats) -> Floats:
+    """The rows of an array at fractional indexes, by linear interpolation."""
+    before = positions.astype(np.int64)
+    step = values[np.minimum(before + 1, len(values) - 1)] - values[before]
+    return np.asarray(values[before] + (step.T * (positions - before)).T)
+
+
 def record_layout(floats: str, integers: str) -> np.dtype[np.void]:
     """The type of a kernel's records, from two lists of field names."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]

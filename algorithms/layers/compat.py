@@ -46,3 +46,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, (QtCore.QDate, QtCore.QTime, QtCore.QDateTime)):
         return value.toString(QtCore.Qt.DateFormat.ISODate)
     return str(value)
+
+
+def plain_values(values: list[Any]) -> list[Any]:
+    """`plain` of each value, and quick where they are plain already."""
+    if set(map(type, values)).issubset(_PLAIN):
+        return values
+    return [each if type(each) in _PLAIN else plain(each) for each in values]

@@ -22,10 +22,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError
+from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError, CancelledError
 from ..memory import require_memory
 from ..tables import Table
-from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain
+from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
 from .frames import Reprojection, degrees, is_planar, metres_per_unit
 from .geometries import as_coordinates, as_wkb
 from .progress import watched
@@ -36,6 +36,7 @@ NO_GEOMETRY, POINTS, SHAPES, AREAS = range(4)
 # For each of those, the most features, and the bytes that one takes in the two processes.
 LIMITS = ((50_000_000, 400), (5_000_000, 1500), (10_000_000, 3000), (1_000_000, 12_000))
 _LONGEST_SIDE_METRES = 1000
+_BATCH = 10_000
 
 
 @dataclass(frozen=True)
@@ -98,15 +99,15 @@ class Reader:
         if self._sheet:
             self._sheet.check([*map(self.find, indexes)], self.find(id_field))
         columns: dict[str, list[Any]] = {name: [] for name in indexes}
-        slots = [(columns[name].append, index) for name, index in indexes.items()]
         convert, feature_ids, kept = self._converter(geometry, context), [], []
         places: list[Any] = []
         failed: list[int] = []
+        # Each attribute that crosses into Python takes time, so only the wanted ones do.
+        slots = [(columns[name].append, index) for name, index in indexes.items()]
         for feature in self._features(None if keep else [*indexes.values()], geometry):
             feature_ids.append(feature.id())
-            attributes = feature.attributes() if slots else ()
             for append, index in slots:
-                append(plain(attributes[index]))
+                append(feature[index])
             if keep:
                 kept.append(feature)
             if geometry != NO_GEOMETRY:
@@ -116,7 +117,7 @@ class Reader:
                     failed.append(feature.id())
                     places.append(convert(QgsGeometry()))
         self._check(len(feature_ids), failed)
-        self._check_letters(columns)
+        columns = {name: self._plain(name, values) for name, values in columns.items()}
         crs = self.source.sourceCrs()
         table = Table(
             self.name,
@@ -198,12 +199,18 @@ class Reader:
                 raise AllocusError(f"{text} Give it the right CRS with Assign projection.")
             self.warnings.append(f"{text} They count as having no geometry.")
 
-    def _check_letters(self, columns: dict[str, list[Any]]) -> None:
-        for name, values in columns.items():
-            texts = (each for each in watched(values, self._feedback) if type(each) is str)
+    def _plain(self, name: str, values: list[Any]) -> list[Any]:
+        """A field's values as JSON has them. Warns if letters were lost in loading."""
+        column: list[Any] = []
+        for start in range(0, len(values), _BATCH):
+            if self._feedback.isCanceled():
+                raise CancelledError
+            batch = plain_values(values[start : start + _BATCH])
+            column += batch
+            texts = (each for each in dict.fromkeys(batch) if type(each) is str)
             garbled = next((text for text in texts if LOST_LETTER in text), "")
-            if garbled:
+            if garbled and not any(WRONG_ENCODING in each for each in self.warnings):
                 self.warnings.append(
                     f"Layer '{self.name}', field '{name}', holds '{garbled}'. {WRONG_ENCODING}"
                 )
-                return
+        return column

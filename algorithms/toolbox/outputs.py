@@ -57,7 +57,7 @@ def write_outcome(call: Call, outcome: Outcome) -> dict[str, Any]:
         output = Output(table, call.layers, crs, worker_crs(crs), call.context.transformContext())
         with whole_or_absent(file_of(call.parameters.get(name))):
             results[name] = _write_layer(call, name, output)
-    if outcome.report:
+    if outcome.report and call.has("REPORT"):
         results["REPORT"] = _write_report(call, outcome.report)
     return results
 

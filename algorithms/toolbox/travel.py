@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterDistance
 
 from ..layers.frames import metres_per_unit
 from ..layers.reading import NO_GEOMETRY, SHAPES
-from ..road_fields import BY_HOUR, LAYOUT_FIELDS, ROAD_ID_FIELDS, SPEED_FIELDS
+from ..road_fields import BY_HOUR, LAYOUT_FIELDS, ROAD_ID_FIELDS, SPEED, SPEED_FIELDS
 from .call import Call
 from .form import ANY_GEOMETRY, LINE, Form
 
@@ -190,6 +190,8 @@ def read_network(
         return {"options": options}
     is_timed = speeds or options["fastest"] or bool(speed_fields)
     known = [*(SPEED_FIELDS if is_timed else ()), *[BY_HOUR] * bool(options["times_of_day"])]
+    if call.reader("NETWORK").find(SPEED) and "maxspeed" in known:
+        known.remove("maxspeed")
     network = call.read("NETWORK", SHAPES, network_fields(call, options, known))
     return {"network": network, "options": {**options, **read_network_extras(call)}}
 

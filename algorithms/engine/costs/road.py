@@ -7,12 +7,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra, reverse_cuthill_mckee
+from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import FloatGrid, Floats, Ints, offsets, owners
 from ..machine import on_all_cores
-from ..network.contraction_kernels import contract
+from ..network.contraction import Core, contract_graph
 from ..network.graph import NO_EDGE, Arcs, Network
 from ..network.moves import depends_on_turns, search_graph
 from ..network.paths import draw_runs, find_paths, kernel_graph
@@ -30,15 +29,19 @@ from .base import (
 _SEARCHES_A_BLOCK = 64
 _BLOCK_CELLS = 4_000_000
 _PATHS_A_BLOCK = 1000
+_SHARE_SEARCHED = 0.3
 
 
 class Roads:
-    """One scenario of a network, searched between the nodes in `stops`."""
+    """One scenario of a network, searched between the nodes in `rows` and `columns`."""
 
-    def __init__(self, network: Network, scenario: int, stops: Ints) -> None:
+    def __init__(self, network: Network, scenario: int, rows: Ints, columns: Ints) -> None:
         self.network = network
         self._scenario = scenario
+        stops = np.append(rows, columns)
         self._stops = stops[stops >= 0]
+        # Searches start from the smaller side, and most stop before they cover the whole graph.
+        self._searches = _SHARE_SEARCHED * min(len(rows), len(columns))
 
     @property
     def depends_on_turns(self) -> bool:
@@ -56,24 +59,14 @@ class Roads:
         return self._forward.reversed()
 
     @cached_property
-    def _contracted(self) -> tuple[Ints, Ints, Ints, Floats]:
-        """A smaller graph with the same costs between stops: numbering, tails, heads, costs."""
-        arcs = self._forward
-        keep = np.zeros(arcs.size, dtype=bool)
-        keep[arcs.departure[self._stops]] = keep[arcs.arrival[self._stops]] = True
-        starts, heads, costs = contract(arcs.starts, arcs.heads, arcs.costs, keep)
-        tails = owners(starts)
-        keep[tails] = keep[heads] = True
-        # Neighbours get close numbers, which keeps a search in the processor's cache.
-        links = csr_array((np.ones(len(heads)), (tails, heads)), shape=(len(keep), len(keep)))
-        order = reverse_cuthill_mckee(links)
-        numbering = np.full(len(keep) + 1, -1)
-        numbering[order[keep[order]]] = np.arange(keep.sum())
-        return numbering, numbering[tails], numbering[heads], costs
+    def _core(self) -> Core:
+        ends = self._forward.departure[self._stops], self._forward.arrival[self._stops]
+        return contract_graph(self._forward, np.append(*ends), self._searches)
 
     def search_graph(self, sources: Ints, targets: Ints, *, reverse: bool) -> tuple[Graph, Ints]:
         """The kernel's graph for these targets, and the sources in its numbering."""
-        numbering, tails, heads, costs = self._contracted
+        core = self._core
+        numbering, tails, heads = core.numbering, core.tails, core.heads
         departure, arrival = self._forward.departure, self._forward.arrival
         if reverse:
             tails, heads, departure, arrival = heads, tails, arrival, departure
@@ -84,7 +77,7 @@ class Roads:
         graph = Graph(
             offsets(np.bincount(tails, minlength=size)).astype(np.int32),
             heads[order].astype(np.int32),
-            costs[order],
+            core.costs[order],
             offsets(np.bincount(nodes, minlength=size)).astype(np.int32),
             placed[np.argsort(nodes, kind="stable")].astype(np.int32),
         )

@@ -153,9 +153,10 @@ def _by_road(
     stops = {layer.parameter: each for layer, each in zip(layers, placed)}
     row_nodes = stops[rows.parameter].nodes
     column_nodes = np.concatenate([stops[layer.parameter].nodes for layer in columns])
-    every = np.append(row_nodes, column_nodes)
     costs: list[Costs] = [
-        RoadCosts(Roads(network, scenario, every), row_nodes, column_nodes, reverse)
+        RoadCosts(
+            Roads(network, scenario, row_nodes, column_nodes), row_nodes, column_nodes, reverse
+        )
         for scenario in range(network.forward.shape[1])
     ]
     reasons = {parameter: each.reasons for parameter, each in stops.items()}

@@ -24,6 +24,8 @@ def id_text(value: Any) -> str:
     """An id as text. A whole number has no decimals, however it was stored."""
     if value is None:
         return ""
+    if type(value) is int:
+        return str(value)
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return unicodedata.normalize("NFC", str(value).strip())

@@ -40,8 +40,8 @@ def is_number(text: str) -> bool:
 def read_numbers(table: Table, field: str) -> Floats:
     """A field's numbers, NaN where blank. Text is judged as a whole column."""
     values = table.columns[field]
-    texts = dict.fromkeys(value for value in values if isinstance(value, str))
-    if texts:
+    if str in set(map(type, values)):
+        texts = dict.fromkeys(value for value in values if isinstance(value, str))
         meanings = _interpret(table, field, list(texts))
         values = [meanings[value] if isinstance(value, str) else value for value in values]
     return np.array(values, dtype=np.float64)

@@ -1,4 +1,9 @@
-"""Shrinking a graph without changing the costs between the nodes that matter."""
+"""Shrinking a graph without changing the costs between the vertices that matter.
+
+This is the node contraction of contraction hierarchies (Geisberger, Sanders, Schultes and Delling,
+2008). A vertex is replaced by shortcuts between its neighbours, except where a witness search finds
+another way that is no dearer. It goes in rounds, and stops when a round no longer repays its work.
+"""
 
 from __future__ import annotations
 
@@ -6,132 +11,233 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from ..compiling import kernel
+from ..arrays import Flags, Floats, Ints, SmallInts
+from ..compiling import kernel, lean_kernel
+from .search_kernels import drop_least, push
 
-_MOST_NEIGHBOURS = 5
-_PASSES = 8
+# A witness search gives up after settling this many vertices, or queueing this many.
+_MOST_SETTLED, _MOST_QUEUED = 24, 1000
+# A vertex with more pairs of neighbours than this is not tried.
+_MOST_PAIRS = 150
+# How many more arcs than it removes a contraction may add, at most, in the last rounds.
+_MOST_GROWTH = 14
+# What settling a vertex costs a search, counted in arcs relaxed.
+_ARCS_A_VERTEX = 8
+_SPARE_SLOTS, _SLOTS_AN_ARC = 2, 10
+_UNKNOWN = -(2**30)
 
 
-class Links(NamedTuple):
-    """Linked lists of neighbours. Links 2k and 2k + 1 are the two directions of one pair."""
+class Lists(NamedTuple):
+    """Adjacency lists in one pool. List 2v holds the arcs out of vertex v, and 2v + 1 those in.
+
+    `counts` holds the pool's used slots, the live arcs, and the work of the witness searches.
+    """
 
     first: Ints
-    following: Ints
-    head: Ints
+    size: SmallInts
+    room: SmallInts
+    other: SmallInts
     cost: Floats
-    used: Ints
+    counts: Ints
 
 
-@kernel
-def _find(links: Links, tail: int, head: int) -> int:
-    link = links.first[tail]
-    while link >= 0 and links.head[link] != head:
-        link = links.following[link]
-    return int(link)
+class Scratch(NamedTuple):
+    """A witness search's labels, the vertices that it touched and its heap; and shortcuts found."""
+
+    best: Floats
+    touched: SmallInts
+    keys: Floats
+    queued: SmallInts
+    pairs: SmallInts
+    through: Floats
 
 
-@kernel
-def _offer(links: Links, tail: int, head: int, cost: float) -> None:
-    """Lower the cost from `tail` to `head`, linking them first if need be."""
-    link = _find(links, tail, head)
-    if link < 0:
-        link = links.used[0]
-        links.used[0] += 2
-        for slot, here, there in ((link, tail, head), (link + 1, head, tail)):
-            links.head[slot], links.following[slot] = there, links.first[here]
-            links.first[here] = slot
-    links.cost[link] = min(links.cost[link], cost)
+_USED, _ARCS, _WORK = 0, 1, 2
 
 
-@kernel
-def _unlink(links: Links, tail: int, link: int) -> None:
-    if links.first[tail] == link:
-        links.first[tail] = links.following[link]
-        return
-    before = links.first[tail]
-    while links.following[before] != link:
-        before = links.following[before]
-    links.following[before] = links.following[link]
-
-
-@kernel
-def _needs_shortcut(links: Links, inward: int, outward: int) -> bool:
-    """Whether no way of one or two arcs round a node is as cheap as the way through it."""
-    through = links.cost[inward ^ 1] + links.cost[outward]
-    start, node, goal = links.head[inward], links.head[inward ^ 1], links.head[outward]
-    link = links.first[start]
-    while link >= 0 and through < np.inf:
-        middle = links.head[link]
-        if middle == goal and links.cost[link] <= through:
+@lean_kernel
+def _offer(lists: Lists, which: int, other: int, cost: float) -> bool:
+    """Lower the cost of an entry of a list, or add the entry. Says whether it is new."""
+    first, size = lists.first[which], lists.size[which]
+    for slot in range(first, first + size):
+        if lists.other[slot] == other:
+            lists.cost[slot] = min(lists.cost[slot], cost)
             return False
-        if middle != node and middle != goal and links.cost[link] <= through:
-            onward = _find(links, middle, goal)
-            if onward >= 0 and links.cost[link] + links.cost[onward] <= through:
-                return False
-        link = links.following[link]
-    return bool(through < np.inf)
+    if size == lists.room[which]:
+        moved = lists.counts[_USED]
+        for step in range(size):
+            lists.other[moved + step] = lists.other[first + step]
+            lists.cost[moved + step] = lists.cost[first + step]
+        first = lists.first[which] = moved
+        lists.room[which] = 2 * size + _SPARE_SLOTS
+        lists.counts[_USED] += lists.room[which]
+    lists.other[first + size], lists.cost[first + size] = other, cost
+    lists.size[which] += 1
+    return True
 
 
-@kernel
-def _try_removing(links: Links, node: int, around: Ints, needed: Flags) -> None:
-    """Replace a node by shortcuts between its neighbours, unless that adds arcs overall."""
-    size, arcs, link = 0, 0, links.first[node]
-    while link >= 0:
-        if size == len(around):
-            return
-        around[size] = link
-        size += 1
-        arcs += int(links.cost[link] < np.inf) + int(links.cost[link ^ 1] < np.inf)
-        link = links.following[link]
-    for pair in range(size * size):
-        inward, outward = around[pair // size], around[pair % size]
-        needed[pair] = inward != outward and _needs_shortcut(links, inward, outward)
-    shortcuts = needed[: size * size].sum()
-    if shortcuts > arcs + 2 or links.used[0] + 2 * shortcuts > len(links.head):
-        return
-    for pair in range(size * size):
-        inward, outward = around[pair // size], around[pair % size]
-        if needed[pair]:
-            through = links.cost[inward ^ 1] + links.cost[outward]
-            _offer(links, links.head[inward], links.head[outward], through)
-    for link in around[:size]:
-        _unlink(links, links.head[link], link ^ 1)
-    links.first[node] = -1
+@lean_kernel
+def _drop(lists: Lists, which: int, other: int) -> None:
+    slot = lists.first[which]
+    while lists.other[slot] != other:
+        slot += 1
+    lists.size[which] -= 1
+    last = lists.first[which] + lists.size[which]
+    lists.other[slot], lists.cost[slot] = lists.other[last], lists.cost[last]
 
 
-@kernel
-def contract(starts: Ints, heads: Ints, costs: Floats, keep: Flags) -> tuple[Ints, Ints, Floats]:
-    """Remove the simple nodes that are not in `keep`. Returns arcs grouped by tail, as given."""
-    room = 6 * len(heads) + 16
-    links = Links(
-        np.full(len(keep), -1),
-        np.empty(room, np.int64),
-        np.empty(room, np.int64),
-        np.full(room, np.inf),
-        np.zeros(1, np.int64),
-    )
-    for node in range(len(keep)):
-        for arc in range(starts[node], starts[node + 1]):
-            _offer(links, node, heads[arc], costs[arc])
-    around = np.empty(_MOST_NEIGHBOURS, np.int64)
-    needed = np.empty(_MOST_NEIGHBOURS**2, np.bool_)
-    for round_ in range(_PASSES):
-        # Dead ends and chains go first, since they cost nothing.
-        most = min(round_ // 2 + 2, _MOST_NEIGHBOURS)
-        for node in range(len(keep)):
-            if not keep[node] and links.first[node] >= 0:
-                _try_removing(links, node, around[:most], needed)
-
-    new_starts = np.zeros(len(starts), np.int64)
-    kept = np.empty(room, np.int64)
-    size = 0
-    for node in range(len(keep)):
-        link = links.first[node]
-        while link >= 0:
-            if links.cost[link] < np.inf:
-                kept[size] = link
+@lean_kernel
+def _search_witnesses(
+    lists: Lists, scratch: Scratch, source: int, avoided: int, limit: float
+) -> int:
+    """A short Dijkstra search round a vertex. Returns how many labels it has set."""
+    best, keys, queued = scratch.best, scratch.keys, scratch.queued
+    best[source], keys[0], queued[0], scratch.touched[0] = 0.0, 0.0, source, source
+    size, reached, settled = 1, 1, 0
+    while size > 0 and settled < _MOST_SETTLED:
+        cost, vertex = keys[0], queued[0]
+        size -= 1
+        drop_least(keys, queued, size)
+        if cost > best[vertex]:
+            continue
+        settled += 1
+        first = lists.first[2 * vertex]
+        lists.counts[_WORK] += lists.size[2 * vertex] + _ARCS_A_VERTEX
+        for slot in range(first, first + lists.size[2 * vertex]):
+            head, reach = lists.other[slot], cost + lists.cost[slot]
+            if reach <= limit and reach < best[head] and head != avoided and reached < _MOST_QUEUED:
+                best[head], scratch.touched[reached] = reach, head
+                push(keys, queued, size, reach, head)
                 size += 1
-            link = links.following[link]
-        new_starts[node + 1] = size
-    return new_starts, links.head[kept[:size]], links.cost[kept[:size]]
+                reached += 1
+    return reached
+
+
+@lean_kernel
+def _find_shortcuts(lists: Lists, scratch: Scratch, vertex: int) -> int:
+    """List the shortcuts that would stand in for a vertex, and count them."""
+    outs = range(lists.first[2 * vertex], lists.first[2 * vertex] + lists.size[2 * vertex])
+    ins = lists.first[2 * vertex + 1]
+    found = 0
+    for inward in range(ins, ins + lists.size[2 * vertex + 1]):
+        tail, furthest = lists.other[inward], -1.0
+        for outward in outs:
+            if lists.other[outward] != tail:
+                furthest = max(furthest, lists.cost[outward])
+        if furthest < 0:
+            continue
+        reached = _search_witnesses(lists, scratch, tail, vertex, lists.cost[inward] + furthest)
+        for outward in outs:
+            head, through = lists.other[outward], lists.cost[inward] + lists.cost[outward]
+            if through < scratch.best[head]:
+                scratch.pairs[2 * found], scratch.pairs[2 * found + 1] = tail, head
+                scratch.through[found] = through
+                found += 1
+        for index in range(reached):
+            scratch.best[scratch.touched[index]] = np.inf
+    return found
+
+
+@lean_kernel
+def _remove(lists: Lists, scratch: Scratch, vertex: int, shortcuts: int, growth: SmallInts) -> None:
+    """Swap a vertex for the shortcuts in `scratch`, and forget its neighbours' `growth`."""
+    for side in range(2):
+        first = lists.first[2 * vertex + side]
+        for slot in range(first, first + lists.size[2 * vertex + side]):
+            _drop(lists, 2 * lists.other[slot] + 1 - side, vertex)
+            growth[lists.other[slot]] = _UNKNOWN
+        lists.counts[_ARCS] -= lists.size[2 * vertex + side]
+        lists.size[2 * vertex + side] = 0
+    for index in range(shortcuts):
+        tail, head = scratch.pairs[2 * index], scratch.pairs[2 * index + 1]
+        lists.counts[_ARCS] += _offer(lists, 2 * tail, head, scratch.through[index])
+        _offer(lists, 2 * head + 1, tail, scratch.through[index])
+
+
+@lean_kernel
+def _has_room(lists: Lists, vertex: int) -> bool:
+    """Whether the pool can take it if every neighbour's list has to grow."""
+    needed = 0
+    for which in range(2 * vertex, 2 * vertex + 2):
+        for slot in range(lists.first[which], lists.first[which] + lists.size[which]):
+            needed += 4 * (lists.size[2 * lists.other[slot] + 1 - which % 2] + _MOST_PAIRS)
+    return bool(lists.counts[_USED] + needed <= len(lists.other))
+
+
+@kernel
+def _as_lists(starts: Ints, heads: Ints, costs: Floats) -> Lists:
+    room = np.full(2 * len(starts) - 2, _SPARE_SLOTS, np.int32)
+    for tail in range(len(starts) - 1):
+        for arc in range(starts[tail], starts[tail + 1]):
+            room[2 * tail] += 1
+            room[2 * heads[arc] + 1] += 1
+    slots = room.sum() + _SLOTS_AN_ARC * len(heads) + 8 * _MOST_PAIRS**2
+    lists = Lists(
+        np.cumsum(room.astype(np.int64)) - room,
+        np.zeros(len(room), np.int32),
+        room,
+        np.empty(slots, np.int32),
+        np.empty(slots),
+        np.array([room.sum(), 0, 0]),
+    )
+    for tail in range(len(starts) - 1):
+        for arc in range(starts[tail], starts[tail + 1]):
+            if heads[arc] != tail:
+                lists.counts[_ARCS] += _offer(lists, 2 * tail, heads[arc], costs[arc])
+                _offer(lists, 2 * heads[arc] + 1, tail, costs[arc])
+    return lists
+
+
+@lean_kernel
+def _contract_round(
+    lists: Lists, scratch: Scratch, done: Flags, growth: SmallInts, most: int
+) -> int:
+    """Remove the vertices that add at most `most` arcs overall, and count them.
+
+    `growth` remembers that figure for the vertices whose neighbourhood has not changed.
+    """
+    removed = 0
+    for vertex in range(len(done)):
+        outs, ins = lists.size[2 * vertex], lists.size[2 * vertex + 1]
+        if done[vertex] or growth[vertex] > most or outs * ins > min(_MOST_PAIRS, 10 * most + 16):
+            continue
+        shortcuts = _find_shortcuts(lists, scratch, vertex)
+        growth[vertex] = shortcuts - outs - ins
+        if growth[vertex] <= most and _has_room(lists, vertex):
+            _remove(lists, scratch, vertex, shortcuts, growth)
+            done[vertex] = True
+            removed += 1
+    return removed
+
+
+@kernel
+def contract(
+    starts: Ints, heads: Ints, costs: Floats, keep: Flags, searches: float
+) -> tuple[Ints, Ints, Floats]:
+    """Remove vertices that are not in `keep`, while that repays so many whole `searches`.
+
+    Returns the arcs that are left, grouped by tail as they were given.
+    """
+    lists = _as_lists(starts, heads, costs)
+    scratch = Scratch(
+        np.full(len(keep), np.inf),
+        np.empty(_MOST_QUEUED, np.int32),
+        np.empty(_MOST_QUEUED + 2),
+        np.empty(_MOST_QUEUED + 2, np.int32),
+        np.empty(2 * _MOST_PAIRS, np.int32),
+        np.empty(_MOST_PAIRS),
+    )
+    done, growth = keep.copy(), np.full(len(keep), _UNKNOWN, np.int32)
+    for most in range(-1, _MOST_GROWTH + 1):
+        arcs, lists.counts[_WORK] = lists.counts[_ARCS], 0
+        removed = _contract_round(lists, scratch, done, growth, most)
+        saved = _ARCS_A_VERTEX * removed + arcs - lists.counts[_ARCS]
+        if saved * searches < lists.counts[_WORK]:
+            break
+    new_starts = np.zeros(len(starts), np.int64)
+    new_starts[1:] = np.cumsum(lists.size[::2].astype(np.int64))
+    slots = np.empty(new_starts[-1], np.int64)
+    for vertex in range(len(keep)):
+        for step in range(lists.size[2 * vertex]):
+            slots[new_starts[vertex] + step] = lists.first[2 * vertex] + step
+    return new_starts, lists.other[slots].astype(np.int64), lists.cost[slots]

@@ -19,6 +19,7 @@ from ..arrays import (
     offsets,
     owners,
     spans,
+    values_at,
 )
 from ..ground import Ground
 from .rules import Rules
@@ -153,13 +154,10 @@ class Network:
         return replace(self, **{name: getattr(self, name)[edges] for name in _BY_EDGE})
 
     def xy_at(self, positions: Floats) -> FloatGrid:
-        before = positions.astype(np.int64)
-        after = np.minimum(before + 1, len(self.xy) - 1)
-        step = self.xy[after] - self.xy[before]
-        return np.asarray(self.xy[before] + (positions - before)[:, None] * step)
+        return values_at(self.xy, positions)
 
     def measure_at(self, positions: Floats) -> Floats:
-        return np.asarray(np.interp(positions, np.arange(len(self.measure)), self.measure))
+        return values_at(self.measure, positions)
 
     def position_at(self, measures: Floats) -> Floats:
         return np.asarray(np.interp(measures, self.measure, np.arange(len(self.measure))))

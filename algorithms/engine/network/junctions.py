@@ -69,11 +69,13 @@ def _node_id_fields(table: Table) -> tuple[str, str] | None:
 
 def _end_ids(table: Table, lines: Lines, fields: tuple[str, str]) -> Ints:
     """A number for the id at each first end and then each last end, or -1."""
-    numbers = {"": 0}
-    by_feature = [
-        np.array([numbers.setdefault(id_text(id_), len(numbers)) for id_ in table.columns[field]])
-        for field in fields
-    ]
+    values = [*table.columns[fields[0]], *table.columns[fields[1]]]
+    if set(map(type, values)) == {int}:
+        by_feature = 1 + np.unique(values, return_inverse=True)[1].reshape(2, -1)
+    else:
+        numbers = {"": 0}
+        texts = map(id_text, values)
+        by_feature = np.reshape([numbers.setdefault(text, len(numbers)) for text in texts], (2, -1))
     # The inner ends of a multi-line have no id.
     opens = np.diff(lines.row, prepend=-1) != 0
     ids = np.concatenate(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, SmallInts
-from ..compiling import kernel
+from ..compiling import kernel, lean_kernel
 
 
 class Graph(NamedTuple):
@@ -20,8 +20,8 @@ class Graph(NamedTuple):
     targets: SmallInts
 
 
-@kernel
-def _push(keys: Floats, nodes: SmallInts, size: int, key: float, node: int) -> None:
+@lean_kernel
+def push(keys: Floats, nodes: SmallInts, size: int, key: float, node: int) -> None:
     """Add to a binary heap that holds `size` entries."""
     while size > 0 and keys[(size - 1) >> 1] > key:
         parent = (size - 1) >> 1
@@ -30,8 +30,8 @@ def _push(keys: Floats, nodes: SmallInts, size: int, key: float, node: int) -> N
     keys[size], nodes[size] = key, node
 
 
-@kernel
-def _drop_least(keys: Floats, nodes: SmallInts, size: int) -> None:
+@lean_kernel
+def drop_least(keys: Floats, nodes: SmallInts, size: int) -> None:
     """Remove the top of a binary heap, leaving `size` entries."""
     key, node = keys[size], nodes[size]
     keys[size] = np.inf
@@ -70,7 +70,7 @@ def nearest_targets(
         while size > 0 and total < quota and keys[0] <= limit:
             cost, node = keys[0], nodes[0]
             size -= 1
-            _drop_least(keys, nodes, size)
+            drop_least(keys, nodes, size)
             if cost > best[node]:
                 continue
             for slot in range(target_starts[node], target_starts[node + 1]):
@@ -81,7 +81,7 @@ def nearest_targets(
                 head, reach = heads[arc], cost + arc_costs[arc]
                 if reach < best[head]:
                     best[head] = reach
-                    _push(keys, nodes, size, reach, head)
+                    push(keys, nodes, size, reach, head)
                     size += 1
         counts[index] = total - (quota - wanted[index])
     return counts, found[:total], costs[:total]
@@ -112,7 +112,7 @@ def shortest_paths(
         while size > 0 and waiting > 0:
             cost, node = keys[0], nodes[0]
             size -= 1
-            _drop_least(keys, nodes, size)
+            drop_least(keys, nodes, size)
             if cost > best[node]:
                 continue
             waiting -= is_goal[node]
@@ -122,7 +122,7 @@ def shortest_paths(
                     touched[reached] = head
                     reached += best[head] == np.inf
                     best[head], previous[head], by_arc[head] = reach, node, arc
-                    _push(keys, nodes, size, reach, head)
+                    push(keys, nodes, size, reach, head)
                     size += 1
         for slot in range(goal_starts[index], goal_starts[index + 1]):
             goal = goals[slot]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...errors import AllocusError
 from ...road_fields import BLOCKED_AT, ROAD_ID, TURN_RULES
 from ...tables import Table
 from ..arrays import Ints
-from ..inputs.ids import id_text
+from ..inputs.ids import id_text, plain_name
 from ..run import Run
 from ..words import count
 from .graph import Network
@@ -47,12 +47,20 @@ def turn_text(
     )
 
 
-def rows_by_id(table: Table, field: str) -> dict[str, list[int]]:
-    """The features that have each road id. The pieces of a road that was split share one."""
-    rows = defaultdict(list)
-    for row, value in enumerate(table.columns[field] if field else table.feature_ids):
-        rows[id_text(value)].append(row)
-    return dict(rows)
+def rows_by_id(table: Table, field: str, wanted: Collection[str]) -> dict[str, list[int]]:
+    """The features that have each wanted road id. The pieces of a split road share one.
+
+    `7`, `07` and `7.0` name the same road, unless the layer tells them apart.
+    """
+    values = table.columns[field] if field else table.feature_ids
+    names = {plain_name(name) for name in wanted}
+    numbers = {int(name) for name in names if re.fullmatch(r"-?[0-9]+", name)}
+    exact, alike = defaultdict(list), defaultdict(list)
+    for row, value in enumerate(values):
+        if value in numbers if type(value) is int else plain_name(value) in names:
+            exact[id_text(value)].append(row)
+            alike[plain_name(value)].append(row)
+    return {name: exact.get(name) or alike[plain_name(name)] for name in wanted if name}
 
 
 def read_stored_turns(run: Run, edges: RoadEdges, tracer: Tracer) -> list[Restriction]:
@@ -67,7 +75,8 @@ def read_stored_turns(run: Run, edges: RoadEdges, tracer: Tracer) -> list[Restri
             f"Layer '{table.name}' has turn restrictions in '{field}', but no field '{ROAD_ID}' "
             "for the roads that they name. Keep both fields, or neither."
         )
-    ends, rows_of = RoadEnds(edges, [row for row, _ in rules]), rows_by_id(table, id_field)
+    named = {name for _, rule in rules for name in rule["roads"].split()}
+    ends, rows_of = RoadEnds(edges, [row for row, _ in rules]), rows_by_id(table, id_field, named)
     restrictions, broken = [], []
     for row, rule in rules:
         first = ends.arriving(row, rule["end"].lower())

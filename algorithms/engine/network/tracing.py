@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatGrid, Floats, Ints
+from ..arrays import FloatGrid, Floats, Ints, values_at
 
 # The angles that each word for a turn may stand for, in degrees to the left.
 _ANGLES = {"left": (20, 170), "right": (-170, -20), "straight": (-45, 45)}
@@ -87,16 +87,12 @@ def end_headings(
 
     `flat` holds the vertices on a map that keeps angles, and `begin` and `end` are positions.
     """
-    vertices = np.arange(len(measure))
-    low, high = np.interp(begin, vertices, measure), np.interp(end, vertices, measure)
+    low, high = values_at(measure, begin), values_at(measure, end)
     step = np.minimum(high - low, reach)
     headings = []
     for position, towards in ((begin, low + step), (end, high - step)):
         # The measure stands still between two lines, so the position is held to this one.
-        inner = np.clip(np.interp(towards, measure, vertices), begin, end)
-        east, north = (
-            np.interp(inner, vertices, axis) - np.interp(position, vertices, axis)
-            for axis in flat.T
-        )
+        inner = np.clip(np.interp(towards, measure, np.arange(len(measure))), begin, end)
+        east, north = (values_at(flat, inner) - values_at(flat, position)).T
         headings.append(np.arctan2(north, east))
     return np.column_stack(headings)

@@ -12,7 +12,7 @@ from ...errors import AllocusError
 from ...road_fields import ROAD_ID_FIELDS
 from ...tables import Table
 from ..arrays import Floats
-from ..inputs.ids import id_text, plain_name
+from ..inputs.ids import id_text
 from ..inputs.numbers import is_blank, read_amounts
 from ..run import Run
 from ..words import count
@@ -41,16 +41,15 @@ def read_turn_table(
     roads, paths = edges.table, _read_paths(turns, options)
     id_field = options.road_id_field or first_field(roads, ROAD_ID_FIELDS)
     ids = f"field '{id_field}'" if id_field else "the feature ids"
-    rows_of = rows_by_id(roads, id_field)
-    rows_of = {**{plain_name(name): rows for name, rows in rows_of.items()}, **rows_of}
+    rows_of = rows_by_id(roads, id_field, {name for path in paths for name in path})
     kinds, minutes = _read_kinds(turns)
     hours = turns.columns.get(first_field(turns, ("hours",)), [None] * len(turns))
     is_open = set(edges.network.open_edges().tolist())
     restrictions, faults = [], defaultdict(list)
     for row, names in enumerate(paths):
-        found = [rows_of.get(name) or rows_of.get(plain_name(name)) for name in names]
-        if not all(names) or not all(found):
-            name = next(name for name, rows in zip(names, found) if not name or not rows)
+        found = [rows_of.get(name) for name in names]
+        if not all(found):
+            name = next(name for name, rows in zip(names, found) if not rows)
             faults[f"name a road that is not in {ids} of '{roads.name}'"].append((row, name))
             continue
         first, *via, last = (edges.both_ways(rows or ()) for rows in found)
