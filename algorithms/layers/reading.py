@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -20,13 +20,15 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError, CancelledError
 from ..memory import require_memory
 from ..tables import Table
+from .bulk import read_in_bulk
 from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
-from .frames import Reprojection, degrees, is_planar, metres_per_unit
+from .frames import Reprojection, degrees, is_planar, metres_per_unit, worker_crs
 from .geometries import as_coordinates, as_wkb
 from .progress import watched
 from .sheets import Sheet, is_sheet
@@ -37,6 +39,25 @@ NO_GEOMETRY, POINTS, SHAPES, AREAS = range(4)
 LIMITS = ((50_000_000, 400), (5_000_000, 1500), (10_000_000, 3000), (1_000_000, 12_000))
 _LONGEST_SIDE_METRES = 1000
 _BATCH = 10_000
+_STRAIGHT_LINES = (WkbType.LineString, WkbType.MultiLineString)
+_Converter = Callable[[QgsGeometry], Any]
+
+
+class _Contents(NamedTuple):
+    """What was read. `failed` holds the ids of features whose coordinates are impossible."""
+
+    feature_ids: list[int]
+    columns: dict[str, list[Any]]
+    places: list[Any]
+    failed: list[int]
+    kept: list[QgsFeature]
+
+    def place(self, shape: QgsGeometry, feature_id: int, convert: _Converter) -> None:
+        try:
+            self.places.append(convert(shape))
+        except ValueError:
+            self.failed.append(feature_id)
+            self.places.append(convert(QgsGeometry()))
 
 
 @dataclass(frozen=True)
@@ -60,7 +81,11 @@ class Reader:
         name: str,
         parameter: str,
         feedback: QgsProcessingFeedback,
+        *,
+        is_whole: bool = False,
     ) -> None:
+        """`is_whole` says that the source is all of the layer: no selection, limit or filter."""
+        self._whole_layer = layer if is_whole else None
         self.name, self._parameter, self._feedback = name, parameter, feedback
         self._sheet = Sheet(layer, source, name, feedback) if is_sheet(layer) else None
         self._loaded = source
@@ -98,24 +123,11 @@ class Reader:
         indexes = {name: self._index(name) for name in wanted}
         if self._sheet:
             self._sheet.check([*map(self.find, indexes)], self.find(id_field))
-        columns: dict[str, list[Any]] = {name: [] for name in indexes}
-        convert, feature_ids, kept = self._converter(geometry, context), [], []
-        places: list[Any] = []
-        failed: list[int] = []
-        # Each attribute that crosses into Python takes time, so only the wanted ones do.
-        slots = [(columns[name].append, index) for name, index in indexes.items()]
-        for feature in self._features(None if keep else [*indexes.values()], geometry):
-            feature_ids.append(feature.id())
-            for append, index in slots:
-                append(feature[index])
-            if keep:
-                kept.append(feature)
-            if geometry != NO_GEOMETRY:
-                try:
-                    places.append(convert(feature.geometry()))
-                except ValueError:
-                    failed.append(feature.id())
-                    places.append(convert(QgsGeometry()))
+        convert = self._converter(geometry, context)
+        found = None if keep else self._in_bulk(indexes, geometry, convert)
+        feature_ids, columns, places, failed, kept = found or self._one_by_one(
+            indexes, geometry, convert, keep=keep
+        )
         self._check(len(feature_ids), failed)
         columns = {name: self._plain(name, values) for name, values in columns.items()}
         crs = self.source.sourceCrs()
@@ -131,9 +143,43 @@ class Reader:
         )
         return Layer(table, crs, self.source.fields(), self.source.wkbType(), kept)
 
-    def _converter(
-        self, geometry: int, context: QgsCoordinateTransformContext
-    ) -> Callable[[QgsGeometry], Any]:
+    def _one_by_one(
+        self, indexes: dict[str, int], geometry: int, convert: _Converter, *, keep: bool
+    ) -> _Contents:
+        found = _Contents([], {name: [] for name in indexes}, [], [], [])
+        # Each attribute that crosses into Python takes time, so only the wanted ones do.
+        slots = [(found.columns[name].append, index) for name, index in indexes.items()]
+        for feature in self._features(None if keep else [*indexes.values()], geometry):
+            found.feature_ids.append(feature.id())
+            for append, index in slots:
+                append(feature[index])
+            if keep:
+                found.kept.append(feature)
+            if geometry != NO_GEOMETRY:
+                found.place(feature.geometry(), feature.id(), convert)
+        return found
+
+    def _in_bulk(
+        self, indexes: dict[str, int], geometry: int, convert: _Converter
+    ) -> _Contents | None:
+        layer, has_shapes = self._whole_layer, geometry != NO_GEOMETRY
+        if layer is None:
+            return None
+        lists = read_in_bulk(layer, [*indexes.values()], self._feedback, shapes=has_shapes)
+        if lists is None:
+            return None
+        found = _Contents(lists[0], dict(zip(indexes, lists[1:])), [], [], [])
+        is_straight = QgsWkbTypes.flatType(layer.wkbType()) in _STRAIGHT_LINES
+        if geometry == SHAPES and is_straight and worker_crs(layer.crs()) == layer.crs():
+            return found._replace(places=lists[-1])
+        for feature_id, wkb in watched(zip(lists[0], lists[-1] * has_shapes), self._feedback):
+            shape = QgsGeometry()
+            if wkb:
+                shape.fromWkb(wkb)
+            found.place(shape, feature_id, convert)
+        return found
+
+    def _converter(self, geometry: int, context: QgsCoordinateTransformContext) -> _Converter:
         crs = self.source.sourceCrs()
         reproject = Reprojection(crs, degrees(), context)
         if geometry == POINTS:

@@ -160,7 +160,16 @@ class Call:
                 "A text file in UTF-16 or with title lines may need Layer > Add Layer > Add "
                 "Delimited Text Layer."
             )
-        return Reader(source, layer, title, name, self.feedback)
+        value = self.parameters.get(name)
+        is_part = isinstance(value, (QgsProperty, dict)) or (
+            isinstance(value, QgsProcessingFeatureSourceDefinition)
+            and (
+                value.selectedFeaturesOnly
+                or value.featureLimit >= 0
+                or getattr(value, "filterExpression", "")
+            )
+        )
+        return Reader(source, layer, title, name, self.feedback, is_whole=not is_part)
 
     def source_text(self, name: str) -> str:
         """Where an input comes from, with any file's path first."""

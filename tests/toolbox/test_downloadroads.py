@@ -2,7 +2,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsSettings
 
 from allocus.algorithms.worker.locations import user_folder
-from allocus.tests.support.osm_samples import Server, osm_xml, overpass_json
+from allocus.tests.support.osm_samples import Server, harbour_town, osm_xml, overpass_json
 from allocus.tests.support.qgis_session import Background, layer, reprojected, rows, run
 
 EXTENT = "6.999,7.005,44.999,45.004 [EPSG:4326]"
@@ -25,21 +25,36 @@ def download(server, **parameters):
     return run("downloadroads", OVERPASS_URL=server.url, NOMINATIM_URL=server.url, **parameters)
 
 
-def summary(result):
-    return sorted(
-        (r["oneway"], r["u"] if r["oneway"] == "yes" else 0, round(r["length"], 2), r["speed_kph"])
-        for r in rows(result["OUTPUT"])
-    )
+def whole(result):
+    return rows(result["OUTPUT"]), [
+        each.geometry().asWkt() for each in result["OUTPUT"].getFeatures()
+    ]
 
 
-def test_a_place_an_area_and_an_extent_give_what_an_import_gives(server, tmp_path):
-    (tmp_path / "same.osm").write_bytes(osm_xml())
-    expected = summary(run("importroads", FILE=str(tmp_path / "same.osm")))
-    ring = "POLYGON((6.999 44.999, 7.005 44.999, 7.005 45.004, 6.999 45.004, 6.999 44.999))"
-    area = reprojected(layer("Polygon", [ring], "EPSG:4326"), "EPSG:3857")
-    for where in ({"PLACE": "Sampleton"}, {"AREA": area}, {"EXTENT": EXTENT}):
-        assert summary(download(server, **where)) == expected
+@pytest.mark.parametrize("mode", range(3))
+def test_a_place_an_area_and_an_extent_give_what_an_import_gives(server, tmp_path, mode):
+    server.data = harbour_town() if mode != 2 else server.data
+    (tmp_path / "same.osm").write_bytes(osm_xml(*server.data))
+    ring = "POLYGON((6.999 44.999, 7.01 44.999, 7.01 45.007, 6.999 45.007, 6.999 44.999))"
+    where = [
+        {"AREA": reprojected(layer("Polygon", [ring], "EPSG:4326"), "EPSG:3857")},
+        {"EXTENT": "6.999,7.01,44.999,45.007 [EPSG:4326]"},
+        {"PLACE": "Sampleton"},
+    ][mode]
+    expected = whole(run("importroads", FILE=str(tmp_path / "same.osm"), MODE=mode))
+    assert whole(download(server, MODE=mode, **where)) == expected
     assert {agent.split("/")[0] for _, agent in server.requests} == {"Allocus"}
+
+
+def test_scattered_areas_are_asked_for_one_by_one_and_not_as_their_hull(server):
+    corners = [(6.999, 44.999), (9.5, 45), (8, 47.5)]
+    squares = [
+        f"POLYGON(({x} {y}, {x + 0.01} {y}, {x + 0.01} {y + 0.01}, {x} {y + 0.01}, {x} {y}))"
+        for x, y in corners
+    ]
+    result = download(server, AREA=layer("Polygon", squares, "EPSG:4326"))
+    assert (result["ROAD_COUNT"], len(server.queries)) == (4, 3)
+    assert any(phase.startswith("Downloading the roads of 3.") for phase in result["LOG"].phases)
 
 
 def test_replies_are_cached_unless_the_cache_is_off_or_cut_short(server, tmp_path):

@@ -28,10 +28,10 @@ def imported(tmp_path, content, name="roads.osm", **options):
 def test_ways_are_cut_at_junctions_and_drawn_the_way_they_run(tmp_path, name, content):
     roads = rows(imported(tmp_path, content, name)["OUTPUT"])
     assert [(r["u"], r["v"], r["oneway"], round(r["speed_kph"])) for r in roads] == [
-        (1, 2, "no", 48),
-        (2, 3, "no", 48),
-        (4, 2, "yes", 30),
-        (4, 5, "no", 30),
+        (1, 2, "no", 41),
+        (2, 3, "no", 41),
+        (4, 2, "yes", 27),
+        (4, 5, "no", 27),
     ]
     assert roads[2]["length"] == pytest.approx(222.26, abs=0.01)
 

@@ -76,6 +76,11 @@ class Costs(ABC):
         """Whether going by way of a third place is sure to be no cheaper than going direct."""
         return False
 
+    @property
+    def is_grid_cheap(self) -> bool:
+        """Whether computing every cost at once is quicker than coming back for more."""
+        return self.shape[0] * self.shape[1] <= _BLOCK_CELLS
+
     def among_columns(self) -> Costs:
         """The costs from each column place to each other, where the source can tell."""
         raise NotImplementedError

@@ -30,6 +30,7 @@ _SEARCHES_A_BLOCK = 64
 _BLOCK_CELLS = 4_000_000
 _PATHS_A_BLOCK = 1000
 _SHARE_SEARCHED = 0.3
+_CHEAP_ARC_VISITS = 1e8
 
 
 class Roads:
@@ -148,6 +149,11 @@ class RoadCosts(Costs):
     def is_metric(self) -> bool:
         # At a stop a vehicle may turn round, which can beat the direct way.
         return not self.roads.depends_on_turns
+
+    @property
+    def is_grid_cheap(self) -> bool:
+        arcs = len(self.roads.arcs(reverse=False).heads)
+        return super().is_grid_cheap and min(self.shape) * arcs <= _CHEAP_ARC_VISITS
 
     def paths(self, rows: Ints, columns: Ints) -> list[bytes]:
         if len(np.unique(rows)) < len(np.unique(columns)):

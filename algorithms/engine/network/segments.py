@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets
+from ..arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets, owners, spans
 from .graph import Network
+
+# The index holds runs of this many segments, since making a geometry for each takes long.
+_SEGMENTS_A_RUN = 8
 
 
 @dataclass(frozen=True)
@@ -32,14 +35,21 @@ class Segments:
         self._edge = np.repeat(edges, sizes - 1)
         self._positions = np.column_stack([positions[opening], positions[opening + 1]])
         self._ends = np.stack([flat[opening], flat[opening + 1]], axis=1)
-        self._tree = shapely.STRtree(shapely.linestrings(self._ends))
+        place_in_edge = spans(np.zeros_like(sizes), sizes - 1)
+        first = np.flatnonzero(place_in_edge % _SEGMENTS_A_RUN == 0)
+        self._runs = np.append(first, len(opening))
+        vertices = np.diff(self._runs) + 1
+        runs = flat[spans(opening[first], vertices)]
+        self._tree = shapely.STRtree(shapely.linestrings(runs, indices=owners(offsets(vertices))))
 
     def nearest(self, xy: FloatGrid) -> Spots:
         """The nearest spot to each point."""
         # The ends of trips repeat a few places many times.
         _, first, same = np.unique(label_rows(*xy.T), return_index=True, return_inverse=True)
-        points = shapely.points(self._network.ground.flatten(xy[first]))
-        asking, segments = self._tree.query_nearest(points)
+        flat = self._network.ground.flatten(xy[first])
+        asking, runs = self._tree.query_nearest(shapely.points(flat))
+        pair, segments = self._segments_of(runs)
+        segments = segments[least_of_each(pair, self._gaps(flat[asking[pair]], segments))]
         spots = self._project(xy[first][asking], segments)
         # Of equals a junction wins, so that a point on one is not put on a bridge above it.
         network = self._network
@@ -51,15 +61,17 @@ class Segments:
 
     def within(self, xy: FloatGrid, distance: float) -> tuple[Ints, Spots]:
         """Pairs of a point and the nearest spot on a segment, for every segment in reach."""
-        points = shapely.points(self._network.ground.flatten(xy))
-        asking, segments = self._tree.query(points, predicate="dwithin", distance=distance)
-        return asking, self._project(xy[asking], segments)
+        flat = self._network.ground.flatten(xy)
+        asking, runs = self._tree.query(shapely.points(flat), "dwithin", distance)
+        pair, segments = self._segments_of(runs)
+        near = self._gaps(flat[asking[pair]], segments) <= distance
+        return asking[pair[near]], self._project(xy[asking[pair[near]]], segments[near])
 
     def covered_by(self, shape: Any) -> tuple[Ints, Floats, Floats]:
         """The stretches that a shape on the flat map touches: edge, first and last position."""
-        segments = self._tree.query(shape, predicate="intersects")
+        _, segments = self._segments_of(self._tree.query(shape, predicate="intersects"))
         shapely.prepare(shape)
-        lines = self._tree.geometries[segments]
+        lines = shapely.linestrings(self._ends[segments])
         crossing = ~shapely.contains_properly(shape, lines)
         lines[crossing] = shapely.intersection(lines[crossing], shape)
         parts, owner = shapely.get_parts(lines, return_index=True)
@@ -68,12 +80,24 @@ class Segments:
         low, high = (positions[least_of_each(part, sign * positions)] for sign in (1, -1))
         return self._edge[segments[owner[np.unique(part)]]], low, high
 
-    def _position_on(self, flat: FloatGrid, segments: Ints) -> Floats:
+    def _segments_of(self, runs: Ints) -> tuple[Ints, Ints]:
+        """The segments of some runs, and for each its place among those runs."""
+        sizes = np.diff(self._runs)[runs]
+        return owners(offsets(sizes)), spans(self._runs[runs], sizes)
+
+    def _foot(self, flat: FloatGrid, segments: Ints) -> tuple[Floats, FloatGrid]:
+        """How far along its segment each point's nearest spot is, and the offset from that."""
         start, step = self._ends[segments, 0], np.diff(self._ends[segments], axis=1)[:, 0]
         along = ((flat - start) * step).sum(axis=1)
         fraction = np.clip(along / np.maximum((step**2).sum(axis=1), 1e-300), 0, 1)
+        return fraction, flat - start - fraction[:, None] * step
+
+    def _gaps(self, flat: FloatGrid, segments: Ints) -> Floats:
+        return np.asarray(np.hypot(*self._foot(flat, segments)[1].T))
+
+    def _position_on(self, flat: FloatGrid, segments: Ints) -> Floats:
         low, high = self._positions[segments].T
-        return np.asarray(low + fraction * (high - low))
+        return np.asarray(low + self._foot(flat, segments)[0] * (high - low))
 
     def _project(self, xy: FloatGrid, segments: Ints) -> Spots:
         network, ground = self._network, self._network.ground

@@ -18,8 +18,6 @@ from .problem import Problem
 
 # The lists, their copy by site and the copies that the bound works on.
 _BYTES_AN_ENTRY = 64
-# Below this many pairs, computing every cost once is quicker than coming back for more.
-_SMALL = 2_000_000
 _SITES_IN_VIEW = 4
 _SHORTEST = 24
 _GROWTH = 3
@@ -38,7 +36,7 @@ class Shortlists:
         length = candidates if complete else max(int(_SITES_IN_VIEW * territory), _SHORTEST)
         self._lengths = np.full(points, min(length, candidates))
         self._fetched = self._lengths.copy()
-        if points * candidates <= _SMALL:
+        if problem.costs.is_grid_cheap:
             self._fetched[:] = candidates
         entries = problem.costs.expected_entries(self._fetched, problem.cutoff)
         self._require_room(entries, complete=complete)

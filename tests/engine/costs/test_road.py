@@ -55,7 +55,7 @@ def test_every_way_of_asking_gives_the_true_costs(seed, reverse):
 def test_lines_run_legally_from_start_to_end_at_the_stated_cost(seed, reverse):
     travel, true, graph = random_town(seed, reverse)
     rows, columns = np.nonzero(np.isfinite(true))
-    lines = shapely.from_wkb(travel.lines(rows, columns, true[rows, columns], straight=False))
+    lines = shapely.from_wkb(travel.lines(rows, columns, straight=False))
     for line, row, column in zip(lines, rows, columns):
         path = list(dict.fromkeys(line.coords))
         ends = [tuple(travel.row_xy[row]), tuple(travel.column_xy[column])]

@@ -16,6 +16,13 @@ from allocus.algorithms.engine.network.speeds import fill_speeds
         ("RO:urban", 50),
         ("DE:zone:20", 20),
         ("walk", 5),
+        ("DE:rural", 100),
+        ("FR:rural", 80),
+        ("RU:urban", 60),
+        ("BE-VLG:rural", 70),
+        ("BE:rural", 90),
+        ("GB:motorway", 112.654),
+        ("GB:zone20", 32.18688),
     ],
 )
 def test_stated_speeds_are_read(stated, speed):
@@ -23,7 +30,7 @@ def test_stated_speeds_are_read(stated, speed):
 
 
 def test_the_rest_take_their_class_or_the_default_and_are_counted():
-    classes = ["motorway", "residential", "['residential', 'service']", None, "ferry"]
-    speeds = fill_speeds(["none", None, 0, -5, ""], classes, 44)
-    assert speeds.values.tolist() == [110, 30, 30, 44, 44]
-    assert speeds.describe() == "0 read, 2 blank and 3 unreadable"
+    classes = ["motorway", "residential", "['residential', 'service']", None, "ferry", "primary"]
+    speeds = fill_speeds(["none", None, 0, -5, "", "signals"], classes, 44)
+    assert speeds.values.tolist() == [130, 30, 30, 44, 44, 60]
+    assert speeds.describe() == "1 read, 3 blank and 2 unreadable"
