@@ -11,7 +11,8 @@ PACKED_TAGS = "other_tags"
 ROAD_ID = "road_id"
 SPEED, SPEED_BACK = "speed_kph", "speed_back"
 DELAY_FORWARD, DELAY_BACK = "delay_fwd", "delay_back"
-JUNCTION_DELAY, TURN_DELAY, DRIVE_SIDE = "junction_s", "turn_s", "drive_side"
+JUNCTION_DELAY, TURN_DELAY, START_DELAY = "junction_s", "turn_s", "start_s"
+DRIVE_SIDE = "drive_side"
 ACCESS_ONLY, BLOCKED_AT, TURN_RULES = "no_through", "blocked_at", "turn_rules"
 BY_HOUR, TIME_BASIS = "by_hour", "time_basis"
 
@@ -22,7 +23,7 @@ LAYOUT_FIELDS = (
 )
 SPEED_FIELDS = (
     *(SPEED, "maxspeed", SPEED_BACK, DELAY_FORWARD, DELAY_BACK),
-    *(JUNCTION_DELAY, TURN_DELAY, DRIVE_SIDE, TIME_BASIS),
+    *(JUNCTION_DELAY, TURN_DELAY, START_DELAY, DRIVE_SIDE, TIME_BASIS),
 )
 # What a table of turns names roads by, if no field is chosen.
 ROAD_ID_FIELDS = (ROAD_ID, "id", "link_id", "edge_id", "gid", "objectid", "osm_id", "osmid")

@@ -20,7 +20,7 @@ from ..run import Run
 from ..words import count
 from .check import confirm_times, times_on_layer
 from .outputs import as_written, options_for_output, present
-from .problem import Factors, median_error
+from .problem import STARTS, Factors, median_error, with_start_delay
 from .report import Calibration
 from .roads import read_roads
 from .routing import Router
@@ -49,11 +49,13 @@ def calibrate_roads(
     trips = read_trips(run, usual_start=[*options.times_of_day, np.nan][0], **log)
     ends = line_ends(trips.table, "Draw each trip from its start to its end.")
     run.phase("Routing the trips", 25, 35)
-    router = Router(run, roads, as_written(roads, roads.model), plain, ends, trips.start)
+    trial = with_start_delay(roads.model)
+    router = Router(run, roads, as_written(roads, trial), plain, ends, trips.start)
     trips = _sample(trips.without(_unplaced(router.unplaced, len(trips.table))))
     parts = np.zeros((len(trips.table), len(Factors().at(np.nan))))
     parts[trips.usable] = router.parts(trips.usable, Factors())
-    before = parts.sum(axis=1)
+    is_trial = (trial.at_ends != roads.model.at_ends).any()
+    before = parts.sum(axis=1) - is_trial * parts[:, STARTS]
     trips = screen_trips(trips, before)
     used = _usable(run, trips)
 
@@ -70,7 +72,7 @@ def calibrate_roads(
         for each in (before[fit.left_out], fit.predicted)
     ]
     model = replace(
-        fit.factors.applied_to(roads.model, roads.groups),
+        fit.factors.applied_to(trial, roads.groups),
         basis=fitted_basis(roads.mode, len(used), errors[1]),
     )
     sample = _some_hours(trips, used)

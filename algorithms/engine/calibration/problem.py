@@ -9,14 +9,22 @@ import numpy as np
 from ..arrays import FloatGrid, Floats, Ints
 from ..network.classes import GROUP_NAMES, Group
 from ..network.model import TravelModel
+from ..network.rules import Delay
 from ..network.traffic import Profile, Traffic
 
 # The parts of a trip's time. The first are the running times on each group of roads.
-CONTROLS, JUNCTIONS, TURNS, FIXED = range(len(Group), len(Group) + 4)
-PART_NAMES = (*GROUP_NAMES, "Signals, signs and gates", "Junctions", "Turns")
+CONTROLS, JUNCTIONS, TURNS, STARTS, FIXED = range(len(Group), len(Group) + 5)
+PART_NAMES = (
+    *GROUP_NAMES,
+    "Signals, signs and gates",
+    "Junctions",
+    "Turns",
+    "Setting off and pulling up",
+)
 HOURS = 24
 # Traffic is light by definition from midnight until this hour, so those hours have no factor.
 FIRST_BUSY_HOUR = 6
+_TRIAL_START_SECONDS = 15.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +49,7 @@ class Factors:
             model,
             speeds=np.maximum(model.speeds / running, 0.01).round(2),
             delays=(model.delays * controls).round(2),
-            junction=(model.junction * self.parts[JUNCTIONS]).round(2),
-            turning=(model.turning * self.parts[TURNS]).round(2),
+            at_ends=(model.at_ends * self.parts[JUNCTIONS:]).round(2),
             traffic=Traffic([*own, *map(self._by_hour, own)], which),
         )
 
@@ -62,6 +69,14 @@ class Observations:
     parts: FloatGrid
     minutes: Floats
     hour: Ints
+
+
+def with_start_delay(model: TravelModel) -> TravelModel:
+    """The model with some delay once a trip, since no factor could make one out of none."""
+    at_ends = model.at_ends.copy()
+    if not at_ends[:, Delay.START].any():
+        at_ends[:, Delay.START] = _TRIAL_START_SECONDS
+    return replace(model, at_ends=at_ends)
 
 
 def median_error(predicted: Floats, true: Floats) -> float:

@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 
 from ..arrays import FloatGrid, Floats
 from ..network.classes import Group
-from .problem import FIRST_BUSY_HOUR, FIXED, HOURS, Factors, Observations
+from .problem import FIRST_BUSY_HOUR, FIXED, HOURS, STARTS, Factors, Observations
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,14 @@ class Priors:
     """Standard deviations of logarithms: 0.2 is about 20 %."""
 
     # Of one trip about its prediction, and the degrees of freedom of that distribution.
-    trip: float = 0.2
-    freedom: float = 4.0
+    trip: float = 0.18
+    freedom: float = 3.0
     # Of the factor that all used parts share, and of a speed and of a delay about it.
     shared: float = 0.4
-    speed: float = 0.15
+    speed: float = 0.2
     delay: float = 0.4
+    # The delay once a trip has no default, and differs most between fleets.
+    start: float = 1.2
     # Of an hour's factor, and of its step from the hour before.
     hour: float = 0.3
     step: float = 0.15
@@ -75,7 +77,9 @@ def fit_factors(seen: Observations, priors: Priors = PRIORS) -> Factors:
 
 def _prior_matrix(parts: np.ndarray, hours: np.ndarray, priors: Priors) -> FloatGrid:
     """Turns the logarithms (shared, parts, hours) into residuals with a deviation of 1."""
-    of_parts = np.where(parts < len(Group), priors.speed, priors.delay)
+    of_parts = np.select(
+        [parts < len(Group), parts < STARTS], [priors.speed, priors.delay], priors.start
+    )
     own = np.diag(1 / np.concatenate([[priors.shared], of_parts, np.full(len(hours), priors.hour)]))
     steps = np.diff(np.eye(len(own))[1 + len(parts) :], axis=0)[np.diff(hours) == 1] / priors.step
     return np.vstack([own, steps])

@@ -151,7 +151,7 @@ def _speeds(roads: Roads, model: TravelModel, fit: Fit | None) -> Section:
     rows: list[list[Any]] = []
     for part, name in enumerate(PART_NAMES):
         values = [_typical(each, roads, part) for each in models]
-        if not np.isnan(values[0]):
+        if not np.isnan(values[-1]):
             shares = (
                 [] if fit is None else [f"{100 * fit.parts[:, part].sum() / fit.parts.sum():.0f} %"]
             )
@@ -170,6 +170,6 @@ def _typical(model: TravelModel, roads: Roads, part: int) -> float:
     if part < CONTROLS:
         values = model.speeds[roads.groups == part, 0]
     else:
-        delays = dict(zip(range(CONTROLS, FIXED), (model.delays, model.junction, model.turning)))
+        delays = dict(zip(range(CONTROLS, FIXED), (model.delays, *model.at_ends.T)))
         values = delays[part][roads.groups >= 0]
     return round(float(values[values > 0].mean()), 1) if (values > 0).any() else np.nan

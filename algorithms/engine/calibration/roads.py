@@ -67,8 +67,7 @@ def read_roads(
         model = TravelModel(
             speeds=timing.speeds,
             delays=timing.whole_delay * _SECONDS,
-            junction=timing.junction * _SECONDS,
-            turning=timing.turning * _SECONDS,
+            at_ends=timing.at_ends * _SECONDS,
             sides=sides,
             for_access=read_flags(table, ACCESS_ONLY),
             traffic=read_traffic(table, classes, timing.speeds),

@@ -17,7 +17,7 @@ from ..network.paths import find_paths, kernel_graph
 from ..network.snapping import place_points
 from ..network.timing import FeatureCosts, read_timing
 from ..run import Run
-from .problem import CONTROLS, FIXED, JUNCTIONS, TURNS, Factors
+from .problem import CONTROLS, FIXED, JUNCTIONS, Factors
 from .roads import Roads
 
 # The network's two columns of costs.
@@ -97,12 +97,11 @@ class _Graph:
         self._moves, self._graph = moves, kernel_graph(moves.arcs(moves.minutes))
         on = network.row[network.undirected(np.where(moves.edge == NO_EDGE, 0, moves.edge))]
         before, is_ferry = network.row[network.undirected(moves.before)], groups[on] < 0
-        junction, turning = moves.delays(network, _DELAY)
+        at_ends = zip(moves.delays(network, _DELAY).T, range(JUNCTIONS, FIXED))
         self._terms = [
             (network.edge_costs(moves.edge, _RUNNING), np.where(is_ferry, FIXED, groups[on]), on),
             (network.edge_costs(moves.edge, _DELAY), np.where(is_ferry, FIXED, CONTROLS), on),
-            (junction, np.full(len(on), JUNCTIONS), before),
-            (turning, np.full(len(on), TURNS), before),
+            *((minutes, np.full(len(on), part), before) for minutes, part in at_ends),
         ]
 
     def parts(self, nodes: Ints, traffic: Floats, scales: Floats) -> FloatGrid:
@@ -132,10 +131,9 @@ def _running_and_delay(
     run: Run, table: Table, options: NetworkOptions, length: Floats, classes: list[str]
 ) -> FeatureCosts:
     timing = read_timing(run, table, options, "", length, classes)
-    turns = np.column_stack([timing.junction, timing.turning])
     return FeatureCosts.stack(
         [
             FeatureCosts.of(timing.running, None, np.nan),
-            FeatureCosts.of(timing.delay, turns, np.nan),
+            FeatureCosts.of(timing.delay, timing.at_ends, np.nan),
         ]
     )

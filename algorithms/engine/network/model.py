@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import road_fields as fields
 from ...tables import Column
-from ..arrays import Flags, FloatGrid, Floats
+from ..arrays import Flags, FloatGrid
 from .basis import default_basis
 from .defaults import Mode, junction_delays
 from .traffic import Traffic, default_profile
@@ -19,13 +19,12 @@ from .traffic import Traffic, default_profile
 class TravelModel:
     """A row for each road. `speeds` (km/h) and `delays` have a column for each direction.
 
-    Delays are in seconds. `junction` and `turning` are those after arriving by the road.
+    Delays are in seconds. `at_ends` has a column for each `Delay`.
     """
 
     speeds: FloatGrid
     delays: FloatGrid
-    junction: Floats
-    turning: Floats
+    at_ends: FloatGrid
     sides: Sequence[str | None]
     for_access: Flags
     traffic: Traffic
@@ -34,6 +33,7 @@ class TravelModel:
     def columns(self) -> list[Column]:
         """The fields, with the speed first."""
         forward, backward = self.speeds.T
+        junction, turning, starting = self.at_ends.T
         profiles = [each.text() for each in self.traffic.profiles]
         return [
             Column(fields.SPEED, "Speed (km/h)", "float", forward),
@@ -45,8 +45,9 @@ class TravelModel:
             ),
             Column(fields.DELAY_FORWARD, "Delay as drawn (s)", "float", self.delays[:, 0]),
             Column(fields.DELAY_BACK, "Delay the other way (s)", "float", self.delays[:, 1]),
-            Column(fields.JUNCTION_DELAY, "Delay for giving way (s)", "float", self.junction),
-            Column(fields.TURN_DELAY, "Delay for turning (s)", "float", self.turning),
+            Column(fields.JUNCTION_DELAY, "Delay for giving way (s)", "float", junction),
+            Column(fields.TURN_DELAY, "Delay for turning (s)", "float", turning),
+            Column(fields.START_DELAY, "Delay once a trip (s)", "float", starting),
             Column(fields.DRIVE_SIDE, "Traffic keeps", "text", list(self.sides)),
             Column(
                 fields.ACCESS_ONLY, "No through traffic", "int", self.for_access.astype(np.int64)
@@ -75,13 +76,12 @@ def default_model(
     kinds, which = np.unique(classes, return_inverse=True)
     at_junctions = np.array([junction_delays(mode, kind) for kind in kinds.tolist()], dtype=float)
     # Traffic on a roundabout has priority, and its low speed already allows for the turning.
-    junction, turning = (at_junctions[which] * ~circling[:, None]).T
+    at_ends = np.column_stack([at_junctions[which] * ~circling[:, None], np.zeros(len(which))])
     profiles = [default_profile(kind, by_car=mode == Mode.DRIVE) for kind in kinds.tolist()]
     return TravelModel(
         speeds=speeds,
         delays=delays,
-        junction=junction,
-        turning=turning,
+        at_ends=at_ends,
         sides=[side] * len(classes),
         for_access=for_access,
         traffic=Traffic(profiles, which),

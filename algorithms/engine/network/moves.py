@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, offsets, owners, spans
+from ..arrays import Flags, FloatGrid, Floats, Ints, offsets, owners, spans
 from .graph import NO_EDGE, Arcs, Network
 from .rules import Restriction, Rules
 from .tracing import turn_angles
@@ -28,16 +28,15 @@ _U_TURN = 14.0
 class Moves:
     """Arcs grouped by tail. `before` and `edge` are the edges that each leaves and runs along.
 
-    `junction` and `turning` are multiples of the delays of the edge before, and `minutes` comes on
-    top. `departure` and `arrival` give each stop's two vertices, by node.
+    `multiples` says how many times each takes each `Delay` of the edge before, and `minutes` comes
+    on top. `departure` and `arrival` give each stop's two vertices, by node.
     """
 
     starts: Ints
     heads: Ints
     before: Ints
     edge: Ints
-    junction: Floats
-    turning: Floats
+    multiples: FloatGrid
     minutes: Floats
     departure: Ints
     arrival: Ints
@@ -47,18 +46,15 @@ class Moves:
 
     def costs(self, network: Network, scenario: int) -> Floats:
         """Each arc's cost: the turn, and then the whole of the next edge."""
-        junction, turning = self.delays(network, scenario)
-        return network.edge_costs(self.edge, scenario) + self.minutes + junction + turning
+        delays = self.delays(network, scenario).sum(axis=1)
+        return np.asarray(network.edge_costs(self.edge, scenario) + self.minutes + delays)
 
-    def delays(self, network: Network, scenario: int) -> tuple[Floats, Floats]:
-        """The minutes that each arc loses in passing a junction, and in turning."""
+    def delays(self, network: Network, scenario: int) -> FloatGrid:
+        """The minutes that each arc loses to each `Delay`."""
         if network.rules is None:
-            return self.junction, self.turning
+            return self.multiples
         origin = network.origin[network.undirected(self.before)]
-        return (
-            self.junction * network.rules.junction[origin, scenario],
-            self.turning * network.rules.turning[origin, scenario],
-        )
+        return np.asarray(self.multiples * network.rules.delays[origin, scenario])
 
 
 def search_graph(network: Network, scenario: int, stops: Ints) -> Arcs:
@@ -74,10 +70,7 @@ def depends_on_turns(network: Network, scenario: int) -> bool:
     """Whether the way on from a node can depend on the way there."""
     rules = network.rules
     return rules is not None and bool(
-        network.for_access.any()
-        or rules.junction[:, scenario].any()
-        or rules.turning[:, scenario].any()
-        or rules.in_force(scenario)
+        network.for_access.any() or rules.delays[:, scenario].any() or rules.in_force(scenario)
     )
 
 
@@ -101,7 +94,8 @@ def list_moves(network: Network, restrictions: list[Restriction], stops: Ints) -
     last = np.flatnonzero((arrival[end] >= 0) & ~(states.is_inward & states.on_through_road[end]))
     tails = np.concatenate([tails, departure[start[first]], last, departure[stops]])
     heads = np.concatenate([heads, first, arrival[end[last]], arrival[stops]])
-    edge = np.append(edge, states.edge[first])
+    starting = np.repeat([0.0, 1.0], [len(edge), len(first)])
+    before, edge = (np.append(each, states.edge[first]) for each in (before, edge))
     order = np.argsort(tails * (size + 2 * len(stops)) + heads, kind="stable")
 
     def in_order(values: np.ndarray, rest: float) -> np.ndarray:
@@ -112,8 +106,7 @@ def list_moves(network: Network, restrictions: list[Restriction], stops: Ints) -
         heads=heads[order],
         before=in_order(before, 0),
         edge=in_order(edge, NO_EDGE),
-        junction=in_order(junction, 0),
-        turning=in_order(turning, 0),
+        multiples=np.column_stack([in_order(each, 0) for each in (junction, turning, starting)]),
         minutes=in_order(minutes, 0),
         departure=departure,
         arrival=arrival,
@@ -186,7 +179,7 @@ def _delay_multiples(
     """How many times the junction delay and the turn delay each move takes."""
     rules = network.rules
     junction, turning = np.zeros((2, len(edge)))
-    if rules is None or not (rules.junction.any() or rules.turning.any()):
+    if rules is None or not rules.delays.any():
         return junction, turning
     at = np.flatnonzero((network.degrees() > 2)[network.start_of(edge)])
     arriving, leaving = (network.origin_of(each[at]) for each in (before, edge))

@@ -3,11 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
 from ...clock import DAY
 from ..arrays import Flags, FloatGrid, Floats, Ints
+
+
+class Delay(IntEnum):
+    """What is lost at the ends of a road, and not along it."""
+
+    # In giving way, and in turning a right angle to the kerb side, after arriving by the road.
+    JUNCTION = 0
+    TURN = 1
+    # Once a trip, in setting off on the road and pulling up again.
+    START = 2
 
 
 @dataclass(frozen=True)
@@ -36,8 +47,7 @@ class Rules:
     """The arrays run over a network's edges as they were before any point or closure cut them.
 
     `headings` are the directions in which an edge leaves its tail and its head, in radians
-    anticlockwise from east. `junction` and `turning` have a column for each scenario: the minutes
-    lost in giving way, and in turning a right angle to the kerb side, after arriving by the edge.
+    anticlockwise from east. `delays` holds minutes by edge, scenario and `Delay`.
     For each scenario, `times_of_day` is NaN or minutes after midnight, and `is_time` says whether
     its costs are minutes. `barriers` are the nodes on either side of one.
     """
@@ -46,8 +56,7 @@ class Rules:
     is_ferry: Flags
     keeps_left: Flags
     headings: FloatGrid
-    junction: FloatGrid
-    turning: FloatGrid
+    delays: FloatGrid
     times_of_day: Floats
     is_time: Flags
     restrictions: list[Restriction]

@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...road_fields import DELAY_BACK, DELAY_FORWARD, JUNCTION_DELAY, SPEED_BACK, TURN_DELAY
+from ...road_fields import (
+    DELAY_BACK,
+    DELAY_FORWARD,
+    JUNCTION_DELAY,
+    SPEED_BACK,
+    START_DELAY,
+    TURN_DELAY,
+)
 from ...tables import Table
 from ..arrays import Flags, FloatGrid, Floats
 from ..inputs.numbers import read_amounts, read_numbers, read_required
@@ -15,11 +22,13 @@ from .basis import read_mode
 from .classes import FERRY
 from .defaults import Mode, running_speed
 from .options import NetworkOptions
+from .rules import Delay
 from .speeds import fill_speeds, read_speeds
 from .tags import find_field
 from .traffic import read_traffic
 
 _SECONDS = 60
+_DELAY_FIELDS = (JUNCTION_DELAY, TURN_DELAY, START_DELAY)
 
 
 @dataclass(frozen=True)
@@ -28,15 +37,14 @@ class Timing:
 
     `speeds` (km/h), `running` and the delays have a column for the drawn direction and one for
     the other. Of a road that was clipped or split, a feature bears its `share` of `whole_delay`.
-    `junction` and `turning` are as in `Rules`.
+    `at_ends` has a column for each `Delay`.
     """
 
     speeds: FloatGrid
     running: FloatGrid
     whole_delay: FloatGrid
     share: Floats
-    junction: Floats
-    turning: Floats
+    at_ends: FloatGrid
 
     @property
     def delay(self) -> FloatGrid:
@@ -49,8 +57,7 @@ class FeatureCosts:
 
     forward: FloatGrid
     backward: FloatGrid
-    junction: FloatGrid
-    turning: FloatGrid
+    delays: FloatGrid
     times_of_day: Floats
     is_time: Flags
 
@@ -60,13 +67,12 @@ class FeatureCosts:
 
     @classmethod
     def of(cls, ways: FloatGrid, turns: FloatGrid | None, time_of_day: float) -> FeatureCosts:
-        """One scenario, from a column for each direction and, for times, the two turn delays."""
-        delays = np.zeros_like(ways) if turns is None else turns
+        """One scenario, from a column for each direction and, for times, each `Delay`."""
+        delays = np.zeros((len(ways), len(Delay))) if turns is None else turns
         return cls(
             forward=ways[:, :1],
             backward=ways[:, -1:],
-            junction=delays[:, :1],
-            turning=delays[:, -1:],
+            delays=delays[:, None, :],
             times_of_day=np.array([time_of_day]),
             is_time=np.array([turns is not None]),
         )
@@ -99,10 +105,7 @@ def feature_costs(
         factor = np.where(np.array(classes) == FERRY, 1.0, options.traffic_factor)
         if not np.isnan(time):
             factor = factor * read_traffic(table, classes, timing.speeds).at(time)
-        ways, turns = (
-            timing.running + timing.delay,
-            np.column_stack([timing.junction, timing.turning]),
-        )
+        ways, turns = timing.running + timing.delay, timing.at_ends
         scenarios.append(FeatureCosts.of(ways * factor[:, None], turns * factor[:, None], time))
     return FeatureCosts.stack(scenarios)
 
@@ -125,7 +128,8 @@ def read_timing(
     nothing = np.zeros(len(table))
     if options.cost_fields:
         costs = _costs_each_way(table, field, options.reverse_cost_field)
-        return Timing(np.full_like(costs, np.inf), costs, np.zeros_like(costs), *[nothing] * 3)
+        at_ends = np.zeros((len(table), len(Delay)))
+        return Timing(np.full_like(costs, np.inf), costs, np.zeros_like(costs), nothing, at_ends)
     km = length
     if table.planar:
         run.warn(f"Layer '{table.name}' has no CRS, so travel times take its units to be metres.")
@@ -137,8 +141,7 @@ def read_timing(
         running=60 * km[:, None] / speeds,
         whole_delay=delay,
         share=_share_of_road(table, km) if delay.any() else nothing,
-        junction=_minutes(table, JUNCTION_DELAY),
-        turning=_minutes(table, TURN_DELAY),
+        at_ends=np.column_stack([_minutes(table, name) for name in _DELAY_FIELDS]),
     )
 
 

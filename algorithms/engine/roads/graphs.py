@@ -108,7 +108,7 @@ def _model(
         run.log(f"Speeds and junction delays are the defaults for {mode.gerund}.")
         return model
     run.log("The graph's own speeds are kept, with no delays. Calibrate roads adds those.")
-    return replace(model, junction=0 * model.junction, turning=0 * model.turning, basis=None)
+    return replace(model, at_ends=0 * model.at_ends, basis=None)
 
 
 def _node_id(text: Any) -> int | str:

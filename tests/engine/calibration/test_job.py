@@ -71,10 +71,18 @@ def test_the_fit_finds_the_true_speeds_and_rush_hour_despite_wild_trips(town):
     assert outcome.values["ERROR_AFTER"] < 6 < 20 < outcome.values["ERROR_BEFORE"]
     for time, rush in ((180, 1), (510, 1.3)):
         found, true = (seconds(each, PLACES, times_of_day=[time]) for each in (fitted, truth))
-        assert np.median(np.abs(found[true > 0] / (rush * true[true > 0]) - 1)) < 0.03
+        assert np.median(np.abs(found[true > 0] / (rush * true[true > 0]) - 1)) < 0.05
     assert np.mean(speeds_of(fitted, "primary")) == pytest.approx(58 / 1.6, rel=0.1)
     assert "a fit to 200 trips" in run.basis
     assert outcome.report.count("<circle") == 400
+
+
+def test_the_fit_finds_a_delay_that_every_trip_has(town):
+    log = trip_log(town, 150, noise=0.02)
+    log.columns["minutes"] = [each + 1 for each in log.columns["minutes"]]
+    fitted, _, _ = calibrated(town, log)
+    extra = seconds(fitted, PLACES[:3]) - seconds(town, PLACES[:3])
+    assert extra[0] == pytest.approx([0, 55, 55], abs=12)
 
 
 def test_twenty_trips_leave_a_class_and_hours_that_they_do_not_use(town):

@@ -177,9 +177,7 @@ TEE_WAYS = {1: ([1, 2], {}), 2: ([2, 3], {}), 3: ([2, 4], {})}
         ("no_right_turn_on_red", {}, DRIVE, None),
         (
             "",
-            {
-                "restriction:conditional": "no_left_turn @ (Mo 7:00-9:00,16:00-18:00; Sa 1:00-2:00)"
-            },
+            {"restriction:conditional": "no_left_turn @ (Mo 7:00-9:00,16:00-18:00; Sa 1:00-2:00)"},
             DRIVE,
             "v: no 30000 @ 07:00-09:00, 16:00-18:00",
         ),
