@@ -1,5 +1,6 @@
 """How promptly the tools keep their limits and give way to the user."""
 
+import collections
 import random
 import time
 
@@ -8,9 +9,11 @@ from qgis.core import QgsProcessingException
 from allocus.benchmarks import instances, porto
 from allocus.benchmarks.harness import heading, row
 from allocus.tests.support.maps import voronoi_town
+from allocus.tests.support.processes import StarvingLog
 from allocus.tests.support.qgis_session import Background, algorithm, application, points, run
 
 _LIMITS = (2, 8)
+_STARVED_RUNS = 500
 _INTO_THE_PHASE = 0.25
 
 
@@ -120,4 +123,18 @@ def _cancelling(tool, job, phase):
     return max(time.monotonic() - due, 0.0)
 
 
-SUITES = {"timelimits": time_limits, "promptness": promptness}
+def starved():
+    """Runs in a row whose worker runs out of memory as it starts its threads"""
+    chance, endings = random.Random(0), collections.Counter()
+    demand = points([(chance.uniform(0, 9000), chance.uniform(0, 9000)) for _ in range(4000)])
+    for _ in range(_STARVED_RUNS):
+        task = Background("pmedian", StarvingLog("Computing"), DEMAND=demand, P=150).wait()
+        (error,) = task.log.errors[:1] or ["No error"]
+        is_clear = "memory" in error and "fault of its own" not in error
+        endings[error.split(".")[0] if is_clear else error] += 1
+    heading("The run ended with", "Runs")
+    for ending in endings.most_common():
+        row(*ending)
+
+
+SUITES = {"timelimits": time_limits, "promptness": promptness, "starved": starved}

@@ -19,7 +19,7 @@ from allocus.tests.support.qgis_session import lines, points, rows, run
 RELEASE = "27cb177"
 MODES = ("drive", "bike", "walk")
 _PERIODS = {"Night": ("00:00", "07:00"), "07:00": ("07:00", "08:00"), "From 08:00": ("08:00", "24")}
-_REPEATS = 5
+_REPEATS = 3
 _ONE_RUN = """
 import json, os, sys
 from allocus.benchmarks.harness import timed

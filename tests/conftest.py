@@ -1,4 +1,51 @@
+import os
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
 import pytest
+
+# These start, starve and end the worker itself.
+_WITH_COLD_WORKERS = ("worker", "test_limits.py")
+
+
+@pytest.fixture(scope="session")
+def warm_server():
+    from allocus.algorithms.worker.runtime import Runtime
+    from allocus.tests.support import processes
+    from allocus.tests.support.warm_worker import start_server
+
+    # A socket's path must be short.
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        server, command = start_server(Runtime.current(), Path(folder))
+        processes.HELPERS.add(server.pid)
+        yield command
+        server.communicate()
+
+
+@pytest.fixture(autouse=True)
+def workers(request, monkeypatch):
+    """Give a test warm workers, or else end those that it leaves, so that they fail no other."""
+    parts = request.path.relative_to(request.config.rootpath).parts
+    if sys.platform != "linux" or parts[0] == "engine":
+        yield
+        return
+    from allocus.algorithms.worker import runtime
+    from allocus.tests.support.processes import children
+
+    if not set(parts) & set(_WITH_COLD_WORKERS):
+        command, worker = request.getfixturevalue("warm_server"), runtime.Worker
+        usual = str(runtime.Runtime.current().packages)
+
+        def start(own, variables, job):
+            is_usual = own[-1] == usual and not job.startswith("prepare")
+            return worker(command if is_usual else own, variables, job)
+
+        monkeypatch.setattr(runtime, "Worker", start)
+    yield
+    for child in children():
+        os.kill(child, signal.SIGKILL)
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..threads import Task
 from .arrays import Flags, Floats, offsets
 from .solving import Effort
 
@@ -76,13 +76,14 @@ def solve_program(program: Program, effort: Effort, start: Floats | None = None)
 
     highs.cbMipImprovingSolution.subscribe(remember)
     highs.cbMipInterrupt.subscribe(watch)
-    solver = threading.Thread(target=highs.run, daemon=True)
-    solver.start()
-    while solver.is_alive() and _time_is_left(effort):
-        solver.join(timeout=0.1)
+    solver = Task(highs.run)
+    while not solver.wait(0.1) and _time_is_left(effort):
         effort.run.progress(effort.deadline.fraction)
-    if solver.is_alive():
+    if not solver.wait(0):
         return Answer(best.values, best.objective, bound)
+    solver.result()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kMemoryLimit:
+        raise MemoryError
     return _read_answer(highs, program, scale, best)
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
+
+from ..threads import Task
 
 
 def in_tandem(
@@ -20,12 +21,11 @@ def in_tandem(
     result does not depend on which core is faster.
     """
     (search, helper), (work, longest) = searches, rounds
-    with ThreadPoolExecutor(1) as pool:
-        while not is_settled():
-            helper.offer(search.sites)
-            wandering = pool.submit(wander, work)
-            advance(work)
-            wandering.result()
-            search.offer(helper.sites)
-            work = min(2 * work, longest)
-            yield
+    while not is_settled():
+        helper.offer(search.sites)
+        wandering = Task(wander, work)
+        advance(work)
+        wandering.result()
+        search.offer(helper.sites)
+        work = min(2 * work, longest)
+        yield

@@ -8,11 +8,11 @@ import os
 import shutil
 import threading
 import traceback
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import IO, Any
 
 from ..engine.run import Run
 from ..errors import AllocusError
+from ..threads import Task
 from .messages import read_message, write_message
 from .process import SCRATCH_VARIABLE
 
@@ -22,6 +22,10 @@ _SIGNS_OF_NO_MEMORY = (
     "failed to map segment",
     "allocate memory",
     "bad_alloc",
+    "allocate lock",
+    # How Python reports a C function that failed for lack of room for the exception itself.
+    "without exception set",
+    "without setting an exception",
 )
 _LIKELY = ("costs.road", "network.build", "network.snapping")
 
@@ -39,7 +43,7 @@ def serve() -> None:
         # The name comes first, so that imports overlap with QGIS reading the layers.
         function = _load(read_message(inbox))
         job, run = _wait_for_arguments(inbox), Run(send)
-        threading.Thread(target=_exit_with_parent, args=(inbox,), daemon=True).start()
+        Task(_exit_with_parent, inbox)
         for warning in job["warnings"]:
             run.warn(warning)
         send("outcome", function(run, **job["arguments"]))
@@ -71,13 +75,12 @@ def _load(job: str) -> Any:
 
 def _wait_for_arguments(inbox: IO[bytes]) -> Any:
     """While QGIS is still reading large layers, import what such jobs tend to need."""
-    with ThreadPoolExecutor(1) as pool:
-        arriving = pool.submit(read_message, inbox)
-        for module in _LIKELY:
-            if wait([arriving], timeout=0.02).done:
-                break
-            importlib.import_module(f"{_ENGINE}.{module}")
-        return arriving.result()
+    arriving = Task(read_message, inbox)
+    for module in _LIKELY:
+        if arriving.wait(0.02):
+            break
+        importlib.import_module(f"{_ENGINE}.{module}")
+    return arriving.result()
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -90,12 +93,14 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
 
 def _exit_with_parent(inbox: IO[bytes]) -> None:
     """The pipe closes when QGIS ends, however it ends."""
-    inbox.read()
+    os.read(inbox.fileno(), 1)
     _leave()
 
 
 def _leave() -> None:
     """End at once, whatever solver threads still run. QGIS may not be there to tidy up."""
-    if SCRATCH_VARIABLE in os.environ:
-        shutil.rmtree(os.environ[SCRATCH_VARIABLE], ignore_errors=True)
-    os._exit(0)
+    try:
+        if SCRATCH_VARIABLE in os.environ:
+            shutil.rmtree(os.environ[SCRATCH_VARIABLE], ignore_errors=True)
+    finally:
+        os._exit(0)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import queue
 import tempfile
-import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, Protocol, cast
 
 from ..errors import AllocusError, CancelledError
 from ..tables import Outcome
+from ..threads import Task
 from . import process
 from .messages import read_message, write_message
 
@@ -39,7 +39,7 @@ class Worker:
             raise
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_words: deque[bytes] = deque(maxlen=12)
-        self._threads: list[threading.Thread] = []
+        self._threads: list[Task[Any]] = []
         self._in_background(self._receive)
         self._stderr_reader = self._in_background(self._last_words.extend, self._process.stderr)
         self._send(job)
@@ -51,7 +51,7 @@ class Worker:
         self._process.kill()
         self._process.wait()
         for thread in self._threads:
-            thread.join(timeout=0.5)
+            thread.wait(0.5)
         for pipe in (self._process.stdin, self._process.stdout, self._process.stderr):
             with contextlib.suppress(OSError):
                 cast("IO[bytes]", pipe).close()
@@ -73,11 +73,10 @@ class Worker:
             try:
                 message = self._messages.get(timeout=process.POLL_SECONDS)
             except queue.Empty:
+                self._check_threads()
                 continue
             if message is None:
                 raise AllocusError(self._obituary())
-            if isinstance(message, Exception):
-                raise message
             if message["kind"] == "outcome":
                 return cast("Outcome", message["content"])
             if message["kind"] == "error":
@@ -85,30 +84,29 @@ class Worker:
             relays[message["kind"]](message["content"])
         raise CancelledError
 
-    def _in_background(self, function: Callable[..., Any], *arguments: Any) -> threading.Thread:
-        thread = threading.Thread(target=function, args=arguments, daemon=True)
-        self._threads.append(thread)
-        thread.start()
-        return thread
+    def _in_background(self, function: Callable[..., Any], *arguments: Any) -> Task[Any]:
+        self._threads.append(Task(function, *arguments))
+        return self._threads[-1]
+
+    def _check_threads(self) -> None:
+        """Raise what any of the threads on the pipes has died of."""
+        for thread in self._threads:
+            if thread.wait(0):
+                thread.result()
 
     def _send(self, message: Any) -> None:
-        try:
+        # If the worker has died, _receive reports it.
+        with contextlib.suppress(OSError):
             write_message(cast("IO[bytes]", self._process.stdin), message)
-        except OSError:
-            return  # The worker has died, which _receive reports.
-        except Exception as error:
-            self._messages.put(error)
 
     def _receive(self) -> None:
-        try:
-            with contextlib.suppress(EOFError, OSError, ValueError):
-                while True:
-                    self._messages.put(read_message(cast("IO[bytes]", self._process.stdout)))
-        finally:
-            self._messages.put(None)
+        with contextlib.suppress(EOFError, OSError, ValueError):
+            while True:
+                self._messages.put(read_message(cast("IO[bytes]", self._process.stdout)))
+        self._messages.put(None)
 
     def _obituary(self) -> str:
-        self._stderr_reader.join(timeout=0.5)
+        self._stderr_reader.wait(0.5)
         self._process.kill()
         words = b"".join(self._last_words).decode(errors="replace").strip()
         return (

@@ -9,12 +9,12 @@ import re
 import shutil
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..errors import AllocusError, CancelledError
+from ..threads import Task
 from . import process
 from .client import Feedback
 from .locations import user_folder
@@ -133,18 +133,18 @@ def _output_lines(
             for raw in pip.stdout or ():
                 lines.put(raw.decode(errors="replace").strip())
 
-        listener = threading.Thread(target=listen, daemon=True)
-        listener.start()
-        while listener.is_alive() or not lines.empty():
+        listener = Task(listen)
+        while not listener.wait(0) or not lines.empty():
             if feedback.isCanceled():
                 pip.kill()
-                listener.join(timeout=0.5)
+                listener.wait(0.5)
                 raise CancelledError
             try:
                 said.append(lines.get(timeout=process.POLL_SECONDS))
             except queue.Empty:
                 continue
             yield said[-1]
+        listener.result()
     if pip.returncode and any("No module named pip" in line for line in said):
         raise AllocusError(
             "QGIS's Python has no pip. Install it (python3-pip on Debian, Ubuntu and OSGeo4W), "

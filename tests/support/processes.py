@@ -6,6 +6,9 @@ from pathlib import Path
 
 from allocus.tests.support.qgis_session import Log
 
+# Processes of the tests' own, which are no workers.
+HELPERS = set()
+
 
 def children(parent=None):
     """The ids of a process's living children."""
@@ -17,7 +20,7 @@ def children(parent=None):
             continue
         if state != "Z" and int(own_parent) == (parent or os.getpid()):
             found.append(int(folder.name))
-    return found
+    return [each for each in found if each not in HELPERS]
 
 
 def is_alive(process):
@@ -49,3 +52,18 @@ class CancellingLog(Log):
         super().setProgressText(text)
         if text.startswith(self._words):
             self.cancel()
+
+
+class StarvingLog(Log):
+    """Leaves the worker no more memory, as each phase that begins with `words` does."""
+
+    def __init__(self, words):
+        super().__init__()
+        self._words = words
+
+    def setProgressText(self, text):
+        import resource
+
+        super().setProgressText(text)
+        if text.startswith(self._words):
+            resource.prlimit(children()[0], resource.RLIMIT_AS, (1, 1))

@@ -26,9 +26,8 @@ def download(server, **parameters):
 
 
 def whole(result):
-    return rows(result["OUTPUT"]), [
-        each.geometry().asWkt() for each in result["OUTPUT"].getFeatures()
-    ]
+    roads = reprojected(result["OUTPUT"], "EPSG:4326")
+    return rows(roads), [each.geometry().asWkt(7) for each in roads.getFeatures()]
 
 
 @pytest.mark.parametrize("mode", range(3))

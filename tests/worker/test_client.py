@@ -13,17 +13,17 @@ import pytest
 from allocus.tests.support.osm_samples import Server, osm_xml
 from allocus.tests.support.processes import (
     CancellingLog,
+    StarvingLog,
     children,
     is_alive,
     resident_bytes,
     wait_until,
 )
-from allocus.tests.support.qgis_session import Background, Log, points, run
+from allocus.tests.support.qgis_session import Background, points, run
 from allocus.tests.support.towns import gas_example
 from allocus.tests.support.village import TOOLS, Village
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds the worker through /proc")
-resource = pytest.importorskip("resource")
 
 
 def long_job():
@@ -93,12 +93,7 @@ def test_a_killed_worker_is_a_clear_error_and_the_next_run_works(long_run):
 
 @pytest.mark.parametrize("phase", ["Reading", "Computing"])
 def test_a_worker_out_of_memory_is_a_clear_error_and_the_next_run_works(scratch, phase):
-    class StarvingLog(Log):
-        def setProgressText(self, text):
-            if text.startswith(phase):
-                resource.prlimit(children()[0], resource.RLIMIT_AS, (1, 1))
-
-    task = Background("pmedian", StarvingLog(), **long_job()).wait()
+    task = Background("pmedian", StarvingLog(phase), **long_job()).wait()
     assert not task.succeeded
     assert "memory" in task.log.errors[0]
     assert "fault of its own" not in task.log.errors[0]

@@ -61,7 +61,7 @@ def _trip_log(rng: np.random.Generator, streets: list[dict[str, Any]]) -> Result
         for (_, _, light), hour in zip(trips, hours.tolist())
     ]
     # Real logs have these too: a driver at lunch, a tracker that never started, and a blank.
-    minutes[200], minutes[310], minutes[42] = minutes[200] + 55, 0.0, np.nan
+    minutes[200], minutes[310], minutes[42] = minutes[200] + 120, 0.0, np.nan
     starts = np.sort(60 * hours + rng.integers(60, size=len(trips)))
     columns = [
         Column("trip", "Trip", "text", [f"T{number:03}" for number in range(1, len(trips) + 1)]),

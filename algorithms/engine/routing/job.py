@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any
 
 from ...tables import Outcome
-from ..machine import core_count
+from ..machine import core_count, on_all_cores
 from ..run import Run
 from ..solving import Effort
 from .methods import Solution, solve_routes
@@ -46,9 +45,11 @@ def _solve_all(parts: list[Part], method: int, effort: Effort) -> list[Solution]
         own = replace(effort.share(share), run=Run())
         return solve_routes(part.problem, method, own, max(core_count() // len(parts), 1))
 
-    with ThreadPoolExecutor(at_once) as pool:
-        order = sorted(range(len(parts)), key=lambda at: -parts[at].problem.size)
-        solving = {at: pool.submit(solve, parts[at]) for at in order}
-        while left := wait(solving.values(), timeout=0.2).not_done:
-            effort.run.progress(max(effort.deadline.fraction, 1 - len(left) / len(parts)))
-    return [solving[at].result() for at in range(len(parts))]
+    solved: dict[int, Solution] = {}
+
+    def show() -> None:
+        effort.run.progress(max(effort.deadline.fraction, len(solved) / len(parts)))
+
+    order = sorted(range(len(parts)), key=lambda at: -parts[at].problem.size)
+    solved.update(zip(order, on_all_cores(solve, [parts[at] for at in order], at_once, show)))
+    return [solved[at] for at in range(len(parts))]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
+from ..machine import on_all_cores
 from ..run import Deadline
 from ..solving import Effort
 from .annealing import Annealer
@@ -126,5 +126,4 @@ class Search:
                 return iterate(problem, start, jobs, most_teams, seed, turns, own, to_fit=to_fit)
             return self._annealer.anneal(start, most_teams, rng, steps, own, to_fit=to_fit)
 
-        with ThreadPoolExecutor(self._cores) as pool:
-            return list(pool.map(attempt, range(lanes)))
+        return list(on_all_cores(attempt, range(lanes), self._cores))
