@@ -1,4 +1,7 @@
-"""The default travel model: running speeds, and delays at junctions, for each mode."""
+"""The default travel model: running speeds, and delays at junctions, for each mode.
+
+docs/travel.md says where the figures come from. `make bench ARGS="taxi osrm"` scores them.
+"""
 
 from __future__ import annotations
 
