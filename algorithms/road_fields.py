@@ -1,8 +1,5 @@
-"""Field names that a road layer may bring, and that are recognised with no settings."""
+"""The fields of Allocus's own road layers. Other makers' are in `road_formats`."""
 
-# Pairs of start and end node, the most telling first. In an undirected OSMnx export it is
-# from/to, and not u/v, that follows the drawn line.
-NODE_ID_PAIRS = (("from", "to"), ("u", "v"), ("from_node", "to_node"), ("source", "target"))
 # GDAL's OpenStreetMap driver packs most tags into this one field.
 PACKED_TAGS = "other_tags"
 
@@ -16,14 +13,10 @@ DRIVE_SIDE = "drive_side"
 ACCESS_ONLY, BLOCKED_AT, TURN_RULES = "no_through", "blocked_at", "turn_rules"
 BY_HOUR, TIME_BASIS = "by_hour", "time_basis"
 
-LAYOUT_FIELDS = (
-    *(name for pair in NODE_ID_PAIRS for name in pair),
-    *("key", "length", "oneway", "junction", "highway", "fclass", PACKED_TAGS),
-    *(ROAD_ID, ACCESS_ONLY, BLOCKED_AT, TURN_RULES),
-)
+LAYOUT_FIELDS = ("length", PACKED_TAGS, ROAD_ID, ACCESS_ONLY, BLOCKED_AT, TURN_RULES, TIME_BASIS)
 SPEED_FIELDS = (
-    *(SPEED, "maxspeed", SPEED_BACK, DELAY_FORWARD, DELAY_BACK),
-    *(JUNCTION_DELAY, TURN_DELAY, START_DELAY, DRIVE_SIDE, TIME_BASIS),
+    *(SPEED, SPEED_BACK, DELAY_FORWARD, DELAY_BACK),
+    *(JUNCTION_DELAY, TURN_DELAY, START_DELAY, DRIVE_SIDE),
 )
 # What a table of turns names roads by, if no field is chosen.
 ROAD_ID_FIELDS = (ROAD_ID, "id", "link_id", "edge_id", "gid", "objectid", "osm_id", "osmid")

@@ -39,9 +39,13 @@ class Table:
 
     def feature(self, row: int) -> str:
         """Name a feature so that the user can find it."""
-        if self.id_field and self.ids[row] is not None:
+        if self.id_field and self._has_id(row):
             return f"feature {self.id_field} = {self.ids[row]}"
         return f"feature {self.feature_ids[row]}"
+
+    def _has_id(self, row: int) -> bool:
+        """A blank or a dash finds no feature."""
+        return self.ids[row] is not None and bool(str(self.ids[row]).strip(" -"))
 
     def cell(self, field_name: str, row: int) -> str:
         """Name one value, to begin a message about it."""
@@ -50,7 +54,7 @@ class Table:
     def features(self, rows: Any, most: int = 5) -> str:
         """Name the first few of some features."""
         shown = ", ".join(
-            str(self.feature_ids[row] if self.ids[row] is None else self.ids[row])
+            str(self.ids[row] if self._has_id(row) else self.feature_ids[row])
             for row in rows[:most]
         )
         more = f" and {len(rows) - most:,} more" if len(rows) > most else ""

@@ -126,8 +126,9 @@ def _start(path, places):
     variables = {**os.environ, "ALLOCUS_DATA": str(DATA)}
     variables["PYTHONPATH"] = os.pathsep.join([path, os.environ["PYTHONPATH"]])
     command = [sys.executable, "-c", _ONE_RUN, json.dumps(places)]
+    # Python looks in the working folder first, so that must not hold another version.
     child = subprocess.Popen(
-        command, env=variables, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        command, cwd=DATA, env=variables, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     )
     child.stdout.readline()
     return child

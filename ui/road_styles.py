@@ -92,6 +92,8 @@ def problems(layer: QgsVectorLayer) -> None:
         "disconnected part": symbols.marker(symbols.ALERT, 3),
         "one-way trap": symbols.marker(symbols.AMBER, 3.4, "triangle"),
         "near-miss end": symbols.marker("#6b4f9e", 3.4, "diamond"),
+        "crossing without vertex": symbols.marker("#6b4f9e", 3.4, "cross_fill"),
+        "heights differ": symbols.marker(symbols.TEAL, 3.4, "cross_fill"),
         "unreadable speed": symbols.marker(symbols.TEAL, 2.6, "square"),
         "far point": symbols.marker(symbols.INK, 3),
         "moved point": symbols.marker(symbols.GREY, 2.4),

@@ -28,6 +28,7 @@ from ..memory import require_memory
 from ..tables import Table
 from .bulk import read_in_bulk
 from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
+from .coordinates import locate_rows
 from .frames import Reprojection, degrees, is_planar, metres_per_unit, worker_crs
 from .geometries import as_coordinates, as_wkb
 from .progress import watched
@@ -89,17 +90,26 @@ class Reader:
         self.name, self._parameter, self._feedback = name, parameter, feedback
         self._sheet = Sheet(layer, source, name, feedback) if is_sheet(layer) else None
         self._loaded = source
+        self._located: QgsVectorLayer | None = None
         # For the log and the report.
         self.warnings = self._sheet.warnings if self._sheet else []
 
     @property
     def source(self) -> QgsFeatureSource:
+        if self._located is not None:
+            return self._located
         return self._sheet.source if self._sheet else self._loaded
 
     def find(self, name: str) -> str:
         """The field's name as the layer spells it, or an empty string."""
         index = self._position(name) if name else -1
         return str(self.source.fields().at(index).name()) if index >= 0 else ""
+
+    def look_for(self, names: Sequence[str]) -> None:
+        """In a sheet that lacks some of these fields, try the rows under a title for its header."""
+        is_table = self._loaded.wkbType() == WkbType.NoGeometry
+        if self._sheet and is_table and not all(map(self.find, names)):
+            self._sheet.look_for(names)
 
     def read(
         self,
@@ -109,20 +119,23 @@ class Reader:
         context: QgsCoordinateTransformContext,
         *,
         keep: bool = False,
+        locate: bool = False,
     ) -> Layer:
-        """Read the named fields. With `keep`, whole features are held for the outputs."""
+        """Read the named fields. With `keep`, whole features are held for the outputs.
+
+        With `locate`, a table that should be points takes them from its columns.
+        """
         self._feedback.setProgressText(f"Reading {self.name}")
         self._check_size(self.source.featureCount(), geometry)
         wanted = [name for name in (*names, id_field) if name]
-        if (
-            self._sheet
-            and self._loaded.wkbType() == WkbType.NoGeometry
-            and not all(map(self.find, wanted))
-        ):
-            self._sheet.look_for(wanted)
+        self.look_for(wanted)
         indexes = {name: self._index(name) for name in wanted}
         if self._sheet:
             self._sheet.check([*map(self.find, indexes)], self.find(id_field))
+        if locate and geometry == POINTS and self.source.wkbType() == WkbType.NoGeometry:
+            self._located = locate_rows(
+                self.source, self._features(None, NO_GEOMETRY), self.name, self._feedback
+            )
         convert = self._converter(geometry, context)
         found = None if keep else self._in_bulk(indexes, geometry, convert)
         feature_ids, columns, places, failed, kept = found or self._one_by_one(
@@ -163,7 +176,7 @@ class Reader:
         self, indexes: dict[str, int], geometry: int, convert: _Converter
     ) -> _Contents | None:
         layer, has_shapes = self._whole_layer, geometry != NO_GEOMETRY
-        if layer is None:
+        if layer is None or self._located is not None:
             return None
         lists = read_in_bulk(layer, [*indexes.values()], self._feedback, shapes=has_shapes)
         if lists is None:
@@ -212,7 +225,9 @@ class Reader:
         # Invalid polygons are repaired where that matters, and never a reason to stop.
         flags = [SKIP_VALIDITY_CHECKS] * isinstance(self.source, QgsProcessingFeatureSource)
         features = watched(self.source.getFeatures(request, *flags), self._feedback)
-        for done, feature in enumerate(self._sheet.data(features) if self._sheet else features):
+        if self._sheet and self._located is None:
+            features = self._sheet.data(features)
+        for done, feature in enumerate(features):
             if done == LIMITS[geometry][0]:
                 # Some databases cannot tell their size beforehand.
                 self._check_size(done + 1, geometry)

@@ -15,7 +15,7 @@ from . import travel
 from .base import Tool
 from .call import Call
 from .form import LINE, Form
-from .roads import MODES, declare_side
+from .roads import declare_side
 
 
 class CalibrateRoads(Tool):
@@ -56,16 +56,8 @@ class CalibrateRoads(Tool):
         form.advanced.field(
             "TRIP_ID", "Trip id", "Names trips in messages and the report.", "TRIPS"
         )
-        form.advanced.choice(
-            "MODE",
-            "Mode of travel",
-            "If not chosen, the mode that the roads were made for, or else driving.",
-            MODES,
-            None,
-            optional=True,
-        )
         declare_side(form)
-        travel.declare_network_options(form)
+        travel.declare_network_options(form, by_time=True)
         form.sink("OUTPUT", "Calibrated roads", "The roads, with speeds, delays and factors.", LINE)
         form.sink(
             "PREDICTIONS",
@@ -93,7 +85,9 @@ class CalibrateRoads(Tool):
     def read(self, call: Call) -> dict[str, Any]:
         fields = call.texts("SPEED_FIELD"), call.texts("COST_FIELD")
         options = travel.read_network_options(call, *fields, by_time=True)
-        names = travel.network_fields(call, options, [*SPEED_FIELDS, BY_HOUR, "surface"])
+        names = travel.network_fields(
+            call, options, [*SPEED_FIELDS, BY_HOUR, "maxspeed"], timed=True
+        )
         network = call.read_features("NETWORK", names, geometry=SHAPES)
         for name in ("TURNS", "CLOSURES"):
             call.warn_unused(name, "while the trips are routed, and is not stored in the roads")
@@ -103,7 +97,6 @@ class CalibrateRoads(Tool):
                 "options": {**options, **travel.read_network_extras(call)},
             },
             "log": self._read_log(call) if call.has("TRIPS") else None,
-            "mode": call.choice("MODE") if call.has("MODE") else None,
             "side": call.choice("DRIVING_SIDE"),
         }
 

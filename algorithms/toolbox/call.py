@@ -205,6 +205,8 @@ class Call:
         self, name: str, geometry: int, fields: Sequence[str], id_field: str, *, keep: bool
     ) -> Table:
         reader, context = self.reader(name), self.context.transformContext()
-        self.layers[name] = reader.read(geometry, fields, id_field, context, keep=keep)
+        self.layers[name] = reader.read(
+            geometry, fields, id_field, context, keep=keep, locate=not self.has("MATRIX")
+        )
         self.warnings += reader.warnings
         return self.layers[name].table

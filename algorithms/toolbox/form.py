@@ -120,13 +120,25 @@ class Form:
         )
 
     def choices(
-        self, name: str, label: str, help_text: str, options: Sequence[str], default: list[int]
+        self,
+        name: str,
+        label: str,
+        help_text: str,
+        options: Sequence[str],
+        default: list[int],
+        *,
+        optional: bool = False,
     ) -> None:
         shown = [tr(option) for option in options]
-        self.add(QgsProcessingParameterEnum(name, label, shown, True, default), help_text)
+        self.add(
+            QgsProcessingParameterEnum(name, label, shown, True, default or None, optional),
+            help_text,
+        )
 
-    def switch(self, name: str, label: str, help_text: str, *, default: bool) -> None:
-        self.add(QgsProcessingParameterBoolean(name, label, default), help_text)
+    def switch(
+        self, name: str, label: str, help_text: str, *, default: bool, optional: bool = False
+    ) -> None:
+        self.add(QgsProcessingParameterBoolean(name, label, default, optional), help_text)
 
     def text(self, name: str, label: str, help_text: str, default: str | None = None) -> None:
         self.add(QgsProcessingParameterString(name, label, default, optional=True), help_text)

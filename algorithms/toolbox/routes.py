@@ -15,6 +15,7 @@ from .base import Tool
 from .call import Call
 from .form import LINE, TABLE, Form
 from .optimiser import declare_grade, declare_search, read_search
+from .recognition import declare_time_unit, read_time_unit
 
 _EVEN_DAYS = 2
 _JOB_FIELDS = {
@@ -77,8 +78,9 @@ class Routes(Tool):
             several=True,
         )
         self._declare_jobs(form.advanced)
+        declare_time_unit(form.advanced, "SERVICE_UNIT", "Unit of the service time field")
         self._declare_teams(form.advanced)
-        travel.declare_network_options(form)
+        travel.declare_network_options(form, by_time=True)
         travel.declare_matrix(form)
         declare_search(
             form,
@@ -134,6 +136,7 @@ class Routes(Tool):
             "teams": call.integer("TEAMS") if call.has("TEAMS") else None,
             "capacity": call.optional_number("CAPACITY"),
             "service": call.number("SERVICE_TIME"),
+            "service_unit": read_time_unit(call, "SERVICE_UNIT"),
             "slack": call.number("SLACK"),
             "lunch": [call.number("BREAK"), call.clock("BREAK_FROM"), call.clock("BREAK_UNTIL")],
             "group_fields": groups,

@@ -7,11 +7,16 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDistance
 
+from ..errors import AllocusError
 from ..layers.frames import metres_per_unit
 from ..layers.reading import NO_GEOMETRY, SHAPES
-from ..road_fields import BY_HOUR, LAYOUT_FIELDS, ROAD_ID_FIELDS, SPEED, SPEED_FIELDS
+from ..road_fields import BY_HOUR, LAYOUT_FIELDS, ROAD_ID_FIELDS, SPEED_FIELDS
+from ..road_formats import telling_fields
+from ..table_formats import cost_field, end_fields
+from ..translation import tr
 from .call import Call
 from .form import ANY_GEOMETRY, LINE, Form
+from .recognition import declare_recognition, read_cost_unit, read_recognition
 
 _MATRIX_FIELDS = {"MATRIX_FROM": "origin_id", "MATRIX_TO": "destination_id", "MATRIX_COST": "cost"}
 # A tolerance of this many degrees is over a kilometre, and can only have been meant as metres.
@@ -34,13 +39,13 @@ def declare_network(form: Form, *, optional: bool = True, by_time: bool = False)
     )
 
 
-def declare_network_options(form: Form, *, scenarios: bool = False) -> None:
+def declare_network_options(form: Form, *, scenarios: bool = False, by_time: bool = False) -> None:
     """How to read the network. Tools with `scenarios` declare their own speed and cost fields."""
     form = form.advanced
     form.field(
         "DIRECTION_FIELD",
         "Direction field",
-        "Marks one-way roads. A field called oneway is found by itself, and yes, no, -1 and the "
+        "Marks one-way roads. A field such as oneway is found by itself, and yes, no, -1 and the "
         "like need no values below.",
         "NETWORK",
     )
@@ -58,11 +63,14 @@ def declare_network_options(form: Form, *, scenarios: bool = False) -> None:
         form.field(
             "SPEED_FIELD",
             "Speed field",
-            "In km/h, or text such as '30 mph'. speed_kph and maxspeed are found by themselves.",
+            "In km/h, or text such as '30 mph'. maxspeed and names with a unit are found unasked.",
             "NETWORK",
         )
         form.field("COST_FIELD", "Cost field", "The cost of a whole line, in any unit.", "NETWORK")
-    against = "Against the drawn direction. Where it is blank, both directions are alike."
+    against = (
+        "Against the drawn direction. A partner such as TF_ for FT_, or reverse_cost for cost, is "
+        "found by itself."
+    )
     form.field("REVERSE_SPEED_FIELD", "Speed field for the other direction", against, "NETWORK")
     form.field("REVERSE_COST_FIELD", "Cost field for the other direction", against, "NETWORK")
     form.number(
@@ -89,6 +97,7 @@ def declare_network_options(form: Form, *, scenarios: bool = False) -> None:
         default=True,
     )
     _declare_conditions(form)
+    declare_recognition(form, by_time=by_time)
 
 
 def _declare_conditions(form: Form) -> None:
@@ -136,11 +145,15 @@ def declare_matrix(form: Form, *, scenarios: bool = False) -> None:
     form.layer(
         "MATRIX",
         "Cost table (instead of a network)",
-        "A row for each pair, joined on the id fields. A missing pair is unreachable.",
+        "A row for each pair, or a grid with a column for each site, joined on the id fields. A "
+        "missing pair is unreachable.",
         optional=True,
     )
     for (name, usual), label in zip(_MATRIX_FIELDS.items(), ("from id", "to id", "cost")):
-        help_text, several = f"If empty, the field called {usual}.", scenarios and label == "cost"
+        help_text, several = (
+            f"If empty, {usual} or what other tools call it.",
+            scenarios and label == "cost",
+        )
         form.field(name, f"Cost table: {label}", help_text, "MATRIX", several=several)
 
 
@@ -157,6 +170,10 @@ def check_travel(call: Call) -> None:
     ):
         call.need(name, "NETWORK")
     call.need("REVERSE_COST_FIELD", *filter(call.declares, ("COST_FIELD", "COST_FIELDS")))
+    for name in ("NODE_FIELDS", "LEVEL_FIELDS"):
+        if len(call.texts(name)) not in (0, 2):
+            message = tr("{} takes two fields: one for a line's start, and one for its end.")
+            raise AllocusError(message.format(call.label(name)))
     if call.has("TIME_OF_DAY"):
         call.clock("TIME_OF_DAY")
 
@@ -190,9 +207,7 @@ def read_network(
         return {"options": options}
     is_timed = speeds or options["fastest"] or bool(speed_fields)
     known = [*(SPEED_FIELDS if is_timed else ()), *[BY_HOUR] * bool(options["times_of_day"])]
-    if call.reader("NETWORK").find(SPEED) and "maxspeed" in known:
-        known.remove("maxspeed")
-    network = call.read("NETWORK", SHAPES, network_fields(call, options, known))
+    network = call.read("NETWORK", SHAPES, network_fields(call, options, known, timed=is_timed))
     return {"network": network, "options": {**options, **read_network_extras(call)}}
 
 
@@ -216,25 +231,31 @@ def read_network_options(
         "times_of_day": times,
         "traffic_factor": _traffic_factor(call),
         "road_id_field": call.text("ROAD_ID"),
+        **read_recognition(call),
         "max_snap": call.number("MAX_SNAP"),
         "snap_to_main": call.switch("SNAP_TO_MAIN"),
     }
 
 
-def network_fields(call: Call, options: dict[str, Any], known: Sequence[str]) -> list[str]:
+def network_fields(
+    call: Call, options: dict[str, Any], known: Sequence[str], *, timed: bool
+) -> list[str]:
     """The network's fields to read: those chosen, those of its layout, and the `known` ones."""
     reader = call.reader("NETWORK")
     known = [*LAYOUT_FIELDS, *known, *["name"] * call.has("CLOSURES")]
     present = [name for name in reader.source.fields().names() if name.lower() in known]
     ids = map(reader.find, ROAD_ID_FIELDS if call.has("TURNS") else ())
-    chosen = ("direction_field", "reverse_speed_field", "reverse_cost_field", "road_id_field")
-    return [
-        *present,
-        *ids,
-        *(options[key] for key in chosen),
-        *options["speed_fields"],
-        *options["cost_fields"],
-    ]
+    keys = (
+        "direction_field",
+        "reverse_speed_field",
+        "reverse_cost_field",
+        "road_id_field",
+        "class_field",
+    )
+    costs = [*options["speed_fields"], *options["cost_fields"]]
+    chosen = [*(options[key] for key in keys), *options["node_fields"], *options["level_fields"]]
+    telling = telling_fields(reader.source.fields().names(), map(reader.find, costs), timed=timed)
+    return [*present, *ids, *telling, *chosen, *costs]
 
 
 def read_network_extras(call: Call) -> dict[str, Any]:
@@ -265,18 +286,33 @@ def _traffic_factor(call: Call) -> float:
 
 
 def read_matrix(call: Call, cost_fields: Sequence[str] = (), scenario: str = "") -> dict[str, Any]:
-    """The cost table. Several `cost_fields`, or a `scenario` field, make scenarios."""
-    start, end, cost = ([*call.texts(name), usual][0] for name, usual in _MATRIX_FIELDS.items())
-    costs = list(cost_fields or [cost])
+    """The cost table. Several `cost_fields`, or a `scenario` field, make scenarios.
+
+    One whose id fields are neither chosen nor known by name is read whole, as a grid.
+    """
+    reader, chosen = call.reader("MATRIX"), [[*call.texts(name), ""][0] for name in _MATRIX_FIELDS]
+    if not all(chosen[:2]) and not all(end_fields(reader.source.fields().names())):
+        reader.look_for([own or usual for own, usual in zip(chosen, _MATRIX_FIELDS.values())])
+    names = reader.source.fields().names()
+    start, end = (own or found for own, found in zip(chosen, end_fields(names)))
+    if start or end or any(chosen) or cost_fields or scenario:
+        start, end = start or _MATRIX_FIELDS["MATRIX_FROM"], end or _MATRIX_FIELDS["MATRIX_TO"]
+        others = [name for name in names if name not in map(reader.find, (start, end, scenario))]
+        by_time = not call.declares("STRATEGY") or call.choice("STRATEGY") == 1
+        costs = list(cost_fields or [chosen[2] or cost_field(others, by_time=by_time) or "cost"])
+        names = [start, end, *costs, scenario]
+    else:
+        costs = []
     matrix = {
-        "table": call.read("MATRIX", NO_GEOMETRY, [start, end, *costs, scenario]),
+        "table": call.read("MATRIX", NO_GEOMETRY, names),
         "from_field": start,
         "to_field": end,
         "cost_fields": costs,
         "scenario_field": scenario,
     }
     call.warn_unused("TIME_OF_DAY", "without a cost table")
-    return {"matrix": matrix, "options": {"traffic_factor": _traffic_factor(call)}}
+    options = {"traffic_factor": _traffic_factor(call), **read_cost_unit(call)}
+    return {"matrix": matrix, "options": options}
 
 
 def _tolerance_metres(call: Call) -> float:

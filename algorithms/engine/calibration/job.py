@@ -35,12 +35,12 @@ _DAYTIME = range(7, 19)
 
 
 def calibrate_roads(
-    run: Run, travel: dict[str, Any], log: dict[str, Any] | None, mode: int | None, side: int
+    run: Run, travel: dict[str, Any], log: dict[str, Any] | None, side: int
 ) -> Outcome:
     """`log` holds the `table` of trips, its `minutes_field` and its `start_field`."""
     options = NetworkOptions(**travel["options"])
     run.phase("Reading the roads", 15, 25)
-    roads = read_roads(run, travel["network"], options, mode, side)
+    roads = read_roads(run, travel["network"], options, side)
     plain = options_for_output(options)
     if log is None:
         build_network(run, as_written(roads, roads.model), plain, [])

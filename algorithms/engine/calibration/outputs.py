@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import fields as record_fields
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +14,14 @@ from ..network.basis import network_basis
 from ..network.directions import BOTH, read_directions
 from ..network.model import TravelModel
 from ..network.options import NetworkOptions
+from ..network.recognition import recognise
 from ..network.tags import find_field
 from ..run import Run
 from ..words import count
 from .report import Calibration, build_report
 from .roads import Roads
 
-_ONE_WAY_WORDS = ("yes", "-1", "no")
+_ONE_WAY_WORDS = ("yes", "-1", "no", "closed")
 
 
 def options_for_output(options: NetworkOptions) -> NetworkOptions:
@@ -32,6 +34,7 @@ def options_for_output(options: NetworkOptions) -> NetworkOptions:
         cost_fields=(),
         reverse_speed_field="",
         reverse_cost_field="",
+        speed_unit="",
         times_of_day=(),
     )
 
@@ -43,7 +46,8 @@ def as_written(roads: Roads, model: TravelModel) -> Table:
         for column in _model_columns(roads, model)
     }
     kept = {name: values for name, values in roads.table.columns.items() if name.lower() not in own}
-    return replace(roads.table, columns={**kept, **own})
+    fields = {each.name: getattr(roads.table, each.name) for each in record_fields(Table)}
+    return Table(**{**fields, "columns": {**kept, **own}})
 
 
 def present(run: Run, roads: Roads, model: TravelModel, found: Calibration | None) -> Outcome:
@@ -51,7 +55,8 @@ def present(run: Run, roads: Roads, model: TravelModel, found: Calibration | Non
     is_refused = found is not None and not found.is_better
     columns = [] if is_refused else _model_columns(roads, model)
     written = roads.table if is_refused else as_written(roads, model)
-    run.state_basis(network_basis(written, NetworkOptions(fastest=True)))
+    plain = NetworkOptions(fastest=True)
+    run.state_basis(network_basis(recognise(Run(), written, plain), plain))
     answer = _answer(roads, found)
     run.warn(answer) if is_refused else run.log(answer)
     carried = [Rows(roads.table.parameter, np.arange(len(roads.table)))]

@@ -12,16 +12,18 @@ from ..arrays import Flags, FloatGrid, Floats, Ints, owners, sums
 from ..ground import Ground
 from ..network.basis import read_mode
 from ..network.classes import CLASSES, FERRY, group_of, read_classes
-from ..network.defaults import CYCLING_SPEED, Mode, is_for_access, running_speed
+from ..network.defaults import Mode, is_for_access, running_speed
 from ..network.directions import BACKWARD, BOTH, read_directions
 from ..network.driving_side import AUTOMATIC, choose_side
 from ..network.lines import Lines, read_lines
 from ..network.model import TravelModel, default_model
 from ..network.options import NetworkOptions
-from ..network.speeds import WALKING_SPEED, fill_speeds, read_speeds
-from ..network.tags import find_field, find_tag, read_flags
+from ..network.recognition import recognise
+from ..network.speeds import CYCLING_SPEED, WALKING_SPEED, fill_speeds, read_speeds
+from ..network.tags import RoadTable, find_field, read_flags
 from ..network.timing import read_timing
 from ..network.traffic import read_traffic
+from ..network.usage import read_usage
 from ..run import Run
 
 _SECONDS = 60
@@ -36,7 +38,7 @@ class Roads:
     `groups` holds each feature's `Group`, or -1 for a ferry, whose timetable is not fitted.
     """
 
-    table: Table
+    table: RoadTable
     mode: Mode
     model: TravelModel
     has_model: bool
@@ -44,20 +46,23 @@ class Roads:
     directions: Ints
 
 
-def read_roads(
-    run: Run, table: Table, options: NetworkOptions, mode: int | None, side: int
-) -> Roads:
-    """`mode` and `side` are what the user asked for, if anything."""
-    classes, lines = read_classes(table), read_lines(run, table)
-    directions, own_mode = read_directions(run, table, options), read_mode(table)
+def read_roads(run: Run, layer: Table, options: NetworkOptions, side: int) -> Roads:
+    """`side` is the DRIVING_SIDE that was asked for."""
+    table = recognise(run, layer, options)
+    usage, lines, own_mode = (
+        read_usage(run, table, options),
+        read_lines(run, table),
+        read_mode(table),
+    )
+    classes, directions = usage.classes, read_directions(run, table, options)
     ground = Ground(table.planar)
     steps = ground.distance(lines.xy[:-1], lines.xy[1:]) * (np.diff(owners(lines.starts)) == 0)
     length = sums(lines.row[owners(lines.starts)[1:]], steps, len(table))
     timing = read_timing(
-        run, table, replace(options, cost_fields=()), _field(options), length, classes
+        run, table, replace(options, cost_fields=()), _field(options), length, usage
     )
     travel_mode = _likely_mode(timing.speeds) if own_mode is None else own_mode
-    travel_mode = travel_mode if mode is None else Mode(mode)
+    travel_mode = travel_mode if usage.mode is None else usage.mode
     circling = _circling(table) & (directions != BOTH)
     has_model = own_mode == travel_mode
     sides = table.columns.get(find_field(table, DRIVE_SIDE), [None] * len(table))
@@ -77,14 +82,14 @@ def read_roads(
         model = default_model(
             travel_mode,
             classes,
-            speeds=_running_speeds(run, table, options, travel_mode, timing.speeds, circling),
+            speeds=_running_speeds(table, options, travel_mode, timing.speeds, circling),
             delays=np.zeros((len(table), 2)),
             circling=circling,
             for_access=np.array([is_for_access(travel_mode, kind) for kind in classes]),
             side=sides[0],
         )
     if options.cost_fields:
-        minutes = read_timing(run, table, options, options.cost_fields[0], length, classes).running
+        minutes = read_timing(run, table, options, options.cost_fields[0], length, usage).running
         model = _with_own_minutes(model, length / (1000 if table.planar else 1), minutes)
     return Roads(table, travel_mode, model, has_model, _groups(classes, timing.speeds), directions)
 
@@ -105,8 +110,8 @@ def _likely_mode(speeds: FloatGrid) -> Mode:
     )
 
 
-def _circling(table: Table) -> Flags:
-    kinds = find_tag(table, "junction") or [None] * len(table)
+def _circling(table: RoadTable) -> Flags:
+    kinds = table.tag("junction")
     return np.array([kind in ("roundabout", "circular") for kind in kinds])
 
 
@@ -118,20 +123,20 @@ def _side(
 
 
 def _running_speeds(
-    run: Run, table: Table, options: NetworkOptions, mode: Mode, speeds: FloatGrid, circling: Flags
+    table: RoadTable, options: NetworkOptions, mode: Mode, speeds: FloatGrid, circling: Flags
 ) -> FloatGrid:
     """The default speeds, with the layer's own taken for speed limits."""
-    classes, stated = read_classes(table), read_speeds(run, table, _field(options), np.nan)
+    classes, stated = read_classes(table), read_speeds(Run(), table, _field(options), options)
     has_limit = ~stated.blank & ~stated.unreadable
-    tagged = find_tag(table, "maxspeed")
-    if tagged and find_field(table, SPEED) and not _field(options):
+    tagged = table.tag("maxspeed")
+    if "maxspeed" in table.tags and find_field(table, SPEED) and not _field(options):
         # A speed that merely stands in for a missing tag is no limit.
         untagged = fill_speeds(tagged, classes, np.nan)
         has_limit &= ~((untagged.blank | untagged.unreadable) & (untagged.values == speeds[:, 0]))
     # A road with neither a limit nor a class has DEFAULT_SPEED for its limit.
     has_limit |= np.array(classes) == ""
     limits = np.where(has_limit[:, None] | (speeds != speeds[:, :1]), speeds, np.nan)
-    surfaces = find_tag(table, "surface") or [None] * len(table)
+    surfaces = table.tag("surface")
     running = np.array(
         [
             [running_speed(mode, kind, limit, str(surface), roundabout=circles) for limit in pair]

@@ -15,7 +15,9 @@ from ..network.moves import Moves, list_moves
 from ..network.options import NetworkOptions
 from ..network.paths import find_paths, kernel_graph
 from ..network.snapping import place_points
+from ..network.tags import RoadTable
 from ..network.timing import FeatureCosts, read_timing
+from ..network.usage import Usage
 from ..run import Run
 from .problem import CONTROLS, FIXED, JUNCTIONS, Factors
 from .roads import Roads
@@ -128,9 +130,9 @@ class _Graph:
 
 
 def _running_and_delay(
-    run: Run, table: Table, options: NetworkOptions, length: Floats, classes: list[str]
+    run: Run, table: RoadTable, options: NetworkOptions, length: Floats, usage: Usage
 ) -> FeatureCosts:
-    timing = read_timing(run, table, options, "", length, classes)
+    timing = read_timing(run, table, options, "", length, usage)
     return FeatureCosts.stack(
         [
             FeatureCosts.of(timing.running, None, np.nan),

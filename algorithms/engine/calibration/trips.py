@@ -8,6 +8,7 @@ import numpy as np
 
 from ...clock import DAY
 from ...errors import AllocusError
+from ...field_names import MINUTES_IN, unit_in_name
 from ...tables import Table
 from ..arrays import Floats, Ints
 from ..inputs.times import read_lenient_minutes, read_times
@@ -49,6 +50,13 @@ def read_trips(
 ) -> Trips:
     """`usual_start` is for the trips that have none, and may be NaN."""
     minutes, values = read_lenient_minutes(table, minutes_field), table.columns[minutes_field]
+    unit = unit_in_name(minutes_field, MINUTES_IN)
+    if unit and not any(":" in str(value) for value in values):
+        minutes, unit_note = (
+            minutes * MINUTES_IN[unit],
+            f"field '{minutes_field}' is read as {unit}",
+        )
+        run.note(f"Layer '{table.name}', {unit_note}.")
     reasons = {}
     for row in np.flatnonzero(~(np.isfinite(minutes) & (minutes > 0))).tolist():
         is_missing = values[row] is None or not str(values[row]).strip()
@@ -56,12 +64,6 @@ def read_trips(
     start = np.full(len(table), usual_start)
     if start_field:
         own = read_times(run, table, start_field, DAY / 2)
-        if (own > 2 * DAY).any():
-            row = int(np.argmax(own > 2 * DAY))
-            raise AllocusError(
-                f"{table.cell(start_field, row)}: {table.columns[start_field][row]} is not a time "
-                "of day. Use a time or date-time field, or text such as 8:30."
-            )
         start = np.where(np.isnan(own), start, own % DAY)
         if not np.isnan(start).all():
             missing = np.flatnonzero(np.isnan(start)).tolist()

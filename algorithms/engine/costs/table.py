@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +12,9 @@ from ...errors import AllocusError
 from ...tables import Table
 from ..arrays import Flags, Floats, Ints, label_rows
 from ..inputs.ids import id_text, match_ids
-from ..inputs.numbers import read_amounts
+from ..inputs.numbers import read_amounts, read_numbers
 from ..run import Run
-from ..words import count, number
+from ..words import count, first_few, number
 from .listed import ListedCosts
 
 
@@ -68,7 +70,7 @@ def join_costs(
     shape = (len(rows), sum(map(len, columns)))
     joined = []
     for _, field, belongs in source.scenarios():
-        costs = read_amounts(table, field, "cost")
+        costs = _read_costs(table, field)
         use = np.flatnonzero(belongs[entry] & ~np.isnan(costs[entry]))
         use = use[_distinct(source, field, entry[use], label_rows(row[use], column[use]), costs)]
         pairs = (row[use], column[use], costs[entry[use]])
@@ -83,6 +85,56 @@ def join_costs(
             )
         joined.append(ListedCosts.of(*pairs, shape))
     return joined
+
+
+def from_grid(run: Run, grid: Table, layers: list[Table]) -> CostTable:
+    """A row for each pair, from a table with a row for each origin and a column for each place."""
+    names = list(grid.columns)
+
+    def matches(values: list[Any]) -> Flags:
+        return np.any([match_ids(values, layer) >= 0 for layer in layers], axis=0)
+
+    # R writes X before a name that begins with a digit.
+    headers = [re.sub(r"^X(?=\d)", "", name) for name in names]
+    headers = names if matches(names).sum() >= matches(headers).sum() else headers
+    is_place = matches(headers)
+    others = [name for name, known in zip(names, is_place) if not known]
+    # A table's own row numbers can look like ids, so of equals the later field wins.
+    label = max(others[::-1], key=lambda name: matches(grid.columns[name]).sum(), default="")
+    if not label or not is_place.any() or not matches(grid.columns[label]).any():
+        raise AllocusError(
+            f"Table '{grid.name}' has no field 'origin_id', and is no grid with the places' ids "
+            f"({layers[-1].features(range(len(layers[-1])), 3)}) along its top and down its side. "
+            "Choose its fields in MATRIX_FROM, MATRIX_TO and MATRIX_COST, from: "
+            f"{first_few(names, 12)}."
+        )
+    strays = [name for name in others if names.index(name) > names.index(label)]
+    if strays:
+        run.warn(
+            f"Table '{grid.name}': left out the columns whose ids are in no layer "
+            f"({first_few(strays)})."
+        )
+    places = [(name, header) for name, header, known in zip(names, headers, is_place) if known]
+    run.note(f"Table '{grid.name}' is read as a grid of {len(grid):,} by {len(places):,}.")
+    columns = {
+        label: grid.columns[label] * len(places),
+        "column": [header for _, header in places for _ in range(len(grid))],
+        "cost": [value for name, _ in places for value in grid.columns[name]],
+    }
+    pairs = replace(grid, feature_ids=grid.feature_ids * len(places), columns=columns)
+    return CostTable(pairs, label, "column", ["cost"])
+
+
+def _read_costs(table: Table, field: str) -> Floats:
+    """NaN where there is no way, which R and NumPy write as Inf."""
+    numbers = read_numbers(table, field)
+    if not (np.isinf(numbers) | (numbers < 0)).any():
+        return numbers
+    finite = [
+        None if lost else own
+        for own, lost in zip(table.columns[field], (numbers == np.inf).tolist())
+    ]
+    return read_amounts(replace(table, columns={**table.columns, field: finite}), field, "cost")
 
 
 def _match(

@@ -13,6 +13,8 @@ from ...tables import Table
 from ..arrays import FloatGrid, Ints
 from ..ground import Ground, check_frames
 from ..inputs.ids import id_text, require_unique
+from ..inputs.strays import find_strays
+from ..inputs.times import minutes_in
 from ..network.basis import network_basis, traffic_words
 from ..network.options import NetworkOptions
 from ..network.traffic import default_profile
@@ -20,7 +22,7 @@ from ..run import Run
 from ..words import number
 from .base import Costs, straight_lines
 from .straight import StraightCosts
-from .table import CostTable, join_costs
+from .table import CostTable, from_grid, join_costs
 
 
 @dataclass(frozen=True)
@@ -65,12 +67,25 @@ def read_travel(
     layers = list({layer.parameter: layer for layer in (rows, *columns)}.values())
     if given.get("matrix"):
         source = CostTable(**given["matrix"])
-        joined = join_costs(run, source, rows, columns, reverse=reverse)
-        costs: list[Costs] = [each.times(options.traffic_factor) for each in joined]
+        if not source.cost_fields:
+            source = from_grid(run, source.table, layers)
+        else:
+            fields = "', '".join([source.from_field, source.to_field, *source.cost_fields])
+            run.note(f"Table '{source.table.name}' is read by its fields '{fields}'.")
+        joined, scale = (
+            join_costs(run, source, rows, columns, reverse=reverse),
+            options.traffic_factor,
+        )
+        if options.in_minutes:
+            scale *= minutes_in(
+                run, source.table, source.cost_fields[0], options.cost_unit, "COST_UNIT"
+            )
+        costs: list[Costs] = [each.times(scale) for each in joined]
         factor = traffic_words(options, assumed=False)
         run.state_basis(f"Costs are those of the table '{source.table.name}'{factor}.")
         names = [name for name, _, _ in source.scenarios()]
         unit = source.cost_fields[0] if len(source.cost_fields) == 1 else "cost units"
+        unit = "min" if options.in_minutes else unit
         return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
 
     if given.get("network") is not None:
@@ -79,7 +94,7 @@ def read_travel(
         )
         origin = f"the network '{given['network'].name}'"
     else:
-        costs, unit, reasons = _in_straight_lines(run, options, layers, ground, xy)
+        costs, unit, reasons = _in_straight_lines(run, options, layers, ground, [rows], columns)
         origin = "straight lines"
     column_reasons, first = {}, 0
     for layer in columns:
@@ -145,10 +160,14 @@ def _by_road(
 ) -> _Found:
     # Loading scipy's graphs and the search kernels takes time that other jobs need not spend.
     from ..network.build import build_network, cost_unit
+    from ..network.recognition import recognise
     from ..network.snapping import place_points
     from .road import RoadCosts, Roads
 
+    roads = recognise(run, roads, options)
     network, placed = place_points(run, build_network(run, roads, options, layers), options, layers)
+    if not options.max_snap:
+        find_strays(run, layers, leave_out=False)
     run.state_basis(network_basis(roads, options))
     stops = {layer.parameter: each for layer, each in zip(layers, placed)}
     row_nodes = stops[rows.parameter].nodes
@@ -168,7 +187,7 @@ def _in_straight_lines(
     options: NetworkOptions,
     layers: list[Table],
     ground: Ground,
-    xy: tuple[FloatGrid, FloatGrid],
+    *sides: list[Table],
 ) -> _Found:
     reasons = {}
     for layer in layers:
@@ -179,6 +198,8 @@ def _in_straight_lines(
             )
         reasons[layer.parameter] = dict.fromkeys(lost.tolist(), "no geometry")
     check_frames(run, [(layer, layer.positions) for layer in layers])
+    for parameter, own in find_strays(run, layers).items():
+        reasons[parameter].update(own)
     for layer in layers[1:]:
         _warn_if_apart(run, ground, layers[0], layer)
     factors, unit = [1.0], ground.unit
@@ -192,8 +213,18 @@ def _in_straight_lines(
             f"{traffic_words(options, assumed=True)}."
         )
     run.state_basis(basis)
-    spaces = ground.in_space(xy[0]), ground.in_space(xy[1])
-    return [StraightCosts(ground, *spaces, factor) for factor in factors], unit, reasons
+
+    def in_space(layer: Table) -> FloatGrid:
+        space = ground.in_space(layer.positions)
+        space[list(reasons[layer.parameter])] = np.nan
+        return space
+
+    spaces = [np.vstack([in_space(layer) for layer in side]) for side in sides]
+    return (
+        [StraightCosts(ground, spaces[0], spaces[1], factor) for factor in factors],
+        unit,
+        reasons,
+    )
 
 
 def _warn_if_apart(run: Run, ground: Ground, first: Table, second: Table) -> None:

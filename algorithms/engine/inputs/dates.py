@@ -25,7 +25,7 @@ _TIME = re.compile(r"(?:(?<=\d)t|[,\s]+)(?:\d{1,2}:\d\d.*|\d{1,2}\s*[ap]m)$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _PART = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
 # A spreadsheet counts days from this one. The range runs from 1954 to 2119.
-_SERIAL_START, _SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)
+_SERIAL_START, SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)
 # What a text means if the day comes first, and if the month does.
 _Readings = tuple["datetime.date | None", "datetime.date | None"]
 
@@ -69,7 +69,7 @@ def date_words(date: datetime.date) -> str:
 
 def _readings(text: str) -> _Readings:
     bare = _WEEKDAY.sub("", _TIME.sub("", text.lower()))
-    if re.fullmatch(r"\d{5}(?:[.,]\d+)?", bare) and int(bare[:5]) in _SERIALS:
+    if re.fullmatch(r"\d{5}(?:[.,]\d+)?", bare) and int(bare[:5]) in SERIALS:
         return (_SERIAL_START + datetime.timedelta(int(bare[:5])),) * 2
     if re.fullmatch(r"\d{8}", bare):
         bare = f"{bare[:4]}-{bare[4:6]}-{bare[6:]}"

@@ -37,6 +37,13 @@ def is_number(text: str) -> bool:
     return not is_blank(text) and _readings(text) != (None, None)
 
 
+def first_row_hint(row: int) -> str:
+    """For the end of a message about a value that cannot be read."""
+    return " It is in the first row under the header: if that row holds units, delete it." * (
+        row == 0
+    )
+
+
 def read_numbers(table: Table, field: str) -> Floats:
     """A field's numbers, NaN where blank. Text is judged as a whole column."""
     values = table.columns[field]
@@ -89,7 +96,7 @@ def read_required(table: Table, field: str, what: str) -> Floats:
 def _interpret(table: Table, field: str, texts: list[str]) -> dict[str, Any]:
     def fail(text: str, reason: str) -> AllocusError:
         row = table.columns[field].index(text)
-        return AllocusError(f"{table.cell(field, row)}: '{text}' {reason}")
+        return AllocusError(f"{table.cell(field, row)}: '{text}' {reason}{first_row_hint(row)}")
 
     readings = {text: _readings(text) for text in texts}
     for text, (by_point, by_comma) in readings.items():
@@ -119,7 +126,7 @@ def _readings(text: str) -> tuple[float | None, float | None]:
     bare = _SPACED_THOUSANDS.sub("", text.strip()).replace("\u2212", "-")
     if is_blank(bare):
         return math.nan, math.nan
-    if bare.lower() in ("inf", "infinity"):
+    if bare.lower().lstrip("+") in ("inf", "infinity", "\u221e"):
         return math.inf, math.inf
     by_point = by_comma = None
     if _DECIMAL_POINT.fullmatch(bare):

@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ...clock import clock_text, parse_clock, parse_military
+from ...clock import DAY, clock_text, parse_clock, parse_military
 from ...errors import AllocusError
+from ...field_names import MINUTES_IN, bare, unit_in_name
 from ...tables import Table
 from ..arrays import Floats
 from ..run import Run
+from .dates import SERIALS, Dates, parse_dates
 from .ids import id_text
-from .numbers import is_blank, is_number, read_amounts, read_numbers
+from .numbers import first_row_hint, is_blank, is_number, read_amounts, read_numbers
+
+# A larger number is no time of day in minutes, even on a shift past midnight.
+_MOST_MINUTES = 2 * DAY
+# Durations that are all below the first are fractions of a day, and below the second may be hours.
+_LONGEST_FRACTION, _LONGEST_HOURS = 0.25, 4.0
+_USUAL_SECONDS = 600
+_OFTEN_SECONDS = ("duration", "durations", "totalcost", "networkcost")
+_DATED = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d|[2-7]\d{4}(?:[.,]\d+)?$")
 
 
 def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
@@ -24,6 +36,8 @@ def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
     """
     clocks, numbers = _split(table, field, "time of day", "8:30 or 2 pm")
     given = numbers[~np.isnan(numbers)]
+    if len(given) and given.max() > _MOST_MINUTES:
+        return np.where(np.isnan(clocks), _large_times(run, table, field, numbers), clocks)
     texts = [id_text(table.columns[field][row]) for row in np.flatnonzero(~np.isnan(numbers))]
     military = [parse_military(text) for text in texts]
     could_be_military = bool(texts) and None not in military
@@ -51,10 +65,90 @@ def read_times(run: Run, table: Table, field: str, start: float) -> Floats:
     return np.where(np.isnan(clocks), numbers, clocks)
 
 
-def read_durations(table: Table, field: str) -> Floats:
-    """Minutes, from numbers or from hours and minutes such as `0:45`. NaN where blank."""
+def read_durations(run: Run, table: Table, field: str, unit: str, parameter: str) -> Floats:
+    """Minutes, from numbers or from hours and minutes such as `0:45`. NaN where blank.
+
+    `unit` is the user's choice in `parameter`: a key of MINUTES_IN, or empty.
+    """
     clocks, numbers = _split(table, field, "duration", "45 (minutes) or 0:45")
-    return np.where(np.isnan(clocks), numbers, clocks)
+    given, where = numbers[numbers > 0], f"Layer '{table.name}', field '{field}'"
+    scale, remedy = minutes_in(run, table, field, unit, parameter), f"Choose the unit ({parameter})"
+    if len(given) and not unit and not unit_in_name(field, MINUTES_IN):
+        if given.max() < _LONGEST_FRACTION and np.allclose(
+            given * DAY, (given * DAY).round(), atol=0.1
+        ):
+            scale = DAY
+            run.warn(
+                f"{where}: {given[0]:g} is read as a spreadsheet's fraction of a day, "
+                f"{given[0] * DAY:.0f} minutes. {remedy} if it is not."
+            )
+        elif given.max() <= _LONGEST_HOURS and (given % 1 > 0).any():
+            run.warn(
+                f"{where}: {given[0]:g} is read as minutes, but may be hours or a fraction of a "
+                f"day. {remedy}."
+            )
+        elif np.median(given) >= _USUAL_SECONDS:
+            run.warn(f"{where}: {given[0]:g} is read as minutes, but may be seconds. {remedy}.")
+    return np.where(np.isnan(clocks), numbers * scale, clocks)
+
+
+def minutes_in(run: Run, table: Table, field: str, unit: str, parameter: str) -> float:
+    """The minutes in a unit of a field of times: the `unit` chosen, or the one in its name."""
+    where = f"Layer '{table.name}', field '{field}'"
+    known = unit or unit_in_name(field, MINUTES_IN)
+    if known not in ("", "minutes"):
+        run.note(f"{where} is read as {known}. {parameter} overrules this.")
+    elif not known and unit_in_name(field, ["distance"]):
+        run.warn(
+            f"{where} seems to hold distances, but is read as minutes. Choose a field of times."
+        )
+    elif not known and parameter == "COST_UNIT" and bare(field) in _OFTEN_SECONDS:
+        run.warn(
+            f"{where} is read as minutes, but other tools write seconds there. Choose the unit "
+            f"({parameter})."
+        )
+    return MINUTES_IN[known or "minutes"]
+
+
+def read_days(table: Table, field: str) -> Dates:
+    """The dates that come with a field's times of day, NaT where there is none."""
+
+    def dated(value: Any) -> Any:
+        text = id_text(value)
+        return text if _DATED.match(text) else None
+
+    values = [dated(value) for value in table.columns[field]]
+    if _are_seconds(field, _split(table, field, "time of day", "8:30 or 2 pm")[1]):
+        values = [None] * len(values)
+    return parse_dates(values, lambda row: table.cell(field, row))
+
+
+def _are_seconds(field: str, numbers: Floats) -> bool:
+    """Whether large numbers count seconds from midnight, and not a spreadsheet's days."""
+    given = numbers[~np.isnan(numbers)]
+    if not len(given) or given.max() > 2 * 60 * DAY:
+        return False
+    return unit_in_name(field, MINUTES_IN) == "seconds" or not (given % 60).any()
+
+
+def _large_times(run: Run, table: Table, field: str, numbers: Floats) -> Floats:
+    where = f"Layer '{table.name}', field '{field}'"
+    if _are_seconds(field, numbers):
+        run.warn(
+            f"{where}: numbers are read as seconds after midnight. If they are not, write times "
+            "as 8:30."
+        )
+        return numbers / 60
+    wrong = np.flatnonzero((numbers < SERIALS.start) | (numbers >= SERIALS.stop))
+    if len(wrong):
+        raise AllocusError(
+            f"{table.cell(field, wrong[0])}: {table.columns[field][wrong[0]]} is not a time of "
+            "day, "
+            "nor a spreadsheet's date and time. Write it as 8:30 or 2026-03-04 08:30."
+        )
+    run.note(f"{where}: numbers are read as a spreadsheet's dates and times.")
+    # Four decimals of a day are good to nine seconds.
+    return np.asarray((numbers % 1 * DAY * 2).round() / 2)
 
 
 def read_lenient_minutes(table: Table, field: str) -> Floats:
@@ -80,10 +174,10 @@ def _split(table: Table, field: str, what: str, example: str) -> tuple[Floats, F
         minutes = parse_clock(value)
         if minutes is not None:
             clocks[row], values[row] = minutes, None
-        elif any(letter == ":" or letter.isalpha() for letter in values[row]):
+        elif not is_number(values[row]):
             raise AllocusError(
                 f"{table.cell(field, row)}: '{value}' is not a {what}. Write it as {example}, or "
-                "clear it."
+                f"clear it.{first_row_hint(row)}"
             )
     rest = replace(table, columns={**table.columns, field: values})
     return clocks, read_amounts(rest, field, what)

@@ -13,7 +13,7 @@ from ..words import count
 from .defaults import Mode
 from .options import NetworkOptions
 from .speeds import stated_speeds
-from .tags import find_field
+from .tags import RoadTable, find_field
 
 _BASIS = re.compile(r"(drive|bike|walk): (?:default|fitted to (.+), error (.+))")
 
@@ -34,7 +34,7 @@ def read_mode(table: Table) -> Mode | None:
     return Mode[bases[0][1].upper()] if bases else None
 
 
-def network_basis(table: Table, options: NetworkOptions) -> str:
+def network_basis(table: RoadTable, options: NetworkOptions) -> str:
     """One sentence on where the costs come from, and on the traffic that they are for."""
     if options.cost_fields and not options.with_distance:
         source = f"Costs are the layer's own, from {_quoted(options.cost_fields)} in '{table.name}'"
@@ -45,6 +45,11 @@ def network_basis(table: Table, options: NetworkOptions) -> str:
     chosen = [field for field in options.speed_fields if field.lower() != "speed_kph"]
     if bases and not options.times_of_day and options.traffic_factor == 1:
         when = f", in light traffic{when}" * (read_mode(table) == Mode.DRIVE) or when
+    if options.mode not in (None, Mode.DRIVE, read_mode(table)) and not chosen:
+        return (
+            "Times rest on default speeds for "
+            f"{Mode(options.mode or 0).gerund}{_what_if(table, options)}."
+        )
     if bases and not chosen:
         return f"Times rest on {' and on '.join(map(_in_words, bases[:2]))}{when}."
     name, stated = stated_speeds(table, "")

@@ -3,36 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...errors import AllocusError
-from ...road_fields import ACCESS_ONLY, DRIVE_SIDE
+from ...road_fields import DRIVE_SIDE
 from ...tables import Table
-from ..arrays import Floats, owners, sums
+from ..arrays import FloatGrid, Floats, Ints, owners, sums
 from ..ground import Ground, check_frames
 from ..run import Run
 from ..words import count, number
 from .access import settle_access_roads
-from .classes import FERRY, group_of, read_classes
+from .classes import FERRY, group_of
 from .closures import close_roads
-from .directions import BACKWARD, BOTH, FORWARD, read_directions
+from .directions import BACKWARD, BOTH, FORWARD
+from .gaps import close_gaps
 from .graph import Network
 from .junctions import label_junctions, label_places
-from .lines import read_lines
+from .levels import part_by_level
+from .lines import Lines, read_lines
 from .options import NetworkOptions
+from .recognition import recognise
 from .road_ends import RoadEdges
 from .rules import Rules
 from .stored_rules import part_at_barriers, read_stored_turns
-from .tags import find_field, is_osmnx_export, read_flags
+from .tags import RoadTable, first_field, read_flags
 from .timing import FeatureCosts, can_push_back, feature_costs
+from .topology import Unjoined, find_unjoined, join_unjoined, warn_of_unjoined
 from .tracing import HEADING_KM, Tracer, end_headings
 from .turn_table import read_turn_table
 from .twins import merge_twins
+from .usage import Usage, read_usage
 
-# Gives the features' costs from the layer, the options, their lengths and their classes.
-Costing = Callable[[Run, Table, NetworkOptions, Floats, list[str]], FeatureCosts]
+# Gives the features' costs from the layer, the options, their lengths and their usage.
+Costing = Callable[[Run, RoadTable, NetworkOptions, Floats, Usage], FeatureCosts]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A network with what was found in building it. `parted` are vertices that heights parted."""
+
+    table: RoadTable
+    network: Network
+    unjoined: Unjoined | None
+    parted: Ints
 
 
 def build_network(
@@ -43,16 +58,64 @@ def build_network(
     costing: Costing = feature_costs,
 ) -> Network:
     """Read a line layer. `users` are the point layers that will be placed on it."""
-    lines = read_lines(run, table)
+    return survey_network(run, table, options, users, costing).network
+
+
+def survey_network(
+    run: Run,
+    layer: Table,
+    options: NetworkOptions,
+    users: list[Table],
+    costing: Costing = feature_costs,
+) -> Survey:
+    """As `build_network`, with the findings."""
+    table = recognise(run, layer, options)
+    usage = read_usage(run, table, options)
+    lines = read_lines(run, table, usage.is_used)
     check_frames(run, [(table, lines.xy), *((each, each.positions) for each in users)])
     ground = Ground.around(lines.xy, planar=table.planar)
     lines = replace(lines, xy=ground.unwrap(lines.xy))
-    space = ground.in_space(lines.xy)
+    space, places = ground.in_space(lines.xy), label_places(lines, planar=table.planar)
+    by_ids = label_junctions(run, table, lines, places, space)
+    junctions, parted = part_by_level(run, table, lines, places if by_ids is None else by_ids)
+    drawn = _cut_at_junctions(table, lines, ground, space, junctions)
+
+    whole = sums(drawn.row, drawn.length, len(table))
+    length = _feature_lengths(run, table, whole)
+    costs = costing(run, table, options, length, usage)
+    directions = np.where(can_push_back(table, options), BOTH, usage.directions)
+    network = _with_costs(drawn, whole, length, costs, directions)
+    network, became = merge_twins(
+        network, places, usage.for_access[drawn.row], row_per_direction=table.is_graph
+    )
+    if options.tolerance > 0:
+        network = _apply_tolerance(run, network, options.tolerance / ground.small_units)
+    unjoined = None
+    is_noded = table.format.is_noded or by_ids is not None or bool(table.level_fields)
+    at_grade = ~usage.is_structure[network.row]
+    if (options.join_crossings or not is_noded) and at_grade.any():
+        unjoined = find_unjoined(network, at_grade, lines.heights)
+        if options.join_crossings:
+            network, unjoined = join_unjoined(run, network, unjoined), None
+        else:
+            warn_of_unjoined(run, table, network, unjoined)
+    network = _with_rules(run, RoadEdges(network, table, drawn.row, became), options, costs, usage)
+    if options.closures is not None:
+        network = close_roads(run, network, table, options.closures)
+    network = settle_access_roads(network, usage.for_access[network.row])
+    run.note(
+        f"Network '{table.name}': {count(network.node_count, 'node')}, "
+        f"{count(len(network.tail), 'road')}, {number(network.length.sum())} {ground.unit}."
+    )
+    return Survey(table, network, unjoined, parted)
+
+
+def _cut_at_junctions(
+    table: Table, lines: Lines, ground: Ground, space: FloatGrid, junctions: Ints
+) -> Network:
+    """The edges as they are drawn, with their lengths for costs."""
     steps = np.append(0, ground.arc(np.linalg.norm(np.diff(space, axis=0), axis=1)))
     steps[lines.first] = 0
-    places = label_places(lines, planar=table.planar)
-    junctions = label_junctions(run, table, lines, places, space)
-
     is_node = np.bincount(junctions)[junctions] > 1
     is_node[lines.first] = is_node[lines.last] = True
     stops = np.flatnonzero(is_node)
@@ -63,14 +126,7 @@ def build_network(
 
     # Between one edge's end and the next one's beginning the steps are zero.
     drawn = np.add.reduceat(steps, begin + 1)
-    whole = sums(row, drawn, len(table))
-    share = np.divide(drawn, whole[row], out=1 / np.bincount(row)[row], where=whole[row] > 0)
-    length = _feature_lengths(run, table, whole)
-    classes = read_classes(table)
-    costs = costing(run, table, options, length, classes)
-    direction = read_directions(run, table, options)
-    direction = np.where(can_push_back(table, options), BOTH, direction)[row, None]
-    network = Network(
+    return Network(
         name=table.name,
         ground=ground,
         xy=lines.xy,
@@ -80,43 +136,42 @@ def build_network(
         head=node[1:][same_line],
         begin=begin.astype(np.float64),
         end=end.astype(np.float64),
-        length=length[row] * share,
-        forward=np.where(direction == BACKWARD, np.inf, costs.forward[row] * share[:, None]),
-        backward=np.where(direction == FORWARD, np.inf, costs.backward[row] * share[:, None]),
+        length=drawn,
+        forward=drawn[:, None],
+        backward=drawn[:, None],
         row=row,
         origin=np.arange(len(row)),
         closed=np.zeros(len(row), dtype=bool),
         for_access=np.zeros((len(row), 2), dtype=bool),
     )
-    for_access = read_flags(table, ACCESS_ONLY)
-    network, became = merge_twins(
-        network, places, for_access[row], row_per_direction=is_osmnx_export(table)
+
+
+def _with_costs(
+    drawn: Network, whole: Floats, length: Floats, costs: FeatureCosts, directions: Ints
+) -> Network:
+    """Share each feature's length and costs among its edges. `whole` is its length as drawn."""
+    row, direction = drawn.row, directions[drawn.row, None]
+    share = np.divide(drawn.length, whole[row], out=1 / np.bincount(row)[row], where=whole[row] > 0)
+    return replace(
+        drawn,
+        length=length[row] * share,
+        forward=np.where(direction == BACKWARD, np.inf, costs.forward[row] * share[:, None]),
+        backward=np.where(direction == FORWARD, np.inf, costs.backward[row] * share[:, None]),
     )
-    if options.tolerance > 0:
-        network = _apply_tolerance(run, network, options.tolerance / ground.small_units)
-    network = _with_rules(run, RoadEdges(network, table, row, became), options, costs, classes)
-    if options.closures is not None:
-        network = close_roads(run, network, table, options.closures)
-    network = settle_access_roads(network, for_access[network.row])
-    run.note(
-        f"Network '{table.name}': {count(network.node_count, 'node')}, "
-        f"{count(len(network.tail), 'road')}, {number(network.length.sum())} {ground.unit}."
-    )
-    return network
 
 
 def cost_unit(ground: Ground, options: NetworkOptions) -> str:
     """The unit of a network's costs."""
-    if options.cost_fields:
+    if options.cost_fields and not options.in_minutes:
         return options.cost_fields[0] if len(set(options.cost_fields)) == 1 else "cost units"
     return "min" if options.fastest else ground.unit
 
 
-def _feature_lengths(run: Run, table: Table, drawn: Floats) -> Floats:
+def _feature_lengths(run: Run, table: RoadTable, drawn: Floats) -> Floats:
     """OSMnx's own lengths where they still fit the line, so that costs equal its graph's."""
-    if table.planar or not is_osmnx_export(table):
+    if table.planar or not table.is_graph:
         return drawn
-    field = find_field(table, "length")
+    field = first_field(table, ["length"])
     try:
         stated = np.array(table.columns[field], dtype=np.float64) / 1000
     except ValueError:
@@ -127,10 +182,10 @@ def _feature_lengths(run: Run, table: Table, drawn: Floats) -> Floats:
 
 
 def _with_rules(
-    run: Run, edges: RoadEdges, options: NetworkOptions, costs: FeatureCosts, classes: list[str]
+    run: Run, edges: RoadEdges, options: NetworkOptions, costs: FeatureCosts, usage: Usage
 ) -> Network:
     """The network parted at its barriers, with its turn restrictions and turn delays."""
-    network, row = edges.network, edges.network.row
+    network, row, classes = edges.network, edges.network.row, usage.classes
     reach = HEADING_KM * 1000 / network.ground.small_units
     flat = network.ground.flatten(network.xy)
     headings = end_headings(flat, network.measure, network.begin, network.end, reach)
@@ -143,6 +198,8 @@ def _with_rules(
     rules = Rules(
         group=np.array([groups[name] for name in classes], dtype=np.int64)[row],
         is_ferry=(np.array(classes) == FERRY)[row],
+        aloof=usage.aloof[row],
+        buried=usage.buried[row],
         keeps_left=read_flags(edges.table, DRIVE_SIDE, ("left",))[row],
         headings=headings,
         delays=costs.delays[row],
@@ -155,8 +212,6 @@ def _with_rules(
 
 
 def _apply_tolerance(run: Run, network: Network, distance: float) -> Network:
-    from .gaps import close_gaps  # scipy.spatial is slow to import
-
     ground, typical = network.ground, float(np.median(network.length))
     if distance > typical:
         raise AllocusError(

@@ -10,17 +10,19 @@ import numpy as np
 import shapely
 
 from ...tables import Column, Outcome, ResultTable, Table
-from ..arrays import FloatGrid, Ints, least_of_each
+from ..arrays import FloatGrid, Floats, Ints, least_of_each
 from ..run import Run
 from ..words import count, number, percent
 from .basis import network_basis
-from .build import build_network, cost_unit
+from .build import Survey, cost_unit, survey_network
 from .components import Parts, connect, find_parts
 from .gaps import find_gaps
 from .graph import Network
 from .options import NetworkOptions
 from .snapping import Snapper, why_unplaced
 from .speeds import read_speeds, stated_speeds
+from .tags import RoadTable
+from .topology import has_many_crossings
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,10 @@ def check_network(
     run: Run, travel: dict[str, Any], points: Table | None, near_miss: float
 ) -> Outcome:
     """The roads as they were understood, and a point for each thing to look at."""
-    roads, options = travel["network"], NetworkOptions(**travel["options"])
+    options = NetworkOptions(**travel["options"])
     run.phase("Building the network", 15, 45)
-    network = build_network(run, roads, options, [] if points is None else [points])
+    survey = survey_network(run, travel["network"], options, [] if points is None else [points])
+    roads, network = survey.table, survey.network
     run.state_basis(network_basis(roads, options))
     run.phase("Looking for problems", 45, 80)
     parts = find_parts(network)
@@ -46,6 +49,7 @@ def check_network(
         *_separate_parts(network, roads, parts),
         *_traps(network, roads, parts),
         *_near_misses(network, roads, near_miss),
+        *_crossings(survey),
         *_unreadable_speeds(run, network, roads, options),
         *_empty_features(roads),
         *([] if points is None else _far_points(network, points, options)),
@@ -128,14 +132,42 @@ def _near_misses(network: Network, roads: Table, reach: float) -> list[_Problem]
     ]
 
 
+def _crossings(survey: Survey) -> list[_Problem]:
+    """Where lines cross and do not join, unless the layer plainly means a bridge."""
+    network, roads, found = survey.network, survey.table, survey.unjoined
+    by_begin = np.argsort(network.begin)
+
+    def at(kind: str, positions: Floats, detail: str) -> list[_Problem]:
+        edges = by_begin[
+            np.maximum(np.searchsorted(network.begin[by_begin], positions, "right") - 1, 0)
+        ]
+        return [
+            _Problem(kind, roads, row, xy, detail)
+            for row, xy in zip(network.row[edges], network.xy_at(positions))
+        ]
+
+    problems = at(
+        "heights differ",
+        survey.parted.astype(np.float64),
+        "The lines share a vertex at different heights, so they do not join. If it is no bridge, "
+        "correct the Z values.",
+    )
+    if found is not None and has_many_crossings(network, found):
+        advice = (
+            "Two lines cross with no vertex. If it is no bridge, add one or tick JOIN_CROSSINGS."
+        )
+        problems += at("crossing without vertex", found.crossing_positions[:, 0], advice)
+    return problems
+
+
 def _unreadable_speeds(
-    run: Run, network: Network, roads: Table, options: NetworkOptions
+    run: Run, network: Network, roads: RoadTable, options: NetworkOptions
 ) -> list[_Problem]:
     field = [*options.speed_fields, ""][0]
     name, stated = stated_speeds(roads, field)
     if stated is None:
         return []
-    speeds = read_speeds(run, roads, field, options.default_speed)
+    speeds = read_speeds(run, roads, field, options)
     rows, edges = np.unique(network.row, return_index=True)
     wrong = speeds.unreadable[rows]
     return [
@@ -160,6 +192,7 @@ def _empty_features(roads: Table) -> list[_Problem]:
 
 def _far_points(network: Network, points: Table, options: NetworkOptions) -> list[_Problem]:
     snapped, xy = Snapper(network, options).snap(points.positions), points.positions
+    kept_off = "Nearest to a tunnel, a bridge, a motorway or a path, so it snaps to another road."
     moved = "Nearest to a stray fragment or a one-way trap, so it snaps to the main network."
     return [
         *(
@@ -171,6 +204,10 @@ def _far_points(network: Network, points: Table, options: NetworkOptions) -> lis
         *(
             _Problem("moved point", points, row, xy[row], moved)
             for row in np.flatnonzero(snapped.moved).tolist()
+        ),
+        *(
+            _Problem("moved point", points, row, xy[row], kept_off)
+            for row in np.flatnonzero(snapped.kept_off).tolist()
         ),
     ]
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
-from ...tables import Table
-from .tags import find_tag, split_values
+from .tags import RoadTable, split_values
 
 FERRY = "ferry"
 
@@ -73,12 +72,14 @@ PATHS = frozenset(
 
 def class_name(value: Any) -> str:
     """The class that a field's value names: the first, if it lists several."""
-    return [*split_values(value), ""][0]
+    name = [*split_values(value), ""][0]
+    # Geofabrik has track_grade1 to 5.
+    return "track" if name.startswith("track_") else name
 
 
-def read_classes(table: Table) -> list[str]:
+def read_classes(table: RoadTable) -> list[str]:
     """Each feature's class, or an empty string."""
-    values = find_tag(table, "highway") or find_tag(table, "fclass") or [None] * len(table)
+    values = table.tag("highway")
     names = {value: class_name(value) for value in set(values)}
     return [names[value] for value in values]
 

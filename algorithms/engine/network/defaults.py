@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from .classes import CLASSES, FERRY, PATHS, Group, group_of
-from .speeds import WALKING_SPEED
+from .speeds import CYCLING_SPEED, WALKING_SPEED
 
 
 class Mode(IntEnum):
@@ -80,7 +80,7 @@ DELAYS = {
 }
 
 # Speeds are in km/h.
-CYCLING_SPEED, PUSHING_SPEED = 15.0, 4.0
+PUSHING_SPEED = 4.0
 FERRY_SPEED = 20.0
 _STEPS_SPEED = {Mode.BIKE: 1.5, Mode.WALK: 2.5}
 _SHARED_PATH_SPEED = 12.0

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..arrays import Ints, least_of_each
 from .components import connect
@@ -13,9 +12,11 @@ from .graph import Network
 from .segments import Segments, Spots
 
 
-def find_gaps(network: Network, nodes: Ints, distance: float) -> tuple[Ints, Spots]:
+def find_gaps(
+    network: Network, nodes: Ints, distance: float, segments: Segments | None = None
+) -> tuple[Ints, Spots]:
     """Those of the nodes that are near a road they do not touch, with the nearest such spot."""
-    segments = Segments(network, np.arange(len(network.tail)))
+    segments = segments or Segments(network, np.arange(len(network.tail)))
     asking, spots = segments.within(network.node_xy()[nodes], distance)
     node = nodes[asking]
     apart = (network.tail[spots.edge] != node) & (network.head[spots.edge] != node)
@@ -33,15 +34,18 @@ def find_gaps(network: Network, nodes: Ints, distance: float) -> tuple[Ints, Spo
 
 def close_gaps(network: Network, distance: float) -> tuple[Network, int]:
     """Join nodes to the nodes and roads within `distance`. Also counts the joins."""
+    from scipy.spatial import cKDTree  # slow to import
+
     space = network.ground.in_space(network.node_xy())
     pairs = cKDTree(space).query_pairs(distance, output_type="ndarray")
-    joined = _merge(network, pairs[:, 0], pairs[:, 1])
+    joined = merge_nodes(network, pairs[:, 0], pairs[:, 1])
     nodes, spots = find_gaps(joined, np.arange(joined.node_count), distance)
     cut, targets = joined.cut(spots.edge, spots.position)
-    return _merge(cut, nodes, targets), network.node_count - joined.node_count + len(nodes)
+    return merge_nodes(cut, nodes, targets), network.node_count - joined.node_count + len(nodes)
 
 
-def _merge(network: Network, first: Ints, second: Ints) -> Network:
+def merge_nodes(network: Network, first: Ints, second: Ints) -> Network:
+    """Make one node of each pair."""
     labels = connect(network.node_count, first, second)
     return replace(
         network,

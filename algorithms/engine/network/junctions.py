@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...road_fields import NODE_ID_PAIRS
 from ...tables import Table
 from ..arrays import Flags, FloatGrid, Floats, Ints, label_rows, owners
 from ..inputs.ids import id_text
@@ -12,7 +11,7 @@ from ..run import Run
 from ..words import count
 from .components import connect
 from .lines import Lines
-from .tags import find_field
+from .tags import RoadTable
 
 
 def label_places(lines: Lines, *, planar: bool) -> Ints:
@@ -23,15 +22,17 @@ def label_places(lines: Lines, *, planar: bool) -> Ints:
     return label_rows(cells[:, 0], cells[:, 1])
 
 
-def label_junctions(run: Run, table: Table, lines: Lines, places: Ints, space: FloatGrid) -> Ints:
-    """One label for all vertices that are joined.
+def label_junctions(
+    run: Run, table: RoadTable, lines: Lines, places: Ints, space: FloatGrid
+) -> Ints | None:
+    """One label for all vertices that node ids join, or None if the layer has none that fit.
 
     Node ids decide where they fit the geometry. A line that was drawn in later has none, and one
     that was split or reversed has ids that no longer fit; those join at shared vertices.
     """
-    fields = _node_id_fields(table)
-    if fields is None:
-        return places
+    fields = table.node_fields
+    if not fields:
+        return None
     ends = np.concatenate([lines.first, lines.last])
     ids = _end_ids(table, lines, fields)
     chords = np.linalg.norm(space[lines.first] - space[lines.last], axis=1)
@@ -41,7 +42,7 @@ def label_junctions(run: Run, table: Table, lines: Lines, places: Ints, space: F
             f"Fields '{fields[0]}' and '{fields[1]}' do not fit the lines as node ids, so lines "
             "join where they share a vertex."
         )
-        return places
+        return None
     text = f"Junctions come from the node ids in '{fields[0]}' and '{fields[1]}'."
     if not trusted.all():
         loose = count(int((~trusted).sum()), "line end")
@@ -57,17 +58,7 @@ def label_junctions(run: Run, table: Table, lines: Lines, places: Ints, space: F
     return connect(2 * size + len(ids), vertices, hubs)[:size]
 
 
-def _node_id_fields(table: Table) -> tuple[str, str] | None:
-    for start, end in NODE_ID_PAIRS:
-        # Without u and v beside them, `from` and `to` are usually street names.
-        if start == "from" and not find_field(table, "u"):
-            continue
-        if find_field(table, start) and find_field(table, end):
-            return find_field(table, start), find_field(table, end)
-    return None
-
-
-def _end_ids(table: Table, lines: Lines, fields: tuple[str, str]) -> Ints:
+def _end_ids(table: Table, lines: Lines, fields: tuple[str, ...]) -> Ints:
     """A number for the id at each first end and then each last end, or -1."""
     values = [*table.columns[fields[0]], *table.columns[fields[1]]]
     if set(map(type, values)) == {int}:

@@ -9,7 +9,7 @@ import shapely
 
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import FloatGrid, Ints, offsets
+from ..arrays import Flags, FloatGrid, Floats, Ints, offsets
 from ..run import Run
 from ..words import count
 
@@ -21,6 +21,8 @@ class Lines:
     xy: FloatGrid
     starts: Ints
     row: Ints
+    # The Z of each vertex, if the lines have any.
+    heights: Floats | None = None
 
     @property
     def first(self) -> Ints:
@@ -31,8 +33,8 @@ class Lines:
         return self.starts[1:] - 1
 
 
-def read_lines(run: Run, table: Table) -> Lines:
-    """Split multi-lines, and drop Z, M and repeated vertices."""
+def read_lines(run: Run, table: Table, is_used: Flags | None = None) -> Lines:
+    """Split multi-lines, and drop M, repeated vertices and the features that are not used."""
     shapes = shapely.from_wkb([shape or None for shape in table.shapes or []], on_invalid="fix")
     parts, row = shapely.get_parts(shapes, return_index=True)
     xy, line = shapely.get_coordinates(parts, return_index=True)
@@ -46,13 +48,18 @@ def read_lines(run: Run, table: Table) -> Lines:
             f"Layer '{table.name}': left out {count(len(missing), 'feature')} with no line "
             f"geometry ({table.features(missing)})."
         )
+    if is_used is not None and (usable & is_used[row]).any():
+        usable &= is_used[row]
     opens = np.diff(line, prepend=-1) != 0
     keep = opens | (xy != np.roll(xy, 1, axis=0)).any(axis=1)
     # A line of no length keeps both ends: with node ids it is a real connection.
     keep |= np.roll(opens, -1) & (np.bincount(line, keep)[line] < 2)
     keep &= usable[line]
     sizes = np.bincount(line[keep], minlength=len(parts))[usable]
-    return Lines(xy[keep], offsets(sizes), row[usable].astype(np.int64))
+    heights = None
+    if shapely.has_z(parts[usable]).all():
+        heights = shapely.get_coordinates(parts, include_z=True)[keep, 2]
+    return Lines(xy[keep], offsets(sizes), row[usable].astype(np.int64), heights)
 
 
 def line_ends(trips: Table, advice: str) -> Table:

@@ -34,6 +34,19 @@ class NetworkOptions:
     road_id_field: str = ""
     turn_from_field: str = ""
     turn_to_field: str = ""
+    # As the MODE of the road tools, or None to go by the layer.
+    mode: int | None = None
+    class_field: str = ""
+    node_fields: Sequence[str] = ()
+    level_fields: Sequence[str] = ()
+    # Each is an `Aspect` that is not to be recognised.
+    ignored: Sequence[int] = ()
+    # Keys of KMH_IN and MINUTES_IN. If empty, the field's name decides.
+    speed_unit: str = ""
+    cost_unit: str = ""
+    # Whether costs must be minutes, and so are converted.
+    in_minutes: bool = False
+    join_crossings: bool = False
     tolerance: float = 0.0
     max_snap: float = 1000.0
     snap_to_main: bool = True

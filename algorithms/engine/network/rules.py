@@ -49,11 +49,14 @@ class Rules:
     `headings` are the directions in which an edge leaves its tail and its head, in radians
     anticlockwise from east. `delays` holds minutes by edge, scenario and `Delay`.
     For each scenario, `times_of_day` is NaN or minutes after midnight, and `is_time` says whether
-    its costs are minutes. `barriers` are the nodes on either side of one.
+    its costs are minutes. `barriers` are the nodes on either side of one. `aloof` and `buried`
+    are as in `Usage`.
     """
 
     group: Ints
     is_ferry: Flags
+    aloof: Flags
+    buried: Flags
     keeps_left: Flags
     headings: FloatGrid
     delays: FloatGrid

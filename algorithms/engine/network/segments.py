@@ -13,6 +13,8 @@ from .graph import Network
 
 # The index holds runs of this many segments, since making a geometry for each takes long.
 _SEGMENTS_A_RUN = 8
+# As a share of a segment.
+_HAIR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,34 @@ class Segments:
         positions = self._position_on(flat, segments[owner[part]])
         low, high = (positions[least_of_each(part, sign * positions)] for sign in (1, -1))
         return self._edge[segments[owner[np.unique(part)]]], low, high
+
+    def crossings(self) -> tuple[Ints, Floats]:
+        """Where two edges cross: for each place, the two edges and the two positions."""
+        runs = self._tree.query(self._tree.geometries, predicate="crosses")
+        runs = runs[:, runs[0] < runs[1]]
+        pair, first = self._segments_of(runs[0])
+        each, second = self._segments_of(runs[1][pair])
+        segments = np.column_stack([first[each], second])
+        start, step = self._ends[segments, 0], np.diff(self._ends[segments], axis=2)[:, :, 0]
+
+        def cross(a: FloatGrid, b: FloatGrid) -> Floats:
+            return np.asarray(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
+
+        turn, offset = cross(step[:, 0], step[:, 1]), start[:, 1] - start[:, 0]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shares = (
+                np.column_stack([cross(offset, step[:, 1]), cross(offset, step[:, 0])])
+                / turn[:, None]
+            )
+        low, high = self._positions[segments, 0], self._positions[segments, 1]
+        edges, found = self._edge[segments], ((shares >= 0) & (shares < 1)).all(axis=1)
+        edges, positions = edges[found], low[found] + shares[found] * (high - low)[found]
+        # An end that lies on a line crosses it or not by rounding, and is no crossing.
+        network = self._network
+        is_inside = (
+            np.minimum(positions - network.begin[edges], network.end[edges] - positions) > _HAIR
+        )
+        return edges[is_inside.all(axis=1)], positions[is_inside.all(axis=1)]
 
     def _segments_of(self, runs: Ints) -> tuple[Ints, Ints]:
         """The segments of some runs, and for each its place among those runs."""

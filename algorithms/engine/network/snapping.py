@@ -16,6 +16,11 @@ from .graph import Network
 from .options import NetworkOptions
 from .segments import Segments, Spots
 
+# A place beside a motorway or a bridge is on another road, if that is at most this much further.
+_DETOUR_METRES = 150.0
+# A point this near a road was put on it, whatever the road is.
+_ON_ROAD_METRES = 1.0
+
 
 @dataclass(frozen=True)
 class Snapped:
@@ -23,7 +28,7 @@ class Snapped:
 
     `distance` is in metres, and NaN for a point with no geometry. `placed` points are within reach
     of an open road, and `shut_in` ones of a closed one. `moved` ones passed over a nearer fragment
-    or one-way trap.
+    or one-way trap, and `kept_off` ones over a tunnel, a bridge, a motorway or a path.
     """
 
     edge: Ints
@@ -32,6 +37,7 @@ class Snapped:
     placed: Flags
     moved: Flags
     shut_in: Flags
+    kept_off: Flags
 
 
 class Snapper:
@@ -44,7 +50,15 @@ class Snapper:
         land = ~network.is_ferry | network.is_ferry.all()
         main = find_parts(network).main & land if options.snap_to_main else land
         main, rest = (main, land & ~main) if main.any() else (land, main)
-        self._main = Segments(network, np.flatnonzero(main))
+        kinds = np.zeros(len(main), dtype=np.int64)
+        if network.rules is not None:
+            kinds = np.maximum(network.rules.aloof, 2 * network.rules.buried)[network.origin]
+        # The main network's ordinary, aloof and buried roads, each with the detour that avoids it.
+        self._main = [
+            (Segments(network, np.flatnonzero(main & (kinds == kind))), detour)
+            for kind, detour in enumerate((0.0, _DETOUR_METRES, np.inf))
+            if (main & (kinds == kind)).any()
+        ]
         self._rest = Segments(network, np.flatnonzero(rest)) if rest.any() else None
 
     def snap(self, xy: FloatGrid) -> Snapped:
@@ -52,7 +66,7 @@ class Snapper:
         known = np.isfinite(xy.sum(axis=1))
         xy = np.where(known[:, None], xy, self._network.xy[0])
         scale = self._network.ground.small_units
-        main = self._main.nearest(xy)
+        main, kept_off = self._on_main(xy)
         rest = self._rest.nearest(xy) if self._rest else main
         nearer = rest.distance * scale < main.distance * scale * (1 - 1e-9) - 1e-6
         use_rest = nearer & (main.distance * scale > self._reach)
@@ -65,7 +79,31 @@ class Snapper:
         shut_in = in_reach & self._is_closed(chosen)
         placed = in_reach & ~shut_in
         moved = placed & nearer & ~use_rest
-        return Snapped(chosen.edge, chosen.position, chosen.distance, placed, moved, shut_in)
+        return Snapped(
+            chosen.edge,
+            chosen.position,
+            chosen.distance,
+            placed,
+            moved,
+            shut_in,
+            kept_off & placed & ~use_rest,
+        )
+
+    def _on_main(self, xy: FloatGrid) -> tuple[Spots, Flags]:
+        """The nearest spot that a place can open onto, and whether a nearer one was passed over."""
+        scale = self._network.ground.small_units
+        best, kept_off = self._main[0][0].nearest(xy), np.zeros(len(xy), dtype=bool)
+        for segments, detour in self._main[1:]:
+            other = segments.nearest(xy)
+            own, theirs = best.distance * scale, other.distance * scale
+            is_nearer = theirs < own - 1e-6
+            is_taken = is_nearer & (
+                (theirs <= _ON_ROAD_METRES) | (own > np.minimum(theirs + detour, self._reach))
+            )
+            kept_off = (kept_off | is_nearer) & ~is_taken
+            pairs = zip(vars(other).values(), vars(best).values())
+            best = Spots(*(np.where(is_taken, *pair) for pair in pairs))
+        return best, kept_off
 
     def _is_closed(self, spots: Spots) -> Flags:
         """Whether each spot is on a closed edge, and not where that meets an open one."""
@@ -139,6 +177,12 @@ def _describe(
         f"Layer '{table.name}': {count(int(snapped.placed.sum()), 'point')} snapped to the "
         f"network, the furthest by {furthest} {network.ground.small_unit}."
     )
+    kept_off = np.flatnonzero(snapped.kept_off)
+    if len(kept_off):
+        run.note(
+            f"Layer '{table.name}': {count(len(kept_off), 'point')} nearest to a tunnel, a bridge, "
+            f"a motorway or a path snapped to another road instead ({table.features(kept_off)})."
+        )
     moved = np.flatnonzero(snapped.moved)
     if len(moved):
         run.note(

@@ -10,6 +10,7 @@ from ...road_fields import (
     DELAY_BACK,
     DELAY_FORWARD,
     JUNCTION_DELAY,
+    SPEED,
     SPEED_BACK,
     START_DELAY,
     TURN_DELAY,
@@ -17,15 +18,18 @@ from ...road_fields import (
 from ...tables import Table
 from ..arrays import Flags, FloatGrid, Floats
 from ..inputs.numbers import read_amounts, read_numbers, read_required
+from ..inputs.times import minutes_in
 from ..run import Run
 from .basis import read_mode
-from .classes import FERRY
+from .classes import FERRY, PATHS
 from .defaults import Mode, running_speed
+from .directions import closed_by_cost
 from .options import NetworkOptions
 from .rules import Delay
-from .speeds import fill_speeds, read_speeds
-from .tags import find_field
+from .speeds import FASTEST_WITHOUT_CARS, fill_speeds, read_speeds, speed_scale
+from .tags import RoadTable, find_field
 from .traffic import read_traffic
+from .usage import Usage
 
 _SECONDS = 60
 _DELAY_FIELDS = (JUNCTION_DELAY, TURN_DELAY, START_DELAY)
@@ -79,16 +83,17 @@ class FeatureCosts:
 
 
 def feature_costs(
-    run: Run, table: Table, options: NetworkOptions, length: Floats, classes: list[str]
+    run: Run, table: RoadTable, options: NetworkOptions, length: Floats, usage: Usage
 ) -> FeatureCosts:
     """The cost of each whole feature. `length` is in the ground's unit."""
+    classes = usage.classes
     if options.with_distance:
         lengths = np.column_stack([length, length])
         if options.cost_fields:
             field = options.cost_fields[0]
-            lengths = _costs_each_way(table, field, options.reverse_cost_field, "length")
+            lengths = _costs_each_way(run, table, options, field, usage.is_used)
         plain = replace(options, with_distance=False, cost_fields=())
-        path = feature_costs(run, table, plain, lengths[:, 0], classes)
+        path = feature_costs(run, table, plain, lengths[:, 0], usage)
         if not options.fastest:
             path = replace(path, backward=lengths[:, 1:])
         # A vehicle on a ferry uses no fuel.
@@ -98,7 +103,7 @@ def feature_costs(
     times = options.times_of_day or [np.nan]
     if not (options.cost_fields or options.fastest):
         return FeatureCosts.of(length[:, None], None, times[0])
-    timings = [read_timing(run, table, options, field, length, classes) for field in fields]
+    timings = [read_timing(run, table, options, field, length, usage) for field in fields]
     scenarios = []
     for scenario in range(max(len(fields), len(times))):
         timing, time = timings[scenario % len(fields)], times[scenario % len(times)]
@@ -122,19 +127,19 @@ def can_push_back(table: Table, options: NetworkOptions) -> Flags:
 
 
 def read_timing(
-    run: Run, table: Table, options: NetworkOptions, field: str, length: Floats, classes: list[str]
+    run: Run, table: RoadTable, options: NetworkOptions, field: str, length: Floats, usage: Usage
 ) -> Timing:
     """The times that a cost field holds, or else those that the speeds and the delays give."""
     nothing = np.zeros(len(table))
     if options.cost_fields:
-        costs = _costs_each_way(table, field, options.reverse_cost_field)
+        costs = _costs_each_way(run, table, options, field, usage.is_used)
         at_ends = np.zeros((len(table), len(Delay)))
         return Timing(np.full_like(costs, np.inf), costs, np.zeros_like(costs), nothing, at_ends)
     km = length
     if table.planar:
         run.warn(f"Layer '{table.name}' has no CRS, so travel times take its units to be metres.")
         km = length / 1000
-    speeds = _speeds_each_way(run, table, options, field, classes)
+    speeds = _speeds_each_way(run, table, options, field, usage)
     delay = np.column_stack([_minutes(table, name) for name in (DELAY_FORWARD, DELAY_BACK)])
     return Timing(
         speeds=speeds,
@@ -145,35 +150,75 @@ def read_timing(
     )
 
 
-def _costs_each_way(table: Table, field: str, reverse_field: str, what: str = "cost") -> FloatGrid:
-    forward = read_required(table, field, what)
-    if not reverse_field:
-        return np.column_stack([forward, forward])
-    backward = read_amounts(table, reverse_field, what)
-    return np.column_stack([forward, np.where(np.isnan(backward), forward, backward)])
+def _costs_each_way(
+    run: Run, table: RoadTable, options: NetworkOptions, field: str, is_used: Flags
+) -> FloatGrid:
+    """A direction that its cost closes costs nothing here, since it is never travelled."""
+    fields = table.each_way(field, options.reverse_cost_field)
+    what, is_closing = (
+        "length" if options.with_distance else "cost",
+        np.zeros((len(table), 2), bool),
+    )
+    if fields[1]:
+        is_closing = closed_by_cost(np.column_stack([read_numbers(table, name) for name in fields]))
+        run.note(f"Costs come from '{fields[0]}' as drawn, and from '{fields[1]}' the other way.")
+
+    def with_zeros(name: str, is_moot: Flags) -> Table:
+        values = [0 if moot else own for own, moot in zip(table.columns[name], is_moot.tolist())]
+        return replace(table, columns={**table.columns, name: values})
+
+    forward = backward = read_required(
+        with_zeros(fields[0], is_closing[:, 0] | ~is_used), fields[0], what
+    )
+    if fields[1]:
+        backward = read_amounts(with_zeros(fields[1], is_closing[:, 1] | ~is_used), fields[1], what)
+    costs = np.column_stack([forward, np.where(np.isnan(backward), forward, backward)])
+    if not options.in_minutes:
+        return costs
+    known = dict(table.format.cost_units).get(fields[0].lower(), "")
+    return costs * minutes_in(run, table, fields[0], options.cost_unit or known, "COST_UNIT")
 
 
 def _speeds_each_way(
-    run: Run, table: Table, options: NetworkOptions, field: str, classes: list[str]
+    run: Run, table: RoadTable, options: NetworkOptions, field: str, usage: Usage
 ) -> FloatGrid:
-    speeds = read_speeds(run, table, field, options.default_speed)
-    forward, mode = speeds.values.copy(), read_mode(table)
+    own_mode, classes = read_mode(table), usage.classes
+    if usage.mode not in (None, Mode.DRIVE, own_mode) and not field:
+        return _speeds_of_mode(run, options, Mode(usage.mode or 0), classes)
+    field, reverse_field = table.each_way(field or table.speed_field, options.reverse_speed_field)
+    speeds = read_speeds(run, table, field, options)
+    forward = speeds.values.copy()
     # A road drawn into a layer for walking must not be walked at the speed of a car.
-    if mode is not None:
+    if own_mode is not None:
         missing = np.flatnonzero(speeds.blank | speeds.unreadable)
-        forward[missing] = [running_speed(mode, classes[row], np.nan) for row in missing]
-    is_own_speed = field.lower() in ("", "speed_kph")
-    reverse_field = options.reverse_speed_field or is_own_speed * find_field(table, SPEED_BACK)
+        forward[missing] = [running_speed(own_mode, classes[row], np.nan) for row in missing]
+    reverse_field = reverse_field or (field.lower() == SPEED) * find_field(table, SPEED_BACK)
     if not reverse_field:
         return np.column_stack([forward, forward])
-    backward = fill_speeds(table.columns[reverse_field], [None] * len(table), np.nan)
+    stated, scale = table.columns[reverse_field], speed_scale(field or reverse_field, options)
+    backward = fill_speeds(stated, [None] * len(table), np.nan, scale)
     if backward.unreadable.any():
         row = int(np.argmax(backward.unreadable))
         run.warn(
-            f"{table.cell(reverse_field, row)}: '{table.columns[reverse_field][row]}' is not a "
-            f"speed ({backward.describe()}). Such roads have the same speed both ways."
+            f"{table.cell(reverse_field, row)}: '{stated[row]}' is not a speed "
+            f"({backward.describe()}). Such roads have the same speed both ways."
         )
-    return np.column_stack([forward, np.where(np.isnan(backward.values), forward, backward.values)])
+    elif reverse_field != SPEED_BACK:
+        run.note(f"Speeds against the lines come from '{reverse_field}'.")
+    is_same = np.isnan(backward.values) | (np.isin(classes, list(PATHS)) & (not table.is_graph))
+    return np.column_stack([forward, np.where(is_same, forward, backward.values)])
+
+
+def _speeds_of_mode(run: Run, options: NetworkOptions, mode: Mode, classes: list[str]) -> FloatGrid:
+    """Speed limits mean nothing on foot or by bicycle. A default speed that is slow enough does."""
+    speeds = {kind: running_speed(mode, kind, np.nan) for kind in set(classes)}
+    if options.default_speed <= FASTEST_WITHOUT_CARS:
+        speeds = {
+            kind: speed if kind == FERRY else options.default_speed
+            for kind, speed in speeds.items()
+        }
+    run.note(f"Speeds are those of {mode.gerund}, at most {max(speeds.values()):g} km/h.")
+    return np.repeat([[speeds[kind]] for kind in classes], 2, axis=1)
 
 
 def _minutes(table: Table, name: str) -> Floats:

@@ -14,14 +14,13 @@ from ...road_fields import BY_HOUR
 from ...tables import Table
 from ..arrays import Floats, Ints
 from .classes import FERRY, Group, group_of
+from .speeds import FASTEST_WITHOUT_CARS
 from .tags import find_field
 
 # The extra time on a main road on a working day in a middle-sized city, from each hour on.
 _EXTRA_TIME = {6: 0.05, 7: 0.25, 8: 0.45, 10: 0.25, 16: 0.45, 19: 0.2, 21: 0.0}
 # How much of that each group of roads gets. Queues form where the traffic is.
 _SHARE_OF_EXTRA = dict(zip(Group, (1.0, 1.1, 1.0, 0.9, 0.6, 0.2, 0.0)))
-# A layer with nothing faster, in km/h, is for walking or cycling, which have no rush hour.
-_FASTEST_WITHOUT_CARS = 20.0
 _ENTRY = re.compile(r"([01]?\d|2[0-3])(?::([0-5]\d))?=(\d*\.?\d+)")
 
 
@@ -83,7 +82,7 @@ def read_traffic(table: Table, classes: list[str], speeds: Floats) -> Traffic:
     """Each feature's own profile, or else the default for its class."""
     field = find_field(table, BY_HOUR)
     texts = table.columns[field] if field else [None] * len(table)
-    by_car = bool(speeds[np.array(classes) != FERRY].max(initial=0) > _FASTEST_WITHOUT_CARS)
+    by_car = bool(speeds[np.array(classes) != FERRY].max(initial=0) > FASTEST_WITHOUT_CARS)
     numbers: dict[tuple[object, str], int] = {}
     which = np.array([numbers.setdefault(pair, len(numbers)) for pair in zip(texts, classes)])
     profiles = []

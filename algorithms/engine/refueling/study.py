@@ -15,6 +15,7 @@ from ..network.build import build_network
 from ..network.graph import Network
 from ..network.lines import line_ends
 from ..network.options import NetworkOptions
+from ..network.recognition import recognise
 from ..network.snapping import place_points, snap_layer, why_unplaced
 from ..run import Run
 from ..words import count
@@ -46,10 +47,9 @@ def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -
     ends = line_ends(trips, "Make trips with the trip flows tool.")
     layers = [each for each in (candidates, existing) if each is not None]
     run.phase("Building the network", 15, 25)
-    network = _prefer_fewer_roads(
-        build_network(run, given["travel"]["network"], options, [ends, *layers])
-    )
-    run.state_basis(network_basis(given["travel"]["network"], options))
+    roads = recognise(run, given["travel"]["network"], options)
+    network = _prefer_fewer_roads(build_network(run, roads, options, [ends, *layers]))
+    run.state_basis(network_basis(roads, options))
 
     positions = [_positions(run, network, options, layer) for layer in layers]
     ids, is_existing = (

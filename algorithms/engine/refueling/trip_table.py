@@ -52,11 +52,15 @@ def read_trip_table(
             f"'{table.columns[end][unknown[0]]}'."
         )
     rows = np.flatnonzero(known)
-    return (
-        origins[rows],
-        destinations[rows],
-        _flows(table, [flow], rows)[:, 0] if flow else np.ones(len(rows)),
-    )
+    flows = _flows(table, [flow], rows)[:, 0] if flow else np.ones(len(rows))
+    blank = rows[np.isnan(flows)]
+    if len(blank):
+        run.warn(
+            f"Table '{table.name}', field '{flow}': left out {count(len(blank), 'row')} with no "
+            f"flow ({table.features(blank)}), such as '{table.columns[start][blank[0]]}' to "
+            f"'{table.columns[end][blank[0]]}'. Fill it in, with 0 for no trips."
+        )
+    return origins[rows], destinations[rows], np.nan_to_num(flows)
 
 
 def _row_fields(table: Table, fields: list[str]) -> list[str]:
@@ -125,13 +129,21 @@ def _read_matrix(
         table, [name for name, place in zip(names, across) if place >= 0], rows + header + 1
     )
     origins, destinations = np.meshgrid(down[rows], across[across >= 0], indexing="ij")
-    return origins.ravel(), destinations.ravel(), flows.ravel()
+    blank = np.flatnonzero(np.isnan(flows) & (origins != destinations))
+    if len(blank):
+        pair = (f"'{id_text(places.ids[each.flat[blank[0]]])}'" for each in (origins, destinations))
+        run.warn(
+            f"Table '{table.name}': an empty cell counts as no flow, for "
+            f"{count(len(blank), 'pair')} "
+            f"such as {' to '.join(pair)}."
+        )
+    return origins.ravel(), destinations.ravel(), np.nan_to_num(flows).ravel()
 
 
 def _flows(table: Table, fields: list[str], rows: Ints) -> Floats:
-    """Some cells as numbers, blank being no flow. All are judged together, as one column."""
+    """Some cells as numbers, NaN where blank. All are judged together, as one column."""
     values = [table.columns[name][row] for row in rows.tolist() for name in fields]
     ids = np.repeat(np.array(table.feature_ids)[rows], len(fields)).tolist()
     name = fields[0] if len(fields) == 1 else f"{fields[0]}' to '{fields[-1]}"
     cells = replace(table, feature_ids=ids, columns={name: values})
-    return np.nan_to_num(read_amounts(cells, name, "flow")).reshape(len(rows), len(fields))
+    return read_amounts(cells, name, "flow").reshape(len(rows), len(fields))

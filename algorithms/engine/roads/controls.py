@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import FloatGrid, Ints, owners
 from ..network.classes import PATHS, group_of
 from ..network.defaults import DELAYS, Mode
+from ..network.osm_tags import Passage, Tags, barrier_passage, class_of
 from .cutting import Pieces, running_metres
-from .elements import Elements, Tags
-from .modes import Passage, barrier_passage, class_of
+from .elements import Elements
 
 _SIGNAL, _STOP, _GIVE_WAY = "signal", "stop_sign", "give_way_sign"
 # A signal or a sign this near a junction, in metres, is for the traffic that approaches it.

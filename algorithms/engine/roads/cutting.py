@@ -14,10 +14,10 @@ import shapely
 from ..arrays import Flags, FloatGrid, Floats, Ints, offsets, owners, spans
 from ..ground import Ground
 from ..network.defaults import Mode
+from ..network.osm_tags import Passage, barrier_passage, way_direction
 from ..run import Run
 from ..words import count
 from .elements import Elements
-from .modes import Passage, barrier_passage, way_direction
 
 # A road's id is its way's, times this, plus the place in the way of its first node. So it is the
 # same in every extract. OpenStreetMap allows 2,000 nodes in a way.

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..arrays import FloatGrid, Ints
+from ..network.osm_tags import Tags
 
-Tags = Mapping[str, str]
 # A node with any of these may slow or stop traffic.
 NODE_KEYS = ("highway", "barrier", "railway", "traffic_calming", "crossing")
 

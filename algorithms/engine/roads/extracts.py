@@ -13,8 +13,8 @@ from ...errors import AllocusError
 from ...memory import require_memory
 from ..arrays import FloatGrid, Ints, offsets
 from ..network.defaults import Mode
-from .elements import NODE_KEYS, Elements, Relation, Tags, is_restriction
-from .modes import way_access
+from ..network.osm_tags import Tags, way_access
+from .elements import NODE_KEYS, Elements, Relation, is_restriction
 
 # People rename files, so the first bytes decide the format.
 _SIGNATURES = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\x00\x00\x00": "pbf"}

@@ -10,11 +10,11 @@ import numpy as np
 from ..arrays import FloatGrid, Floats
 from ..network.classes import FERRY
 from ..network.defaults import DELAYS, FERRY_SPEED, Mode
+from ..network.osm_tags import class_of
 from ..run import Run
 from ..words import count, first_few
 from .cutting import Pieces, running_metres
 from .elements import Elements
-from .modes import class_of
 
 # Casting off and berthing, for a crossing whose duration is not tagged.
 _BERTHING_MINUTES = 5.0

@@ -20,11 +20,11 @@ from ..network.defaults import Mode, is_for_access, running_speed
 from ..network.directions import FORWARD, parse_oneway
 from ..network.driving_side import choose_side
 from ..network.model import TravelModel, default_model
+from ..network.osm_tags import is_roundabout
 from ..network.speeds import parse_limit
 from ..run import Run
 from .cutting import running_metres
 from .layer import RoadSet
-from .modes import is_roundabout
 
 
 def read_graphml(run: Run, path: Path, mode: Mode, side: int) -> RoadSet:

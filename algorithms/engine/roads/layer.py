@@ -55,6 +55,7 @@ def road_layer(run: Run, roads: RoadSet) -> Outcome:
         text("maxspeed", "Tagged speed limit"),
         speed,
         Column("length", "Length (m)", "float", roads.metres),
+        Column("structure", "Tunnel or bridge", "text", [_structure(tags) for tags in roads.tags]),
         Column(ROAD_ID, "Road id", "int", roads.ids),
         Column(TURN_RULES, "Turn restrictions", "text", list(roads.turn_rules)),
         Column(BLOCKED_AT, "Barriers", "text", list(roads.blocked_at)),
@@ -66,3 +67,9 @@ def road_layer(run: Run, roads: RoadSet) -> Outcome:
     )
     shapes = list(shapely.to_wkb(shapely.linestrings(roads.xy, indices=owners(roads.starts))))
     return Outcome({"ROAD_COUNT": size}, {"OUTPUT": ResultTable(columns, "line", shapes=shapes)})
+
+
+def _structure(tags: Mapping[str, Any]) -> str | None:
+    # A passage under a house is where its door is.
+    ordinary = ("no", "building_passage")
+    return next((key for key in ("tunnel", "bridge") if tags.get(key, "no") not in ordinary), None)

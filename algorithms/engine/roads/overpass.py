@@ -16,11 +16,11 @@ from osmnx._overpass import _overpass_request
 from ...errors import AllocusError
 from ..arrays import offsets
 from ..network.defaults import Mode
+from ..network.osm_tags import FERRY_ROUTES, HIGHWAYS, way_access
 from ..run import Run
 from ..words import count, number
 from . import service
 from .elements import NODE_KEYS, Elements, Relation, is_restriction
-from .modes import FERRY_ROUTES, HIGHWAYS, way_access
 
 # The public servers are shared. A region this large is kinder, and quicker, as an extract.
 _LARGEST_KM2, _MOST_QUERIES = 10_000, 40

@@ -9,14 +9,14 @@ import numpy as np
 
 from ..ground import Ground
 from ..network.defaults import Mode
+from ..network.osm_tags import VEHICLES, Tags
 from ..network.stored_rules import parse_hours, turn_text
 from ..network.tags import split_values
 from ..network.tracing import HEADING_KM, Tracer, end_headings
 from ..run import Run
 from ..words import count, first_few
 from .cutting import Pieces, running_metres
-from .elements import Elements, Relation, Tags
-from .modes import VEHICLES
+from .elements import Elements, Relation
 
 _Hours = tuple[tuple[int, int], ...]
 # `no_right_turn_on_red` bans no route.

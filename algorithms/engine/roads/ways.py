@@ -11,15 +11,15 @@ from ..network.classes import FERRY
 from ..network.defaults import PUSHING_SPEED, Mode, running_speed
 from ..network.driving_side import choose_side
 from ..network.model import default_model
+from ..network.osm_tags import Access, Tags, class_of, is_pushed, is_roundabout, way_access
 from ..network.speeds import parse_limit
 from ..run import Run
 from ..words import count
 from .controls import blocked_ends, control_delays
 from .cutting import Pieces, running_metres
-from .elements import Elements, Tags
+from .elements import Elements
 from .ferries import time_ferries
 from .layer import RoadSet
-from .modes import Access, class_of, is_pushed, is_roundabout, way_access
 from .restrictions import turn_rules
 
 # Where a limit may be stated, after the tag for one direction. The last three name zones.

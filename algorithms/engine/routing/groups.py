@@ -34,10 +34,21 @@ class Group:
 
 
 def read_groups(
-    run: Run, jobs: Table, fields: list[str], teams: list[Team], team_table: Table | None
+    run: Run,
+    jobs: Table,
+    fields: list[str],
+    teams: list[Team],
+    team_table: Table | None,
+    days: list[datetime.date],
 ) -> list[Group]:
-    """A field that the teams table has too says which teams a group may use. Blank means any."""
+    """A field that the teams table has too says which teams a group may use. Blank means any.
+
+    Jobs whose windows are on different `days` are never in one group.
+    """
     columns = [_keys(jobs, field) for field in fields]
+    keys = list(zip(*columns)) or [()] * len(jobs)
+    if len(set(zip(keys, days))) > len(set(keys)):
+        columns.append(list(days))
     members = defaultdict(list)
     for row in range(len(jobs)):
         members[tuple(column[row] for column in columns)].append(row)
@@ -66,6 +77,12 @@ def read_groups(
         rest = _name([part for part in key if part is not day])
         groups.append(Group(_name(key), day, rest, np.array(members[key]), own))
     return groups
+
+
+def group_days(jobs: Table, fields: list[str]) -> list[datetime.date | None]:
+    """Each job's date in the fields that part the groups, if it has one."""
+    rows = list(zip(*(_keys(jobs, field) for field in fields))) or [()] * len(jobs)
+    return [next((key for key in row if isinstance(key, datetime.date)), None) for row in rows]
 
 
 def _suits(team_key: Any, group_key: Any) -> bool:

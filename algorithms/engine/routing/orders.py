@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...clock import DAY
 from ...tables import Table
 from ..arrays import Floats
 from ..inputs.numbers import read_weights
-from ..inputs.times import read_durations, read_times
+from ..inputs.times import read_durations
 from ..run import Run
 from ..words import count, number
 from .request import Request
 from .teams import Team, skills_in
+from .windows import read_windows
 
 
 @dataclass(frozen=True)
@@ -28,38 +29,34 @@ class Orders:
     loads: Floats
     priorities: Floats
     skills: list[frozenset[str]]
+    # The date of each job's window, or none at all.
+    days: list[datetime.date]
 
 
 def read_orders(run: Run, table: Table, request: Request, teams: list[Team]) -> Orders:
     first, last = min(team.start for team in teams), max(team.end for team in teams)
-
-    def times(field: str, otherwise: float) -> Floats:
-        if not field:
-            return np.full(len(table), otherwise)
-        minutes = read_times(run, table, field, first)
-        if DAY < last < first + DAY:
-            # On a night shift, the small hours are tomorrow's.
-            minutes += DAY * (minutes < (first + last - DAY) / 2)
-        return np.where(np.isnan(minutes), otherwise, minutes)
-
+    windows = read_windows(run, table, request, first, last)
     priorities = read_weights(run, table, request.priority_field, "priority")
     # Jobs with no priority are still worth doing, though all together less than any other.
     least = priorities[priorities > 0].min() if priorities.any() else 1.0
     return Orders(
         table,
         _service(run, table, request),
-        times(request.opens_field, 0.0),
-        times(request.closes_field, np.inf),
+        windows.opens,
+        windows.closes,
         read_weights(run, table, request.load_field, "load"),
         np.where(priorities > 0, priorities, least / ((priorities == 0).sum() + 1)),
         list(map(skills_in, table.columns.get(request.skill_field, [None] * len(table)))),
+        windows.days,
     )
 
 
 def _service(run: Run, table: Table, request: Request) -> Floats:
     if not request.service_field:
         return np.full(len(table), request.service)
-    minutes = read_durations(table, request.service_field)
+    minutes = read_durations(
+        run, table, request.service_field, request.service_unit, "SERVICE_UNIT"
+    )
     blank = np.flatnonzero(np.isnan(minutes))
     if len(blank):
         run.warn(

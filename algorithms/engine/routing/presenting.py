@@ -79,7 +79,7 @@ def _routes(roster: Roster) -> ResultTable:
     study, duties = roster.study, roster.duties
     days, groups = [duty.day for duty in duties], [duty.part.group for duty in duties]
     columns = _team_columns(roster, duties)
-    if study.request.group_fields:
+    if any(part.group.name for part in study.parts):
         columns.append(Column("group", "Group", "text", [group.name for group in groups]))
     if any(group.day for group in groups):
         dates = [group.day and group.day.isoformat() for group in groups]

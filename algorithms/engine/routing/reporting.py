@@ -47,7 +47,10 @@ def report(roster: Roster, answer: str, routes: ResultTable, method: str) -> Rep
         sections.append(Section("Jobs left out", headings=("Job", "Reason"), rows=rows))
     facts = [
         ("Jobs", f"{len(study.orders.table):,} from '{study.orders.table.name}'"),
-        ("Planned apart by", ", ".join(request.group_fields) or "nothing"),
+        (
+            "Planned apart by",
+            ", ".join(request.group_fields) or ("date" if len(study.parts) > 1 else "nothing"),
+        ),
         ("Travel times", f"From {study.travel.source}"),
         ("Method", method),
     ]

@@ -32,6 +32,7 @@ class Request:
     team_end_field: str
     team_capacity_field: str
     team_skills_field: str
+    service_unit: str = ""
 
     @property
     def lunch_break(self) -> Lunch:

@@ -64,7 +64,7 @@ def read_study(run: Run, layers: dict[str, Any], request: Request) -> Study:
             "the times between which it begins."
         )
     orders = read_orders(run, jobs, request, teams)
-    groups = read_groups(run, jobs, request.group_fields, teams, team_table)
+    groups = read_groups(run, jobs, request.group_fields, teams, team_table, orders.days)
     pairs = [(len(group.rows) + len(depots)) ** 2 for group in groups]
     require_memory(
         _BYTES_KEPT * sum(pairs) + _BYTES_A_CORE * max(core_count(), 2) * max(pairs),

@@ -48,11 +48,11 @@ def slowed(roads, **factors):
     return replace(roads, columns={**roads.columns, "speed_kph": speeds})
 
 
-def calibrated(roads, log=None, start="start", mode=None, **options):
+def calibrated(roads, log=None, start="start", **options):
     run = Run()
     given = log and {"table": log, "minutes_field": "minutes", "start_field": start}
     outcome = calibrate_roads(
-        run, {"network": roads, "options": {"fastest": True, **options}}, given, mode, 0
+        run, {"network": roads, "options": {"fastest": True, **options}}, given, 0
     )
     return as_input(outcome.tables["OUTPUT"], roads), outcome, run
 

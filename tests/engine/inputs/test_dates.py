@@ -66,4 +66,11 @@ def test_a_time_is_never_guessed(value):
 
 def test_durations():
     values = ["45", "0:45", "01:30:00", "20 min", "12,5", "2h"]
-    assert read_durations(table(values), "value").tolist() == [45, 45, 90, 20, 12.5, 120]
+    assert read_durations(Run(), table(values), "value", "", "").tolist() == [
+        45,
+        45,
+        90,
+        20,
+        12.5,
+        120,
+    ]

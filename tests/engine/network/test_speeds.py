@@ -33,4 +33,4 @@ def test_the_rest_take_their_class_or_the_default_and_are_counted():
     classes = ["motorway", "residential", "['residential', 'service']", None, "ferry", "primary"]
     speeds = fill_speeds(["none", None, 0, -5, "", "signals"], classes, 44)
     assert speeds.values.tolist() == [130, 30, 30, 44, 44, 60]
-    assert speeds.describe() == "1 read, 3 blank and 2 unreadable"
+    assert speeds.describe() == "1 read, 4 blank and 1 unreadable"

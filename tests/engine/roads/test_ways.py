@@ -5,9 +5,9 @@ import pytest
 
 from allocus.algorithms.engine.network.defaults import Mode
 from allocus.algorithms.engine.network.driving_side import choose_side
+from allocus.algorithms.engine.network.osm_tags import way_access, way_direction
 from allocus.algorithms.engine.roads.extracts import read_extract
 from allocus.algorithms.engine.roads.ferries import parse_duration
-from allocus.algorithms.engine.roads.modes import way_access, way_direction
 from allocus.algorithms.engine.run import Run
 from allocus.tests.support.networks import BIKE, DRIVE, WALK, imported, km, seconds
 from allocus.tests.support.osm_samples import osm_xml, restriction

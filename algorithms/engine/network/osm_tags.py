@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from enum import IntEnum
 
-from ..network.classes import CLASSES, FERRY, PATHS
-from ..network.defaults import Mode, is_for_access
-from ..network.tags import split_values
-from .elements import Tags
+from .classes import CLASSES, FERRY, PATHS
+from .defaults import Mode, is_for_access
+from .tags import split_values
 
+Tags = Mapping[str, str]
 FERRY_ROUTES = ("ferry", "shuttle_train")
 _MOTORWAYS = frozenset({"motorway", "motorway_link"})
 _STREETS = frozenset({*CLASSES, "road"})
@@ -89,6 +90,11 @@ def way_access(tags: Tags, mode: Mode) -> Access:
     return Access.FOR_ACCESS if is_for_access(mode, kind) else access
 
 
+def stated_access(tags: Tags, mode: Mode) -> Access | None:
+    """What a way's or a node's access tags say of the mode, if anything."""
+    return _stated(tags, (*VEHICLES[mode], "access"))
+
+
 def way_direction(tags: Tags, mode: Mode) -> int | None:
     """1 for one-way as drawn, -1 for one-way against that, 0 for both ways, None for neither.
 
@@ -121,7 +127,7 @@ def is_roundabout(tags: Tags) -> bool:
 def barrier_passage(tags: Tags, mode: Mode) -> Passage:
     """How the mode gets past a node."""
     kind = tags.get("barrier", "no")
-    access = _stated(tags, (*VEHICLES[mode], "access"))
+    access = stated_access(tags, mode)
     if kind == "no" or (kind in _OPEN_BARRIERS and access != Access.BARRED):
         return Passage.FREE
     if access == Access.BARRED:
