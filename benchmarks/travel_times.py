@@ -27,7 +27,7 @@ from allocus.benchmarks.porto import roads
 from allocus.tests.support.qgis_session import points
 demand, candidates = (points(xy, crs="EPSG:4326", weight=w) for xy, w in json.loads(sys.argv[1]))
 given = {"DEMAND": demand, "WEIGHT_FIELD": "weight", "CANDIDATES": candidates, "NETWORK": roads()}
-print(flush=True)
+print(sys.modules["allocus"].__file__, flush=True)
 for line in sys.stdin:
     found = timed("pmedian", **given, P=20, STRATEGY=int(line), REPORT="TEMPORARY_OUTPUT")
     print(json.dumps([found[name] for name in ("SECONDS", "SOLVE_SECONDS", "STATUS")]), flush=True)
@@ -130,7 +130,7 @@ def _start(path, places):
     child = subprocess.Popen(
         command, cwd=DATA, env=variables, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     )
-    child.stdout.readline()
+    assert child.stdout.readline().startswith(path.split(os.pathsep)[0]), "another version ran"
     return child
 
 

@@ -27,7 +27,7 @@ def warm_server():
 @pytest.fixture(autouse=True)
 def workers(request, monkeypatch):
     """Give a test warm workers, or else end those that it leaves, so that they fail no other."""
-    parts = request.path.relative_to(request.config.rootpath).parts
+    parts = request.path.relative_to(Path(__file__).parent).parts
     if sys.platform != "linux" or parts[0] == "engine":
         yield
         return

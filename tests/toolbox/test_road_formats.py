@@ -344,3 +344,10 @@ def test_a_calibrated_layer_keeps_what_was_recognised():
         "calibrateroads", NETWORK=lines([DIRECT, ROUND, [(0, 0), (500, 9), (1000, 0)]], **fields)
     )
     assert there_and_back(roads["OUTPUT"], **FASTEST) == (close(60 * 3 / 27), "")
+
+
+def test_a_diagram_whose_lines_all_cross_is_not_searched_to_the_end():
+    pairs = [(a, b) for a in range(60) for b in range(60)]
+    network = lines([[(100 * a, 0), (100 * b, 5000)] for a, b in pairs])
+    found = run("costmatrix", ORIGINS=points([(0, 0), (0, 5000)]), NETWORK=network)
+    assert "has at least" in found["LOG"].warnings[0]

@@ -94,7 +94,7 @@ def survey_network(
     is_noded = table.format.is_noded or by_ids is not None or bool(table.level_fields)
     at_grade = ~usage.is_structure[network.row]
     if (options.join_crossings or not is_noded) and at_grade.any():
-        unjoined = find_unjoined(network, at_grade, lines.heights)
+        unjoined = find_unjoined(network, at_grade, lines.heights, to_join=options.join_crossings)
         if options.join_crossings:
             network, unjoined = join_unjoined(run, network, unjoined), None
         else:

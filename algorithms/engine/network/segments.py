@@ -13,6 +13,7 @@ from .graph import Network
 
 # The index holds runs of this many segments, since making a geometry for each takes long.
 _SEGMENTS_A_RUN = 8
+_RUNS_A_QUERY = 1024
 # As a share of a segment.
 _HAIR = 1e-3
 
@@ -82,10 +83,22 @@ class Segments:
         low, high = (positions[least_of_each(part, sign * positions)] for sign in (1, -1))
         return self._edge[segments[owner[np.unique(part)]]], low, high
 
-    def crossings(self) -> tuple[Ints, Floats]:
-        """Where two edges cross: for each place, the two edges and the two positions."""
-        runs = self._tree.query(self._tree.geometries, predicate="crosses")
-        runs = runs[:, runs[0] < runs[1]]
+    def crossings(self, enough: int) -> tuple[Ints, Floats]:
+        """Find where two edges cross: for each place, the two edges and the two positions.
+
+        It stops soon after `enough`, since in a diagram every line may cross every other.
+        """
+        shapes, found, first, size = self._tree.geometries, [], 0, 0
+        while first < len(shapes) and size < enough:
+            last = first + min(first + 1, _RUNS_A_QUERY)
+            runs = self._tree.query(shapes[first:last], predicate="crosses")
+            runs[0] += first
+            found.append(self._crossings_of(runs[:, runs[0] < runs[1]]))
+            first, size = last, size + len(found[-1][0])
+        edges, positions = map(np.concatenate, zip(*found))
+        return edges, positions
+
+    def _crossings_of(self, runs: Ints) -> tuple[Ints, Floats]:
         pair, first = self._segments_of(runs[0])
         each, second = self._segments_of(runs[1][pair])
         segments = np.column_stack([first[each], second])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...errors import AllocusError
 from ..arrays import Flags, Floats, Ints, values_at
 from ..run import Run
 from ..words import count
@@ -21,6 +22,7 @@ _TOUCH_METRES = 0.25
 _TOUCH_SHARE = 1e-6
 # Fewer crossings than this, or than this share of the junctions, are taken for bridges.
 _FEWEST_CROSSINGS, _LEAST_SHARE = 2, 0.1
+_MOST_COUNTED, _MOST_JOINED = 10_000, 2_000_000
 # Lines further apart in height than this, in metres, pass over each other.
 CLEARANCE = 3.0
 
@@ -36,9 +38,13 @@ class Unjoined:
     touched: Spots
     crossing_edges: Ints
     crossing_positions: Floats
+    # Whether the search for crossings stopped early.
+    is_partial: bool
 
 
-def find_unjoined(network: Network, at_grade: Flags, heights: Floats | None) -> Unjoined:
+def find_unjoined(
+    network: Network, at_grade: Flags, heights: Floats | None, *, to_join: bool
+) -> Unjoined:
     """Look among the edges that are `at_grade`: not known to be bridges, tunnels or on levels."""
     ground, segments = network.ground, Segments(network, np.flatnonzero(at_grade))
     reach = _TOUCH_SHARE * np.median(network.length) if ground.planar else _TOUCH_METRES / 1000
@@ -46,12 +52,14 @@ def find_unjoined(network: Network, at_grade: Flags, heights: Floats | None) -> 
         np.flatnonzero(network.degrees() == 1), [network.tail[at_grade], network.head[at_grade]]
     )
     ends, touched = find_gaps(network, ends, float(reach), segments)
-    edges, positions = segments.crossings()
+    enough = _MOST_JOINED if to_join else max(_MOST_COUNTED, network.node_count)
+    edges, positions = segments.crossings(enough)
+    is_partial = len(edges) >= enough
     if heights is not None:
         rise = np.diff(values_at(heights, positions.ravel()).reshape(-1, 2), axis=1)[:, 0]
         is_level = ~(np.abs(rise) > CLEARANCE)
         edges, positions = edges[is_level], positions[is_level]
-    return Unjoined(ends, touched, edges, positions)
+    return Unjoined(ends, touched, edges, positions, is_partial)
 
 
 def has_many_crossings(network: Network, found: Unjoined) -> bool:
@@ -72,13 +80,19 @@ def warn_of_unjoined(run: Run, table: RoadTable, network: Network, found: Unjoin
     if has_many_crossings(network, found):
         rows = np.unique(network.row[found.crossing_edges])
         run.warn(
-            f"Layer '{table.name}' has {count(len(found.crossing_edges), 'crossing')} with no "
+            f"Layer '{table.name}' has {'at least ' * found.is_partial}"
+            f"{count(len(found.crossing_edges), 'crossing')} with no "
             f"vertex ({table.features(rows)}), which are taken for bridges. {remedy}"
         )
 
 
 def join_unjoined(run: Run, network: Network, found: Unjoined) -> Network:
     """Make a junction of each touch and each crossing."""
+    if found.is_partial:
+        raise AllocusError(
+            f"Layer '{network.name}' has over {_MOST_JOINED:,} crossings with no vertex, which is "
+            "too many to join. Clip it, or untick JOIN_CROSSINGS."
+        )
     edges = np.append(found.touched.edge, found.crossing_edges.T)
     cut, nodes = network.cut(edges, np.append(found.touched.position, found.crossing_positions.T))
     touched, (first, second) = nodes[: len(found.ends)], nodes[len(found.ends) :].reshape(2, -1)
