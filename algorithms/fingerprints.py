@@ -22,8 +22,10 @@ def kernel_files() -> list[Path]:
 def fingerprint(path: Path) -> str:
     """Of a kernel file and those that it imports, whose constants and types are compiled in."""
     source = path.read_text(encoding="utf-8")
-    imports = re.findall(r"^from (\.+)(\w+) import", source, re.MULTILINE)
-    others = [path.parents[len(dots) - 1] / f"{name}.py" for dots, name in imports]
+    imports = re.findall(r"^from (\.+)([\w.]+) import", source, re.MULTILINE)
+    others = [
+        path.parents[len(dots) - 1] / f"{name.replace('.', '/')}.py" for dots, name in imports
+    ]
     texts = (
         fingerprint(each) if each.stem.endswith("_kernels") else each.read_text(encoding="utf-8")
         for each in others

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from allocus.algorithms.engine.core.ground import Ground
+from allocus.algorithms.engine.core.machine import core_count
+from allocus.algorithms.engine.core.run import Deadline, Run
+from allocus.algorithms.engine.core.solving import Effort
 from allocus.algorithms.engine.costs.straight import StraightCosts
 from allocus.algorithms.engine.districting import problem as districting
-from allocus.algorithms.engine.districting.audit import audit, confirm_limits
-from allocus.algorithms.engine.districting.stages import solve_stages
-from allocus.algorithms.engine.ground import Ground
-from allocus.algorithms.engine.machine import core_count
+from allocus.algorithms.engine.districting.check import audit, confirm_limits
+from allocus.algorithms.engine.districting.solve import solve_stages
+from allocus.algorithms.engine.location.median.solve import solve_median
+from allocus.algorithms.engine.location.problem import AUTOMATIC, Problem
+from allocus.algorithms.engine.location.uncapacitated.shortlists import Shortlists
 from allocus.algorithms.engine.routing import problem as routing
-from allocus.algorithms.engine.routing.methods import solve_routes
-from allocus.algorithms.engine.run import Deadline, Run
-from allocus.algorithms.engine.siting.median import solve_median
-from allocus.algorithms.engine.siting.problem import AUTOMATIC, Problem
-from allocus.algorithms.engine.siting.shortlists import Shortlists
-from allocus.algorithms.engine.solving import Effort
+from allocus.algorithms.engine.routing.solve import solve_routes
 from allocus.benchmarks import instances
 
 

@@ -19,7 +19,7 @@ class CheckNetwork(Tool):
     title = "Check a road network"
     group_id = "roads"
     keywords = "topology,connectivity,disconnected,islands,dangles,one-way,validate"
-    job = "network.check_job:check_network"
+    job = "network.job:check_network"
     styles: ClassVar[Mapping[str, Style]] = {
         "OUTPUT": road_styles.checked_roads,
         "PROBLEMS": road_styles.problems,

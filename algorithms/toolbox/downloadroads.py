@@ -29,7 +29,7 @@ class DownloadRoads(Tool):
     title = "Download roads from OpenStreetMap"
     group_id = "roads"
     keywords = "osm,osmnx,overpass,network,streets"
-    job = "roads.download_job:download_roads"
+    job = "osm.download:download_roads"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": road_styles.roads}
 
     def declare(self, form: Form) -> None:

@@ -15,7 +15,7 @@ class FixedCharge(SitingTool):
     tool_id = "fixedcharge"
     title = "Sites with the least opening and travel cost (fixed charge)"
     keywords = "uflp,cflp,fixed charge,plant location,warehouse location,capacitated"
-    job = "siting.median_job:fixed_charge"
+    job = "siting.job:fixed_charge"
     objective = "Opening plus travel cost"
     methods = ("Automatic", "Greedy", "Swap search", "Integer program")
 

@@ -22,7 +22,7 @@ class ImportRoads(Tool):
     title = "Import roads from an OpenStreetMap file"
     group_id = "roads"
     keywords = "osm,pbf,graphml,osmnx,network,streets,extract"
-    job = "roads.import_job:import_roads"
+    job = "osm.job:import_roads"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": road_styles.roads}
 
     def declare(self, form: Form) -> None:

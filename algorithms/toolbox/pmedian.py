@@ -14,7 +14,7 @@ class PMedian(SitingTool):
     tool_id = "pmedian"
     title = "Sites with the least total travel (p-median)"
     keywords = "p-median,location-allocation,minimize impedance,facility location,capacitated"
-    job = "siting.median_job:pmedian"
+    job = "siting.job:pmedian"
     objective = "Total weight \u00d7 cost"
 
     def declare_model(self, form: Form) -> None:

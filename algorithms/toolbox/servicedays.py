@@ -24,7 +24,7 @@ class ServiceDays(Tool):
     title = "Give work orders their service day"
     group_id = "field"
     keywords = "schedule,calendar,work orders,rota,deadline,appointments,periodic,field service"
-    job = "calendar.job:service_days"
+    job = "service_days.job:service_days"
     styles: ClassVar[Mapping[str, Style]] = {
         "OUTPUT": route_styles.orders,
         "UNSERVED": siting_styles.unserved,

@@ -21,7 +21,7 @@ class TripFlows(Tool):
     title = "Trips between places (gravity model or OD table)"
     group_id = "refueling"
     keywords = "gravity model,origin-destination,od matrix,desire lines,flows,trips"
-    job = "refueling.trips_job:trip_flows"
+    job = "trips.job:trip_flows"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": refueling_styles.trips}
 
     def declare(self, form: Form) -> None:

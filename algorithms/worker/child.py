@@ -10,7 +10,7 @@ import threading
 import traceback
 from typing import IO, Any
 
-from ..engine.run import Run
+from ..engine.core.run import Run
 from ..errors import AllocusError
 from ..threads import Task
 from .messages import read_message, write_message

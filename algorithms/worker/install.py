@@ -44,7 +44,7 @@ def install(runtime: Runtime, feedback: Feedback, proxies: Mapping[str, str]) ->
 def compile_kernels(runtime: Runtime, feedback: Feedback) -> None:
     """Compile what is not compiled yet, which also shows that every package imports."""
     stamp = runtime.compiled_stamp
-    with runtime.start("prepare:prepare") as worker:
+    with runtime.start("setup.job:prepare") as worker:
         worker.run({}, feedback)
     stamp.parent.mkdir(parents=True, exist_ok=True)
     stamp.touch()

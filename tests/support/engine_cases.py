@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from allocus.algorithms.engine.core.run import Deadline, Run
+from allocus.algorithms.engine.core.solving import Effort
 from allocus.algorithms.engine.costs.listed import ListedCosts
-from allocus.algorithms.engine.run import Deadline, Run
-from allocus.algorithms.engine.siting.problem import Problem
-from allocus.algorithms.engine.solving import Effort
+from allocus.algorithms.engine.location.problem import Problem
 from allocus.algorithms.tables import Table
 
 

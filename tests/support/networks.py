@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.costs.travel import read_travel
-from allocus.algorithms.engine.roads.import_job import import_roads
-from allocus.algorithms.engine.run import Run
+from allocus.algorithms.engine.osm.job import import_roads
 from allocus.algorithms.tables import Table
 from allocus.tests.support.osm_samples import osm_xml
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from allocus.algorithms.engine.routing.problem import Kind, Lunch, Problem
-from allocus.algorithms.engine.routing.reach import Reach
+from allocus.algorithms.engine.routing.solvers.reach import Reach
 
 
 def random_day(seed, goal, size=6):

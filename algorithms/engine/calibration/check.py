@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...tables import Table
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
+from ..core.run import Run
 from ..network.build import build_network
 from ..network.moves import search_graph
 from ..network.options import NetworkOptions
 from ..network.paths import find_paths, kernel_graph
 from ..network.snapping import place_points
-from ..run import Run
 
 # The layer's fields are rounded, so a time may differ from the fit's by this share.
 _ROUNDING = 0.02

@@ -9,23 +9,23 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Outcome
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
+from ..core.run import Run
+from ..core.words import count
 from ..network.basis import fitted_basis
 from ..network.build import build_network
 from ..network.lines import line_ends
 from ..network.model import TravelModel
 from ..network.options import NetworkOptions
 from ..network.traffic import Profile, Traffic
-from ..run import Run
-from ..words import count
 from .check import confirm_times, times_on_layer
-from .outputs import as_written, options_for_output, present
+from .inputs.roads import read_roads
+from .inputs.trips import Trips, read_trips, screen_trips
+from .outputs.layers import as_written, options_for_output, present
+from .outputs.report import Calibration
 from .problem import STARTS, Factors, median_error, with_start_delay
-from .report import Calibration
-from .roads import read_roads
-from .routing import Router
 from .solve import fit_and_validate
-from .trips import Trips, read_trips, screen_trips
+from .solvers.router import Router
 
 # Fewer trips cannot both make a fit and judge it. More add time, and no accuracy.
 _FEWEST_TRIPS, _MOST_TRIPS = 5, 10_000

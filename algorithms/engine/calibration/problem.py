@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import FloatGrid, Floats, Ints
+from ..core.arrays import FloatGrid, Floats, Ints
 from ..network.classes import GROUP_NAMES, Group
 from ..network.model import TravelModel
 from ..network.rules import Delay

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatGrid, Floats, Ints
+from ..core.arrays import FloatGrid, Floats, Ints
+from .inputs.trips import Trips
 from .problem import Factors, Observations
-from .regression import fit_factors
-from .routing import Router
-from .trips import Trips
+from .solvers.regression import fit_factors
+from .solvers.router import Router
 
 # New speeds change the quickest ways, so the trips are routed again after each fit but the last.
 _FITS = 3

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import FloatGrid, Floats, Ints, SmallInts, offsets, owners, spans
-from ..machine import core_count, on_all_cores
+from ..core.arrays import FloatGrid, Floats, Ints, SmallInts, offsets, owners, spans
+from ..core.machine import core_count, on_all_cores
 
 Progress = Callable[[float], None]
 _BLOCK_CELLS = 2_000_000

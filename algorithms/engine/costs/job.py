@@ -8,10 +8,10 @@ import numpy as np
 
 from ...memory import require_memory
 from ...tables import Column, Outcome, ResultTable, Rows, Table
-from ..arrays import Ints, owners
+from ..core.arrays import Ints, owners
+from ..core.run import Run
+from ..core.words import count
 from ..inputs.ids import id_column, repeated_id
-from ..run import Run
-from ..words import count
 from .travel import Travel, read_travel
 
 # What a row takes on its way through both processes and into a temporary layer.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatGrid, Floats, Ints, offsets, owners
+from ..core.arrays import FloatGrid, Floats, Ints, offsets, owners
 from .base import Costs, Neighbours, Progress, ignore_progress
 
 

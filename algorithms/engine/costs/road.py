@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import FloatGrid, Floats, Ints, offsets, owners
-from ..machine import on_all_cores
+from ..core.arrays import FloatGrid, Floats, Ints, offsets, owners
+from ..core.machine import on_all_cores
 from ..network.contraction import Core, contract_graph
 from ..network.graph import NO_EDGE, Arcs, Network
 from ..network.moves import depends_on_turns, search_graph

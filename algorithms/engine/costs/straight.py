@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import FloatGrid, Floats, Ints
-from ..ground import Ground
+from ..core.arrays import FloatGrid, Floats, Ints
+from ..core.ground import Ground
 from .base import Costs, Progress, ignore_progress
 
 # With more pairs than this, a search tree repays the time that scipy takes to load.

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import Flags, Floats, Ints, label_rows
+from ..core.arrays import Flags, Floats, Ints, label_rows
+from ..core.run import Run
+from ..core.words import count, first_few, number
 from ..inputs.ids import id_text, match_ids
 from ..inputs.numbers import read_amounts, read_numbers
-from ..run import Run
-from ..words import count, first_few, number
 from .listed import ListedCosts
 
 

@@ -10,16 +10,16 @@ import numpy as np
 from ...clock import clock_text
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import FloatGrid, Ints
-from ..ground import Ground, check_frames
+from ..core.arrays import FloatGrid, Ints
+from ..core.ground import Ground, check_frames
+from ..core.run import Run
+from ..core.words import number
 from ..inputs.ids import id_text, require_unique
 from ..inputs.strays import find_strays
 from ..inputs.times import minutes_in
 from ..network.basis import network_basis, traffic_words
 from ..network.options import NetworkOptions
 from ..network.traffic import default_profile
-from ..run import Run
-from ..words import number
 from .base import Costs, straight_lines
 from .straight import StraightCosts
 from .table import CostTable, from_grid, join_costs

@@ -6,18 +6,18 @@ from dataclasses import replace
 from typing import Any, cast
 
 from ...tables import Outcome
-from ..arrays import Ints
-from ..run import Deadline, Run
-from ..solving import Effort, Grade, confirm
-from ..words import number
-from .audit import audit, confirm_limits, total_distance
-from .numbering import renumbered
-from .obstacles import check_pieces, no_plan, plain_obstacle
-from .presenting import Design, present
+from ..core.arrays import Ints
+from ..core.run import Deadline, Run
+from ..core.solving import Effort, Grade, confirm
+from ..core.words import number
+from .check import audit, confirm_limits, total_distance
+from .inputs.layers import Request, Study, read_study
+from .inputs.numbering import renumbered
+from .inputs.obstacles import check_pieces, no_plan, plain_obstacle
+from .outputs.layers import Design, present
 from .problem import BOX, CUT_EDGES, Problem
-from .search import Search
-from .stages import Stage, solve_stages
-from .study import Request, Study, read_study
+from .solve import Stage, solve_stages
+from .solvers.search import Search
 
 # How long to look for the best balance once it is plain that the limits cannot be kept.
 _CONSOLATION_SECONDS = 2.0

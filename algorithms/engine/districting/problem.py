@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from ..arrays import Flags, FloatGrid, Floats, Ints, sums
+from ..core.arrays import Flags, FloatGrid, Floats, Ints, sums
 
 # The three measures of compactness, and the first stage's: the largest workload.
 BOX, CUT_EDGES, DISTANCE, BALANCE = range(4)

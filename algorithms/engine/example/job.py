@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...tables import Outcome
-from ..run import Run
+from ..core.run import Run
 from . import land
 from .orders import order_layers
 from .region import region_layers

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import FloatGrid, Floats
+from ..core.arrays import FloatGrid, Floats
 
 # Open sea in UTM zone 27N, so that no basemap contradicts the town.
 CRS = "EPSG:32627"

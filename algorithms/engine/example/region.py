@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...tables import Column, ResultTable
-from ..arrays import FloatGrid
+from ..core.arrays import FloatGrid
 from . import land
 
 _TOWNS = 32

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ...tables import Column, ResultTable
-from ..arrays import FloatGrid, Floats, sums
+from ..core.arrays import FloatGrid, Floats, sums
 from . import land
 
 _RESIDENTS = 90_000

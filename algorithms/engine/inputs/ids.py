@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import LOST_LETTER, WRONG_ENCODING, AllocusError
 from ...tables import Column, Table
-from ..arrays import Ints
+from ..core.arrays import Ints
 
 _WHOLE = re.compile(r"\d+(?:\.0*)?")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")

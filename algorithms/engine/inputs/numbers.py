@@ -10,9 +10,9 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import Floats
-from ..run import Run
-from ..words import count
+from ..core.arrays import Floats
+from ..core.run import Run
+from ..core.words import count
 
 _BLANKS = {"", "null", "na", "n/a", "#n/a", "nan", "none"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...tables import Table
-from ..ground import Ground
-from ..run import Run
-from ..words import count, number
+from ..core.ground import Ground
+from ..core.run import Run
+from ..core.words import count, number
 
 AT_ZERO = "at longitude 0, latitude 0, far from all the rest, as when a geocode has failed"
 # A point is far if it lies this many times further from the middle than most, and this many km.

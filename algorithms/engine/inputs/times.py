@@ -12,8 +12,8 @@ from ...clock import DAY, clock_text, parse_clock, parse_military
 from ...errors import AllocusError
 from ...field_names import MINUTES_IN, bare, unit_in_name
 from ...tables import Table
-from ..arrays import Floats
-from ..run import Run
+from ..core.arrays import Floats
+from ..core.run import Run
 from .dates import SERIALS, Dates, parse_dates
 from .ids import id_text
 from .numbers import first_row_hint, is_blank, is_number, read_amounts, read_numbers

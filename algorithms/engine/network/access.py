@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from ..arrays import Flags, Floats, Ints, least_of_each, sums
+from ..core.arrays import Flags, Floats, Ints, least_of_each, sums
 from .components import connect, is_real_part
 from .graph import Arcs, Network
 from .paths import tree_paths

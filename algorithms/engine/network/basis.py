@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ...clock import clock_text
 from ...road_fields import BY_HOUR, TIME_BASIS
 from ...tables import Table
-from ..words import count
+from ..core.words import count
 from .defaults import Mode
 from .options import NetworkOptions
 from .speeds import stated_speeds

@@ -10,10 +10,10 @@ import numpy as np
 from ...errors import AllocusError
 from ...road_fields import DRIVE_SIDE
 from ...tables import Table
-from ..arrays import FloatGrid, Floats, Ints, owners, sums
-from ..ground import Ground, check_frames
-from ..run import Run
-from ..words import count, number
+from ..core.arrays import FloatGrid, Floats, Ints, owners, sums
+from ..core.ground import Ground, check_frames
+from ..core.run import Run
+from ..core.words import count, number
 from .access import settle_access_roads
 from .classes import FERRY, group_of
 from .closures import close_roads

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from ...tables import Table
-from ..arrays import FloatGrid, Ints, offsets, owners, spans, sums
-from ..ground import check_frames
-from ..run import Run
-from ..words import count, first_few, number
+from ..core.arrays import FloatGrid, Ints, offsets, owners, spans, sums
+from ..core.ground import check_frames
+from ..core.run import Run
+from ..core.words import count, first_few, number
 from .graph import Network
 from .segments import Segments
 from .tags import find_field

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Flags, Floats, Ints, owners, sums
+from ..core.arrays import Flags, Floats, Ints, owners, sums
 from .graph import Network
 from .moves import list_moves
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..arrays import Floats, Ints, offsets, owners
-from ..machine import core_count, on_all_cores
+from ..core.arrays import Floats, Ints, offsets, owners
+from ..core.machine import core_count, on_all_cores
 from .contraction_kernels import contract
 from .graph import Arcs
 

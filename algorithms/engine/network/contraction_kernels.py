@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, SmallInts
-from ..compiling import kernel, lean_kernel
+from ..core.arrays import Flags, Floats, Ints, SmallInts
+from ..core.compiling import kernel, lean_kernel
 from .search_kernels import drop_least, push
 
 # A witness search gives up after settling this many vertices, or queueing this many.

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...field_names import bare
-from ..arrays import Flags, FloatGrid, Ints
+from ..core.arrays import Flags, FloatGrid, Ints
+from ..core.run import Run
+from ..core.words import count, first_few
 from ..inputs.ids import id_text
 from ..inputs.numbers import read_numbers
-from ..run import Run
-from ..words import count, first_few
 from .options import NetworkOptions
 from .tags import RoadTable, Tag, is_among, split_values
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Flags, FloatGrid, Ints, owners, sums
-from ..ground import Ground
-from ..run import Run
+from ..core.arrays import Flags, FloatGrid, Ints, owners, sums
+from ..core.ground import Ground
+from ..core.run import Run
 
 AUTOMATIC, RIGHT, LEFT = range(3)
 # Rough outlines, as longitude and latitude, of where traffic keeps left. They are good to some

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints, least_of_each
+from ..core.arrays import Ints, least_of_each
 from .components import connect
 from .graph import Network
 from .segments import Segments, Spots

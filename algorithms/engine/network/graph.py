@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array
 
-from ..arrays import (
+from ..core.arrays import (
     Flags,
     FloatGrid,
     Floats,
@@ -21,7 +21,7 @@ from ..arrays import (
     spans,
     values_at,
 )
-from ..ground import Ground
+from ..core.ground import Ground
 from .rules import Rules
 
 # The edge of an arc that runs along none.

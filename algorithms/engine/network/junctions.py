@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...tables import Table
-from ..arrays import Flags, FloatGrid, Floats, Ints, label_rows, owners
+from ..core.arrays import Flags, FloatGrid, Floats, Ints, label_rows, owners
+from ..core.run import Run
+from ..core.words import count
 from ..inputs.ids import id_text
-from ..run import Run
-from ..words import count
 from .components import connect
 from .lines import Lines
 from .tags import RoadTable

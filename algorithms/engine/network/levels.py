@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, label_rows, owners, sums
+from ..core.arrays import Floats, Ints, label_rows, owners, sums
+from ..core.run import Run
+from ..core.words import count
 from ..inputs.numbers import read_numbers
-from ..run import Run
-from ..words import count
 from .lines import Lines
 from .tags import RoadTable
 from .topology import CLEARANCE

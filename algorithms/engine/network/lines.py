@@ -9,9 +9,9 @@ import shapely
 
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import Flags, FloatGrid, Floats, Ints, offsets
-from ..run import Run
-from ..words import count
+from ..core.arrays import Flags, FloatGrid, Floats, Ints, offsets
+from ..core.run import Run
+from ..core.words import count
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import road_fields as fields
 from ...tables import Column
-from ..arrays import Flags, FloatGrid
+from ..core.arrays import Flags, FloatGrid
 from .basis import default_basis
 from .defaults import Mode, junction_delays
 from .traffic import Traffic, default_profile

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Flags, FloatGrid, Floats, Ints, offsets, owners, spans
+from ..core.arrays import Flags, FloatGrid, Floats, Ints, offsets, owners, spans
 from .graph import NO_EDGE, Arcs, Network
 from .rules import Restriction, Rules
 from .tracing import turn_angles

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, offsets, owners, spans
+from ..core.arrays import Floats, Ints, offsets, owners, spans
 from .graph import NO_EDGE, Arcs, Network
 from .search_kernels import Graph, shortest_paths, walk_back
 

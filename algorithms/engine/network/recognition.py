@@ -13,9 +13,9 @@ from ...errors import AllocusError
 from ...field_names import KMH_IN, bare, direction_pair, first_named, unit_in_name
 from ...road_fields import PACKED_TAGS, SPEED
 from ...tables import Table
+from ..core.run import Run
 from ..inputs.ids import id_text
 from ..inputs.numbers import is_blank
-from ..run import Run
 from .classes import CLASSES, PATHS, class_name
 from .directions import looks_like_directions
 from .options import NetworkOptions

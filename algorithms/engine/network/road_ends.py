@@ -9,7 +9,7 @@ import numpy as np
 
 from ...road_fields import ROAD_ID
 from ...tables import Table
-from ..arrays import Ints, offsets
+from ..core.arrays import Ints, offsets
 from .graph import Network
 from .tags import find_field
 

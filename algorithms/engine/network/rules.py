@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from ...clock import DAY
-from ..arrays import Flags, FloatGrid, Floats, Ints
+from ..core.arrays import Flags, FloatGrid, Floats, Ints
 
 
 class Delay(IntEnum):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, SmallInts
-from ..compiling import kernel, lean_kernel
+from ..core.arrays import Floats, Ints, SmallInts
+from ..core.compiling import kernel, lean_kernel
 
 
 class Graph(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets, owners, spans
+from ..core.arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets, owners, spans
 from .graph import Network
 
 # The index holds runs of this many segments, since making a geometry for each takes long.

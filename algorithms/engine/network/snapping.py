@@ -8,9 +8,9 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Table
-from ..arrays import Flags, FloatGrid, Floats, Ints
-from ..run import Run
-from ..words import count, number
+from ..core.arrays import Flags, FloatGrid, Floats, Ints
+from ..core.run import Run
+from ..core.words import count, number
 from .components import find_parts
 from .graph import Network
 from .options import NetworkOptions

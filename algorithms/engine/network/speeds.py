@@ -11,9 +11,9 @@ import numpy as np
 
 from ...field_names import KMH_IN, unit_in_name
 from ...road_formats import speed_fields
-from ..arrays import Flags, Floats
-from ..run import Run
-from ..words import count
+from ..core.arrays import Flags, Floats
+from ..core.run import Run
+from ..core.words import count
 from .classes import CLASSES, PATHS, class_name, read_classes
 from .options import NetworkOptions
 from .tags import RoadTable, split_values

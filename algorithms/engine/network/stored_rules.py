@@ -13,10 +13,10 @@ from ...clock import clock_text
 from ...errors import AllocusError
 from ...road_fields import BLOCKED_AT, ROAD_ID, TURN_RULES
 from ...tables import Table
-from ..arrays import Ints
+from ..core.arrays import Ints
+from ..core.run import Run
+from ..core.words import count
 from ..inputs.ids import id_text, plain_name
-from ..run import Run
-from ..words import count
 from .graph import Network
 from .road_ends import RoadEdges, RoadEnds
 from .rules import Restriction

@@ -12,7 +12,7 @@ import numpy as np
 from ...field_names import direction_pair, first_named
 from ...road_formats import OSMNX, PLAIN, Format
 from ...tables import Table
-from ..arrays import Flags
+from ..core.arrays import Flags
 from ..inputs.ids import id_text
 
 

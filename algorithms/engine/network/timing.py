@@ -16,10 +16,10 @@ from ...road_fields import (
     TURN_DELAY,
 )
 from ...tables import Table
-from ..arrays import Flags, FloatGrid, Floats
+from ..core.arrays import Flags, FloatGrid, Floats
+from ..core.run import Run
 from ..inputs.numbers import read_amounts, read_numbers, read_required
 from ..inputs.times import minutes_in
-from ..run import Run
 from .basis import read_mode
 from .classes import FERRY, PATHS
 from .defaults import Mode, running_speed

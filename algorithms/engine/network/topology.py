@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import AllocusError
-from ..arrays import Flags, Floats, Ints, values_at
-from ..run import Run
-from ..words import count
+from ..core.arrays import Flags, Floats, Ints, values_at
+from ..core.run import Run
+from ..core.words import count
 from .gaps import find_gaps, merge_nodes
 from .graph import Network
 from .segments import Segments, Spots

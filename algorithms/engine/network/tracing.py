@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatGrid, Floats, Ints, values_at
+from ..core.arrays import FloatGrid, Floats, Ints, values_at
 
 # The angles that each word for a turn may stand for, in degrees to the left.
 _ANGLES = {"left": (20, 170), "right": (-170, -20), "straight": (-45, 45)}

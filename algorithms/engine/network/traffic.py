@@ -12,7 +12,7 @@ from ...clock import DAY
 from ...errors import AllocusError
 from ...road_fields import BY_HOUR
 from ...tables import Table
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
 from .classes import FERRY, Group, group_of
 from .speeds import FASTEST_WITHOUT_CARS
 from .tags import find_field

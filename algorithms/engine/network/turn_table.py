@@ -11,11 +11,11 @@ import numpy as np
 from ...errors import AllocusError
 from ...road_fields import ROAD_ID_FIELDS
 from ...tables import Table
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.run import Run
+from ..core.words import count
 from ..inputs.ids import id_text
 from ..inputs.numbers import is_blank, read_amounts
-from ..run import Run
-from ..words import count
 from .options import NetworkOptions
 from .road_ends import RoadEdges
 from .rules import Restriction

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Flags, Ints, label_rows, least_of_each
+from ..core.arrays import Flags, Ints, label_rows, least_of_each
 from .graph import Network
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from ...errors import AllocusError
 from ...road_fields import ACCESS_ONLY, PACKED_TAGS
 from ...road_formats import ACCESS_TAGS, NO_ROAD, OTHER_KINDS
-from ..arrays import Flags, Ints
+from ..core.arrays import Flags, Ints
+from ..core.run import Run
+from ..core.words import count
 from ..inputs.ids import id_text
-from ..run import Run
-from ..words import count
 from .basis import read_mode
 from .classes import FERRY, PATHS, read_classes
 from .defaults import Mode

@@ -9,17 +9,17 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Outcome
-from ..arrays import Floats, Ints, owners, sums
+from ..core.arrays import Floats, Ints, owners, sums
+from ..core.run import Run
+from ..core.solving import Effort, Grade, confirm, curve_sizes
+from ..core.words import count as counted
+from ..core.words import number
 from ..inputs.numbers import read_amounts, read_weights
-from ..run import Run
-from ..solving import Effort, Grade, confirm, curve_sizes
-from ..words import count as counted
-from ..words import number
-from .methods import choose_stations
-from .presenting import Plan, present
+from .check import drive_all
+from .inputs.layers import Study, read_study
+from .outputs.report import Plan, present
 from .problem import Problem
-from .study import Study, read_study
-from .tank import drive_all
+from .solve import choose_stations
 
 WITH_COUNT, WITHIN_BUDGET, EVERY_TRIP = range(3)
 

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from .needs import Needs
-from .sites import Visits
+from ..core.arrays import Flags, Floats, Ints
+from .inputs.visits import Visits
+from .solvers.cover_sets import Needs
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
-from ..words import number
+from ..core.arrays import Floats
+from ..core.words import number
 
 COLOURS = ("#14687a", "#9aa5ab", "#d9772b", "#6b4f9e", "#4d8f3a", "#b5395b")
 WIDTH, HEIGHT = 690.0, 250.0

@@ -11,9 +11,9 @@ from typing import Any
 import jinja2
 
 from ...tables import ResultTable
-from ..run import Run
-from ..solving import Grade
-from ..words import number
+from ..core.run import Run
+from ..core.solving import Grade
+from ..core.words import number
 from .charts import Chart
 from .timeline import Timeline
 

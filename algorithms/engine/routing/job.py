@@ -7,14 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from ...tables import Outcome
-from ..machine import core_count, on_all_cores
-from ..run import Run
-from ..solving import Effort
-from .methods import Solution, solve_routes
-from .presenting import present
+from ..core.machine import core_count, on_all_cores
+from ..core.run import Run
+from ..core.solving import Effort
+from .inputs.layers import Part, nothing_planned, read_study
+from .outputs.layers import present
+from .outputs.roster import make_roster
 from .request import Request
-from .roster import make_roster
-from .study import Part, nothing_planned, read_study
+from .solve import Solution, solve_routes
 
 
 def routes(

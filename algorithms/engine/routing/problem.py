@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, FloatGrid, Floats, Ints
+from ..core.arrays import Flags, FloatGrid, Floats, Ints
 
 FEWEST_TEAMS, LEAST_TRAVEL, EVEN_DAYS = range(3)
 # Sums of decimal fractions miss a limit that they should meet by far less than this.

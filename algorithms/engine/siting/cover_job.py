@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 
 from ...tables import Column, Outcome
-from ..arrays import Ints
-from ..run import Run
-from ..solving import Effort, Grade
-from ..words import count as counted
-from ..words import number, percent
-from .allocation import Allocation, allocate, allocate_today, inclusive
-from .center import solve_center
-from .cover_sets import CoverSets, reaches
-from .coverage import solve_coverage
-from .curve import plan_with_curve, show_curve
-from .layers import warn_of_islands
-from .planners import Goal, Planner, start_planning
-from .presenting import Findings, present, sites_phrase
-from .problem import GREEDY, Solution
-from .set_cover import solve_set_cover
-from .study import read_demand_weights, read_site_costs, read_study
+from ..core.arrays import Ints
+from ..core.run import Run
+from ..core.solving import Effort, Grade
+from ..core.words import count as counted
+from ..core.words import number, percent
+from ..location.center.solve import solve_center
+from ..location.covering.maximal import solve_coverage
+from ..location.covering.set_cover import solve_set_cover
+from ..location.covering.sets import CoverSets, reaches
+from ..location.problem import GREEDY, Solution
+from .check import Allocation, allocate, allocate_today, inclusive
+from .inputs.layers import read_demand_weights, read_site_costs, read_study
+from .outputs.layers import warn_of_islands
+from .outputs.report import Findings, present, sites_phrase
+from .solve import Goal, Planner, start_planning
+from .solvers.curve import plan_with_curve, show_curve
 
 
 class CoveragePlanner(Planner):

@@ -9,19 +9,19 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...tables import Outcome
-from ..arrays import FloatGrid, Floats, Ints
-from ..run import Run
-from ..solving import Effort, Grade
-from . import robust
-from .allocation import Allocation, allocate
-from .median import solve_median
-from .problem import AUTOMATIC, Problem, Solution
-from .robust import WORST_REGRET, WORST_RELATIVE_REGRET, Criterion
-from .robust_presenting import CrossTable, present_robust
-from .scenarios import Scenario, pair_scenarios, read_scenario_weights
-from .search import descend
-from .shortlists import Shortlists
-from .study import Study, read_study
+from ..core.arrays import FloatGrid, Floats, Ints
+from ..core.run import Run
+from ..core.solving import Effort, Grade
+from ..location.median.solve import solve_median
+from ..location.problem import AUTOMATIC, Problem, Solution
+from ..location.robust import solve as robust
+from ..location.robust.solve import WORST_REGRET, WORST_RELATIVE_REGRET, Criterion
+from ..location.uncapacitated.search import descend
+from ..location.uncapacitated.shortlists import Shortlists
+from .check import Allocation, allocate
+from .inputs.layers import Study, read_study
+from .inputs.scenarios import Scenario, pair_scenarios, read_scenario_weights
+from .outputs.scenarios import CrossTable, present_robust
 
 EXCHANGE, PROGRAM = 1, 2
 
@@ -102,7 +102,7 @@ def _settle_who_is_served(
     start = descend(lists[0], effort.share(0.2)).sites
     if np.isfinite(_averages(lists, start)).all():
         return lists, [start], ""
-    from .service import settle_service
+    from ..location.covering.service import settle_service
 
     service = settle_service([each.problem for each in lists], effort.share(0.4))
     if not all(map(len, service.served)):

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from allocus.algorithms.engine.calibration.job import calibrate_roads
-from allocus.algorithms.engine.run import Run
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.errors import AllocusError
 from allocus.tests.support.networks import as_input, imported, km, road_table, seconds, shapes_table
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import shapely
 
-from allocus.algorithms.engine.arrays import owners
+from allocus.algorithms.engine.core.arrays import owners
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.costs.travel import read_travel
-from allocus.algorithms.engine.run import Run
 from allocus.algorithms.tables import Table
 
 

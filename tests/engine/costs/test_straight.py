@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from allocus.algorithms.engine.core.ground import Ground
 from allocus.algorithms.engine.costs import straight
-from allocus.algorithms.engine.ground import Ground
 
 
 @pytest.mark.parametrize("planar", [True, False])

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from allocus.algorithms.engine.districting.audit import audit, confirm_limits
-from allocus.algorithms.engine.districting.coarsening import coarsened, is_worth_coarsening
+from allocus.algorithms.engine.districting.check import audit, confirm_limits
 from allocus.algorithms.engine.districting.problem import Band
-from allocus.algorithms.engine.districting.stages import AUTOMATIC, solve_stages
-from allocus.algorithms.engine.districting.starts import random_plan
+from allocus.algorithms.engine.districting.solve import AUTOMATIC, solve_stages
+from allocus.algorithms.engine.districting.solvers.coarsening import coarsened, is_worth_coarsening
+from allocus.algorithms.engine.districting.solvers.starts import random_plan
 from allocus.tests.support.district_cases import random_map
 from allocus.tests.support.engine_cases import effort
 

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.inputs.dates import read_dates
 from allocus.algorithms.engine.inputs.times import read_durations, read_times
-from allocus.algorithms.engine.run import Run
 from allocus.algorithms.errors import AllocusError
 from allocus.tests.support.engine_cases import table
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from allocus.algorithms.engine.run import Run
+from allocus.algorithms.engine.core.run import Run
 from allocus.tests.support.networks import km, road_table, shapes_table, travel
 
 # A bridge of 1 km, a way round of 3 km, and a lane that passes under the bridge.

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from shapely.ops import substring
 
-from allocus.algorithms.engine.run import Run
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.errors import AllocusError
 from allocus.tests.engine.network.test_moves import Grid
 from allocus.tests.support.networks import degrees, imported, km, seconds

@@ -2,8 +2,8 @@
 
 import pytest
 
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.network.traffic import Profile
-from allocus.algorithms.engine.run import Run
 from allocus.tests.support.networks import WALK, imported, km, road_table, seconds, travel
 
 LINE, ENDS = [[(0, 0), (1000, 0)]], [(0, 0), (1000, 0)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from allocus.algorithms.engine.run import Run
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.errors import AllocusError
 from allocus.tests.support.networks import km, plain_table, road_table
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 import shapely
 
+from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.refueling.job import refueling
-from allocus.algorithms.engine.refueling.methods import (
+from allocus.algorithms.engine.refueling.solve import (
     ARC_COVER,
     AUTOMATIC,
     EXPANDED,
     GREEDY,
     RESTRICTED,
 )
-from allocus.algorithms.engine.run import Run
 from allocus.algorithms.tables import Table
 from allocus.tests.support.engine_cases import field
 

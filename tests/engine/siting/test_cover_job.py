@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from allocus.algorithms.engine.run import Run
-from allocus.algorithms.engine.siting import center, search
-from allocus.algorithms.engine.siting import set_cover as set_cover_module
+from allocus.algorithms.engine.core.run import Run
+from allocus.algorithms.engine.location.center import solve as center
+from allocus.algorithms.engine.location.covering import set_cover as set_cover_module
+from allocus.algorithms.engine.location.uncapacitated import search
 from allocus.algorithms.engine.siting.cover_job import max_coverage, pcenter, set_cover
 from allocus.tests.support.engine_cases import (
     choices,

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from allocus.algorithms import memory
-from allocus.algorithms.engine.run import Run
-from allocus.algorithms.engine.siting.median_job import fixed_charge, pmedian
+from allocus.algorithms.engine.core.run import Run
+from allocus.algorithms.engine.siting.job import fixed_charge, pmedian
 from allocus.algorithms.errors import AllocusError
 from allocus.tests.support.engine_cases import (
     choices,

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from allocus.algorithms.engine.run import Run
-from allocus.algorithms.engine.siting import shortlists
+from allocus.algorithms.engine.core.run import Run
+from allocus.algorithms.engine.location.uncapacitated import shortlists
 from allocus.algorithms.engine.siting.robust_job import robust_pmedian
 from allocus.tests.support.engine_cases import choices, field, job_arguments, nearest
 

@@ -1,0 +1,121 @@
+"""The layers and the numbers of a calibration."""
+
+from __future__ import annotations
+
+from dataclasses import fields as record_fields
+from dataclasses import replace
+
+import numpy as np
+
+from ....road_fields import TIME_BASIS
+from ....tables import Column, Outcome, ResultTable, Rows, Table
+from ...core.arrays import Floats
+from ...core.run import Run
+from ...core.words import count
+from ...network.basis import network_basis
+from ...network.directions import BOTH, read_directions
+from ...network.model import TravelModel
+from ...network.options import NetworkOptions
+from ...network.recognition import recognise
+from ...network.tags import find_field
+from ..inputs.roads import Roads
+from .report import Calibration, build_report
+
+_ONE_WAY_WORDS = ("yes", "-1", "no", "closed")
+
+
+def options_for_output(options: NetworkOptions) -> NetworkOptions:
+    """The options that still count once speeds and directions lie in the usual fields."""
+    return replace(
+        options,
+        direction_field="",
+        default_direction=BOTH,
+        speed_fields=(),
+        cost_fields=(),
+        reverse_speed_field="",
+        reverse_cost_field="",
+        speed_unit="",
+        times_of_day=(),
+    )
+
+
+def as_written(roads: Roads, model: TravelModel) -> Table:
+    """The road layer as another tool will read it, once it holds `model`."""
+    own = {
+        column.name: [None if each != each else each for each in np.asarray(column.values).tolist()]
+        for column in _model_columns(roads, model)
+    }
+    kept = {name: values for name, values in roads.table.columns.items() if name.lower() not in own}
+    fields = {each.name: getattr(roads.table, each.name) for each in record_fields(Table)}
+    return Table(**{**fields, "columns": {**kept, **own}})
+
+
+def present(run: Run, roads: Roads, model: TravelModel, found: Calibration | None) -> Outcome:
+    """The roads with `model`, or as they came if a fit did not beat them."""
+    is_refused = found is not None and not found.is_better
+    columns = [] if is_refused else _model_columns(roads, model)
+    written = roads.table if is_refused else as_written(roads, model)
+    plain = NetworkOptions(fastest=True)
+    run.state_basis(network_basis(recognise(Run(), written, plain), plain))
+    answer = _answer(roads, found)
+    run.warn(answer) if is_refused else run.log(answer)
+    carried = [Rows(roads.table.parameter, np.arange(len(roads.table)))]
+    is_ours = bool(find_field(roads.table, TIME_BASIS))
+    tables = {"OUTPUT": ResultTable(columns, "input", carried, replaces=is_ours)}
+    values: dict[str, float | None] = dict.fromkeys(("ERROR_BEFORE", "ERROR_AFTER"))
+    if found is not None:
+        tables["PREDICTIONS"] = _predictions(found)
+        values["ERROR_BEFORE"] = found.error_before
+        values["ERROR_AFTER"] = min(found.error_before, found.error_after)
+    values["TRIPS_USED"] = 0 if found is None else len(found.fit.trips)
+    values["TRIPS_SET_ASIDE"] = 0 if found is None else len(found.trips.reasons)
+    return Outcome(values, tables, build_report(roads, model, found, answer).render(run))
+
+
+def _answer(roads: Roads, found: Calibration | None) -> str:
+    name = roads.table.name
+    if found is None and roads.has_model:
+        return f"'{name}' has a travel model already, which is kept. Give trips to fit it."
+    if found is None:
+        return f"'{name}' now has the default speeds and delays for {roads.mode.gerund}."
+    trips = count(len(found.fit.trips), "trip")
+    before, after = f"{found.error_before:.1f} %", f"{found.error_after:.1f} %"
+    if found.is_better:
+        return f"With a fit to {trips}, the median error falls from {before} to {after}."
+    return (
+        f"The fit to {trips} is not applied: on trips left out of it, its median error is {after}, "
+        f"against {before} for the roads as they are."
+    )
+
+
+def _model_columns(roads: Roads, model: TravelModel) -> list[Column]:
+    """The model's fields, and `oneway` if the directions could not be found without settings."""
+    if (read_directions(Run(), roads.table, NetworkOptions()) == roads.directions).all():
+        return model.columns()
+    words = [_ONE_WAY_WORDS[each] for each in roads.directions.tolist()]
+    return [Column("oneway", "One-way", "text", words), *model.columns()]
+
+
+def _predictions(found: Calibration) -> ResultTable:
+    trips, fit = found.trips, found.fit
+    rows = np.arange(len(trips.table))
+    before: Floats = np.where(np.isin(rows, fit.trips), found.before, np.nan)
+    after = np.full(len(rows), np.nan)
+    after[fit.left_out] = fit.predicted
+    columns = [
+        Column("before", "Predicted before (min)", "float", before.round(2)),
+        Column("after", "Predicted by a fit that left it out (min)", "float", after.round(2)),
+        Column(
+            "error_pct",
+            "Error of that (%)",
+            "float",
+            (100 * (after / np.where(after > 0, trips.minutes, 1) - 1)).round(1),
+        ),
+        Column(
+            "reason",
+            "Why it is set aside",
+            "text",
+            [trips.reasons.get(row) for row in rows.tolist()],
+        ),
+    ]
+    return ResultTable(columns, "input", [Rows(trips.table.parameter, rows)])

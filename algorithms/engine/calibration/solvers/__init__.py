@@ -1,0 +1,1 @@
+"""The methods, each beside its kernels."""

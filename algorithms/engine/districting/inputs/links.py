@@ -1,0 +1,151 @@
+"""The graph that districts must be connected in: borders, less barriers, plus bridges."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from ....tables import Table
+from ...core.arrays import Flags, Floats, Ints, label_rows, least_of_each
+from ...core.run import Run
+from ...core.words import count, number
+from ...inputs.polygons import Units, read_shapes, repaired
+from ...network.lines import read_lines
+from .borders import Borders
+
+BORDER, ISLAND, GIVEN = "border", "island", "given"
+
+
+@dataclass(frozen=True)
+class Links:
+    """Each pair once. A link that is no border has no length."""
+
+    pairs: Ints
+    lengths: Floats
+    kinds: np.ndarray
+
+
+def link_units(
+    run: Run, units: Units, borders: Borders, layers: dict[str, Table | None], *, islands: bool
+) -> Links:
+    """`layers` may hold `connectors` and `barriers`. `islands` links them to the nearest land."""
+    _describe(run, units, borders)
+    nothing = np.zeros((0, 2), dtype=np.int64)
+    connectors, barriers = layers["connectors"], layers["barriers"]
+    given = nothing if connectors is None else _connected(run, units, connectors)
+    # Islands are found before the barriers cut, or every barrier would be bridged again.
+    ferries = _ferries(units, borders, np.vstack([borders.pairs, given])) if islands else nothing
+    if len(ferries):
+        longest = shapely.distance(*units.flat[ferries.T]).max()
+        run.warn(
+            f"Layer '{units.table.name}' is in {len(ferries) + 1:,} separate pieces. Each was "
+            f"linked to the nearest land, over at most {number(longest)} {units.ground.unit} "
+            f"({units.names(np.unique(ferries))}). The links output shows where."
+        )
+    is_open = np.ones(len(borders.pairs), dtype=bool)
+    if barriers is not None:
+        is_open = ~_blocked(units, borders, read_shapes(barriers))
+        tell = run.warn if is_open.all() else run.note
+        tell(f"Layer '{barriers.name}' closes {count(int((~is_open).sum()), 'border')}.")
+    groups = {BORDER: borders.pairs[is_open], GIVEN: given, ISLAND: ferries}
+    pairs = np.sort(np.vstack(list(groups.values())), axis=1)
+    kinds = np.repeat(list(groups), [len(group) for group in groups.values()])
+    lengths = np.append(borders.lengths[is_open], np.zeros(len(given) + len(ferries)))
+    distinct = np.unique(label_rows(*pairs.T), return_index=True)[1]
+    return Links(pairs[distinct], lengths[distinct], kinds[distinct])
+
+
+def _describe(run: Run, units: Units, borders: Borders) -> None:
+    text = f"{count(len(units), 'unit')} share {count(len(borders.pairs), 'border')}."
+    if borders.is_loose.any():
+        tolerance = number(borders.tolerance * units.ground.small_units)
+        text += (
+            f" {borders.is_loose.sum():,} of them do not match vertex for vertex, and were found "
+            f"within {tolerance} {units.ground.small_unit}."
+        )
+    run.note(text)
+
+
+def _connected(run: Run, units: Units, table: Table) -> Ints:
+    """The units at the two ends of each line. An end may stop a little short, in the water."""
+    lines = read_lines(run, table)
+    ends = units.flatten(shapely.points(lines.xy[np.append(lines.first, lines.last)]))
+    (found, nearest), gaps = shapely.STRtree(units.flat).query_nearest(
+        ends, return_distance=True, all_matches=False
+    )
+    spans = np.tile(shapely.distance(*ends.reshape(2, -1)), 2)
+    at = np.full(len(ends), -1)
+    at[found] = np.where(gaps <= spans[found], nearest, -1)
+    pairs = at.reshape(2, -1).T
+    useless = (pairs[:, 0] == pairs[:, 1]) | (pairs < 0).any(axis=1)
+    if useless.any():
+        rows = np.unique(lines.row[useless])
+        run.warn(
+            f"Layer '{table.name}': left out {count(len(rows), 'line')} whose ends are not in two "
+            f"different units ({table.features(rows)})."
+        )
+    return pairs[~useless]
+
+
+def _ferries(units: Units, borders: Borders, pairs: Ints) -> Ints:
+    """The shortest links that join all pieces, by Boruvka's method."""
+    graph = csr_array((np.ones(len(pairs)), pairs.T), shape=(len(units), len(units)))
+    size, pieces = connected_components(graph, directed=False)
+    joined, ferries = DisjointSet(range(size)), []
+    shore = np.flatnonzero(borders.on_shore | ~np.isin(pieces, pieces[borders.on_shore]))
+    while joined.n_subsets > 1:
+        roots = np.array([joined[piece] for piece in range(size)])
+        group = np.unique(roots, return_inverse=True)[1][pieces[shore]]
+        nearest, gaps = _nearest_of_another(units.flat[shore], group)
+        best = least_of_each(group, gaps)
+        for slot in best[np.argsort(gaps[best], kind="stable")]:
+            link = shore[slot], shore[nearest[slot]]
+            if joined.merge(*pieces[list(link)].tolist()):
+                ferries.append(link)
+    return np.array(ferries, dtype=np.int64).reshape(-1, 2)
+
+
+def _nearest_of_another(shapes: np.ndarray, group: Ints) -> tuple[Ints, Floats]:
+    """Any two groups differ in some bit of their numbers, so a search for each bit finds all."""
+    nearest, gaps = np.zeros(len(shapes), dtype=np.int64), np.full(len(shapes), np.inf)
+    for bit in range(int(group.max()).bit_length()):
+        sides = [np.flatnonzero(group >> bit & 1 == side) for side in (0, 1)]
+        for asking, others in (sides, sides[::-1]):
+            (asked, found), distances = shapely.STRtree(shapes[others]).query_nearest(
+                shapes[asking], return_distance=True, all_matches=False
+            )
+            closer = distances < gaps[asking[asked]]
+            nearest[asking[asked[closer]]] = others[found[closer]]
+            gaps[asking[asked[closer]]] = distances[closer]
+    return nearest, gaps
+
+
+def _blocked(units: Units, borders: Borders, barriers: np.ndarray) -> Flags:
+    """The borders between units that lie on opposite sides of a line, or of an area of water."""
+    parts = shapely.get_parts(units.flatten(barriers))
+    dimensions = shapely.get_dimensions(parts)
+    water = shapely.union_all(repaired(parts[dimensions == 2]))
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts[dimensions == 1])))
+    is_blocked = np.zeros(len(borders.pairs), dtype=bool)
+    wet = shapely.STRtree(units.flat).query(water, "intersects")
+    land = units.flat.copy()
+    # A unit that straddles the water belongs to the bank that holds most of it.
+    banks, owner = shapely.get_parts(shapely.difference(land[wet], water), return_index=True)
+    largest = least_of_each(owner, -shapely.area(banks))
+    largest = largest[shapely.area(banks[largest]) > 0]
+    land[wet[owner[largest]]] = banks[largest]
+    near = np.isin(borders.pairs, wet).any(axis=1)
+    is_blocked[near] = ~shapely.dwithin(*land[borders.pairs[near].T], borders.tolerance)
+    hearts = shapely.get_coordinates(shapely.point_on_surface(land))
+    ways = shapely.linestrings(hearts[borders.pairs].reshape(-1, 2, 2))
+    way, line = shapely.STRtree(lines).query(ways, "intersects")
+    # A way that crosses a meander twice ends on the side where it began.
+    is_blocked[
+        way[shapely.get_num_geometries(shapely.intersection(ways[way], lines[line])) % 2 == 1]
+    ] = True
+    return is_blocked

@@ -1,0 +1,108 @@
+"""The districts report."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....tables import ResultTable
+from ...core.arrays import sums
+from ...core.words import count, number, percent
+from ...inputs.ids import natural_order
+from ...report.charts import Series, bar_chart
+from ...report.page import Report, Section
+from ..check import Audit, audit
+from ..inputs.layers import Study
+from .layers import Design
+
+
+def report(study: Study, design: Design, answer: str, outlines: ResultTable, method: str) -> Report:
+    found, unit = design.found, study.units.ground.unit
+    measures = (
+        f"Largest box height + width ({unit})",
+        "Cut edges",
+        f"Workload x distance to the centre ({unit})",
+    )
+    figures = [
+        ("Largest workload", number(found.loads.max())),
+        ("Mean workload", number(found.loads.mean())),
+    ]
+    shown = replace(outlines, columns=outlines.columns[:-1])
+    sections = [_balance(study, design), Section.of_table("The districts", shown)]
+    if any(study.numbering.today):
+        figures.append(("Workload that changes district", percent(design.moved_share, 100)))
+        sections.insert(1, _comparison(study, design))
+    facts = [
+        ("Units", f"{len(study.units):,} from '{study.units.table.name}'"),
+        ("Workload", study.workload.source),
+        ("Locked", count(int((design.problem.locks >= 0).sum()), "unit")),
+        ("Method", method),
+    ]
+    name = measures[design.problem.measure]
+    return Report("District design", answer, design.grade, name, figures, sections, facts)
+
+
+def _balance(study: Study, design: Design) -> Section:
+    problem, request, first = design.problem, study.request, design.balance
+    if first is None:
+        text = (
+            f"Every district must be within {request.max_deviation:g} % of the mean: from "
+            f"{number(problem.band.lower)} to {number(problem.band.upper)} (dashed)."
+        )
+    else:
+        sureness = "proven" if first.is_optimal else f"none can be under {number(first.bound or 0)}"
+        text = (
+            f"In the most even plan found, the largest workload is {number(first.objective)} "
+            f"({sureness}). A slack of {request.slack:g} % allows {number(problem.band.upper)} "
+            "(dashed), which is spent on compact shapes."
+        )
+    if request.second_field:
+        text += f" '{request.second_field}' is within {request.second_deviation:g} % of its mean."
+    slots = np.arange(problem.count, dtype=float)
+    series = [Series("Proposed", slots, design.found.loads)]
+    if any(study.numbering.today):
+        series.append(
+            Series(
+                "Today",
+                slots,
+                sums(problem.homes + 1, problem.loads, problem.count + 1)[1 : problem.count + 1],
+            )
+        )
+    names = [str(slot + 1) for slot in range(problem.count)]
+    limits = [limit for limit in problem.band if limit > 0]
+    return Section("Balance", text, bar_chart(names, series, "Workload", "District", limits))
+
+
+def _comparison(study: Study, design: Design) -> Section:
+    names = sorted(set(study.numbering.today) - {""}, key=natural_order)
+    slots = {name: slot for slot, name in enumerate(names)}
+    today = audit(design.problem, np.array([slots.get(name, -1) for name in study.numbering.today]))
+    labels = (
+        "Districts",
+        "Largest workload",
+        "Smallest workload",
+        "Furthest from the mean (%)",
+        f"Largest box height + width ({study.units.ground.unit})",
+        "Cut edges",
+        "Districts in more than one piece",
+    )
+    moved = int(design.problem.moved(design.plan).sum())
+    share = percent(design.moved_share, 100)
+    text = f"{count(moved, 'unit')} and {share} of the workload change district."
+    if study.request.max_moved is not None:
+        text += f" At most {study.request.max_moved:g} % may."
+    rows = list(zip(labels, _summary(today), _summary(design.found)))
+    return Section("Today and proposed", text, headings=("", "Today", "Proposed"), rows=rows)
+
+
+def _summary(found: Audit) -> list[float]:
+    return [
+        len(found.loads),
+        found.loads.max(),
+        found.loads.min(),
+        np.abs(found.deviations).max(),
+        found.boxes.max(),
+        found.cut_edges,
+        int((found.pieces > 1).sum()),
+    ]

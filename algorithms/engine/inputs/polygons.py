@@ -1,0 +1,112 @@
+"""The polygons that districts are made of, repaired and laid on a flat map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...errors import AllocusError
+from ...tables import Table
+from ..core.arrays import FloatGrid, Ints
+from ..core.ground import Ground, check_frames
+from ..core.run import Run
+from ..core.words import count, number
+
+# The usual tolerance: this share of a typical unit's width, and at most so many kilometres.
+_USUAL_SHARE, _USUAL_MOST_KM = 0.005, 0.005
+
+
+@dataclass(frozen=True)
+class Units:
+    """The features of `table` in `rows`: as they came (`drawn`), and on the flat map (`flat`)."""
+
+    table: Table
+    rows: Ints
+    ground: Ground
+    drawn: np.ndarray
+    flat: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def names(self, units: Ints) -> str:
+        return self.table.features(self.rows[units])
+
+    def flatten(self, shapes: np.ndarray) -> np.ndarray:
+        return np.asarray(shapely.transform(shapes, self.ground.flatten))
+
+    def usual_tolerance(self) -> float:
+        """How wide a sliver between units may be, in the ground's unit."""
+        width = float(np.sqrt(np.median(shapely.area(self.flat))))
+        return min(_USUAL_SHARE * width, np.inf if self.ground.planar else _USUAL_MOST_KM)
+
+    def holding(self, points: Table, tolerance: float) -> Ints:
+        """The unit that each point lies in, or -1. One on a border or in a sliver has one too."""
+        placed, spots = self._spots(points)
+        unit = np.full(len(points), -1)
+        holder, held = shapely.STRtree(spots).query(self.flat, "intersects")
+        unit[placed[held[::-1]]] = holder[::-1]
+        missed = np.flatnonzero(unit[placed] < 0)
+        tree = shapely.STRtree(self.flat)
+        close, nearest = tree.query_nearest(spots[missed], tolerance, all_matches=False)
+        unit[placed[missed[close]]] = nearest
+        return unit
+
+    def far_from(self, points: Table, what: str) -> AllocusError:
+        """The error for a layer that has nothing inside the units."""
+        spots = self._spots(points)[1][:100]
+        if not len(spots):
+            return AllocusError(f"Layer '{points.name}' has no geometry. Give it points.")
+        gaps = shapely.STRtree(self.flat).query_nearest(spots, return_distance=True)[1]
+        return AllocusError(
+            f"Layer '{points.name}' has no {what} inside '{self.table.name}': it lies "
+            f"{number(gaps.min())} {self.ground.unit} away. Check that both have the right CRS, "
+            "and that latitude and longitude are not swapped."
+        )
+
+    def _spots(self, points: Table) -> tuple[Ints, np.ndarray]:
+        placed = np.flatnonzero(np.isfinite(points.positions).all(axis=1))
+        return placed, np.asarray(shapely.points(self.ground.flatten(points.positions[placed])))
+
+
+def read_shapes(table: Table) -> np.ndarray:
+    """A layer's geometries in two dimensions, None where there is none."""
+    shapes = shapely.from_wkb([shape or None for shape in table.shapes or []], on_invalid="fix")
+    return np.asarray(shapely.force_2d(shapes))
+
+
+def read_units(run: Run, table: Table, others: list[Table]) -> Units:
+    """Every feature that has an area. `others` are the layers that will be laid over them."""
+    shapes = read_shapes(table)
+    corners = _corners(shapes)
+    placed = [(other, other.points) for other in others if other.points is not None]
+    placed += [(other, _corners(read_shapes(other))) for other in others if other.points is None]
+    check_frames(run, [(table, corners), *placed])
+    ground = Ground.around(corners, planar=table.planar)
+    shapes = shapely.transform(shapes, ground.unwrap)
+    broken = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
+    shapes[broken] = repaired(shapes[broken])
+    rows = np.flatnonzero(shapely.area(shapes) > 0)
+    if not len(rows):
+        raise AllocusError(f"Layer '{table.name}' has no polygons. Choose a polygon layer.")
+    if len(broken):
+        run.note(
+            f"Layer '{table.name}': {count(len(broken), 'invalid polygon')} "
+            f"({table.features(broken)}) repaired for finding neighbours. The output keeps the "
+            "geometry as it was."
+        )
+    flat = shapely.transform(shapes[rows], ground.flatten)
+    bent = ~shapely.is_valid(flat)
+    flat[bent] = repaired(flat[bent])
+    return Units(table, rows, ground, shapes[rows], flat)
+
+
+def repaired(shapes: np.ndarray) -> np.ndarray:
+    """Valid polygons, without the lines and points that repairing can leave."""
+    return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+
+
+def _corners(shapes: np.ndarray) -> FloatGrid:
+    return np.asarray(shapely.bounds(shapes)[:, :2])

@@ -1,0 +1,1 @@
+"""Solvers that choose sites, which several families share."""

@@ -1,0 +1,1 @@
+"""Facility location with capacities and single sourcing."""

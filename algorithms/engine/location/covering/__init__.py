@@ -1,0 +1,1 @@
+"""Maximal covering and set covering."""

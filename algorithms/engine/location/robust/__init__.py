@@ -1,0 +1,1 @@
+"""The p-median over several scenarios."""

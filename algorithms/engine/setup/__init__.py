@@ -1,0 +1,1 @@
+"""Preparing the runtime for its first run."""

@@ -1,0 +1,1 @@
+"""Trips between places, from a gravity model or a table."""
