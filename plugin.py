@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 
-from .algorithms.layers.settings import RESOURCES
+from .algorithms.installation import RESOURCES
 from .algorithms.provider import AllocusProvider
-from .algorithms.translation import install_translation
+from .ui.language import install_translation
 
 if TYPE_CHECKING:
     from .ui.menu import Menu

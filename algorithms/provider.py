@@ -6,7 +6,8 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .layers.settings import PYTHON_SETTING, RESOURCES, plugin_version
+from .installation import RESOURCES, plugin_version
+from .layers.settings import PYTHON_SETTING
 from .toolbox.calibrateroads import CalibrateRoads
 from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites
 from .toolbox.checknetwork import CheckNetwork

@@ -3,10 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+
+class Geometry(IntEnum):
+    """What is read of a layer's geometry."""
+
+    NONE = 0
+    # One point that stands for each feature.
+    POINTS = 1
+    SHAPES = 2
+    # Shapes whose long sides are cut up, so that they stay together when reprojected.
+    AREAS = 3
 
 
 @dataclass(frozen=True)

@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
-from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+import sys
 
 CONTEXT = "Allocus"
 
 
 def tr(text: str) -> str:
-    return str(QCoreApplication.translate(CONTEXT, text))
-
-
-def install_translation(folder: Path) -> QTranslator | None:
-    """Use `allocus_<language>.qm` if it is there. It holds for as long as the result is kept."""
-    translator = QTranslator()
-    if not translator.load(QLocale(QgsApplication.locale()), "allocus", "_", str(folder)):
-        return None
-    QCoreApplication.installTranslator(translator)
-    return translator
+    """Translate a phrase. Outside QGIS it stays in English."""
+    qt = sys.modules.get("qgis.PyQt.QtCore")
+    return text if qt is None else str(qt.QCoreApplication.translate(CONTEXT, text))

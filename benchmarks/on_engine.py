@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from allocus.algorithms.engine.core.effort import Effort
 from allocus.algorithms.engine.core.ground import Ground
 from allocus.algorithms.engine.core.machine import core_count
 from allocus.algorithms.engine.core.run import Deadline, Run
-from allocus.algorithms.engine.core.solving import Effort
 from allocus.algorithms.engine.costs.straight import StraightCosts
 from allocus.algorithms.engine.districting import problem as districting
 from allocus.algorithms.engine.districting.check import audit, confirm_limits

@@ -39,7 +39,7 @@ def workers(request, monkeypatch):
         usual = str(runtime.Runtime.current().packages)
 
         def start(own, variables, job):
-            is_usual = own[-1] == usual and not job.startswith("prepare")
+            is_usual = own[-1] == usual and job.tool_id != "setup"
             return worker(command if is_usual else own, variables, job)
 
         monkeypatch.setattr(runtime, "Worker", start)

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 import pytest
 
-from allocus.algorithms.layers.settings import PLUGIN_FOLDER
+from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.tests.support.manual import code_blocks
 from allocus.tests.support.outside import User, make_zip
 

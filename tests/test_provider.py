@@ -3,7 +3,7 @@ import ast
 import pytest
 from qgis.core import QgsProcessingContext
 
-from allocus.algorithms.layers.settings import PLUGIN_FOLDER
+from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.tests.support.qgis_session import algorithm, all_tools
 from allocus.tests.support.village import Village
 

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from allocus.algorithms.layers.settings import PLUGIN_FOLDER
+from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.algorithms.threads import Task
 
 

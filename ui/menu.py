@@ -10,11 +10,10 @@ from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QMenu, QPushButton
 
-from ..algorithms.layers.settings import plugin_version
+from ..algorithms.installation import plugin_version, user_folder
 from ..algorithms.toolbox.listing import is_set_up
 from ..algorithms.translation import tr
 from ..algorithms.worker.install import DOWNLOAD_MB
-from ..algorithms.worker.locations import user_folder
 from .example import USUAL_POINTS, show_example, show_only
 from .settings_dialog import SettingsDialog
 from .setup_dialog import SetupDialog

@@ -17,10 +17,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..algorithms.installation import user_folder
 from ..algorithms.layers.settings import other_python, set_other_python
 from ..algorithms.translation import tr
 from ..algorithms.worker import install
-from ..algorithms.worker.locations import user_folder
 from ..algorithms.worker.runtime import REQUIREMENTS
 from .setup_dialog import plain_label
 

@@ -12,11 +12,11 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..algorithms.installation import user_folder
 from ..algorithms.layers.settings import other_python
 from ..algorithms.toolbox.listing import is_set_up
 from ..algorithms.translation import tr
 from ..algorithms.worker.install import DISK_MB, DOWNLOAD_MB
-from ..algorithms.worker.locations import user_folder
 from .tasks import BackgroundRun
 
 

@@ -25,7 +25,7 @@ from qgis.core import (
 
 from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError, CancelledError
 from ..memory import require_memory
-from ..tables import Table
+from ..tables import Geometry, Table
 from .bulk import read_in_bulk
 from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
 from .coordinates import locate_rows
@@ -34,9 +34,7 @@ from .geometries import as_coordinates, as_wkb
 from .progress import watched
 from .sheets import Sheet, is_sheet
 
-# AREAS are SHAPES whose long sides are cut up, so that they stay together when reprojected.
-NO_GEOMETRY, POINTS, SHAPES, AREAS = range(4)
-# For each of those, the most features, and the bytes that one takes in the two processes.
+# For each Geometry, the most features, and the bytes that one takes in the two processes.
 LIMITS = ((50_000_000, 400), (5_000_000, 1500), (10_000_000, 3000), (1_000_000, 12_000))
 _LONGEST_SIDE_METRES = 1000
 _BATCH = 10_000
@@ -100,6 +98,22 @@ class Reader:
             return self._located
         return self._sheet.source if self._sheet else self._loaded
 
+    @property
+    def field_names(self) -> list[str]:
+        return list(self.source.fields().names())
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.source.featureCount()
+
+    @property
+    def is_in_degrees(self) -> bool:
+        return bool(self.source.sourceCrs().isGeographic())
+
+    @property
+    def metres_per_unit(self) -> float:
+        return metres_per_unit(self.source.sourceCrs())
+
     def find(self, name: str) -> str:
         """The field's name as the layer spells it, or an empty string."""
         index = self._position(name) if name else -1
@@ -113,7 +127,7 @@ class Reader:
 
     def read(
         self,
-        geometry: int,
+        geometry: Geometry,
         names: Sequence[str],
         id_field: str,
         context: QgsCoordinateTransformContext,
@@ -132,9 +146,9 @@ class Reader:
         indexes = {name: self._index(name) for name in wanted}
         if self._sheet:
             self._sheet.check([*map(self.find, indexes)], self.find(id_field))
-        if locate and geometry == POINTS and self.source.wkbType() == WkbType.NoGeometry:
+        if locate and geometry == Geometry.POINTS and self.source.wkbType() == WkbType.NoGeometry:
             self._located = locate_rows(
-                self.source, self._features(None, NO_GEOMETRY), self.name, self._feedback
+                self.source, self._features(None, Geometry.NONE), self.name, self._feedback
             )
         convert = self._converter(geometry, context)
         found = None if keep else self._in_bulk(indexes, geometry, convert)
@@ -150,14 +164,14 @@ class Reader:
             feature_ids,
             columns,
             id_field,
-            np.array(places, dtype=np.float64) if geometry == POINTS else None,
-            places if geometry in (SHAPES, AREAS) else None,
+            np.array(places, dtype=np.float64) if geometry == Geometry.POINTS else None,
+            places if geometry in (Geometry.SHAPES, Geometry.AREAS) else None,
             is_planar(crs),
         )
         return Layer(table, crs, self.source.fields(), self.source.wkbType(), kept)
 
     def _one_by_one(
-        self, indexes: dict[str, int], geometry: int, convert: _Converter, *, keep: bool
+        self, indexes: dict[str, int], geometry: Geometry, convert: _Converter, *, keep: bool
     ) -> _Contents:
         found = _Contents([], {name: [] for name in indexes}, [], [], [])
         # Each attribute that crosses into Python takes time, so only the wanted ones do.
@@ -168,14 +182,14 @@ class Reader:
                 append(feature[index])
             if keep:
                 found.kept.append(feature)
-            if geometry != NO_GEOMETRY:
+            if geometry != Geometry.NONE:
                 found.place(feature.geometry(), feature.id(), convert)
         return found
 
     def _in_bulk(
-        self, indexes: dict[str, int], geometry: int, convert: _Converter
+        self, indexes: dict[str, int], geometry: Geometry, convert: _Converter
     ) -> _Contents | None:
-        layer, has_shapes = self._whole_layer, geometry != NO_GEOMETRY
+        layer, has_shapes = self._whole_layer, geometry != Geometry.NONE
         if layer is None or self._located is not None:
             return None
         lists = read_in_bulk(layer, [*indexes.values()], self._feedback, shapes=has_shapes)
@@ -183,7 +197,7 @@ class Reader:
             return None
         found = _Contents(lists[0], dict(zip(indexes, lists[1:])), [], [], [])
         is_straight = QgsWkbTypes.flatType(layer.wkbType()) in _STRAIGHT_LINES
-        if geometry == SHAPES and is_straight and worker_crs(layer.crs()) == layer.crs():
+        if geometry == Geometry.SHAPES and is_straight and worker_crs(layer.crs()) == layer.crs():
             return found._replace(places=lists[-1])
         for feature_id, wkb in watched(zip(lists[0], lists[-1] * has_shapes), self._feedback):
             shape = QgsGeometry()
@@ -192,12 +206,12 @@ class Reader:
             found.place(shape, feature_id, convert)
         return found
 
-    def _converter(self, geometry: int, context: QgsCoordinateTransformContext) -> _Converter:
+    def _converter(self, geometry: Geometry, context: QgsCoordinateTransformContext) -> _Converter:
         crs = self.source.sourceCrs()
         reproject = Reprojection(crs, degrees(), context)
-        if geometry == POINTS:
+        if geometry == Geometry.POINTS:
             return partial(as_coordinates, reproject=reproject)
-        is_cut = geometry == AREAS and not is_planar(crs)
+        is_cut = geometry == Geometry.AREAS and not is_planar(crs)
         longest = _LONGEST_SIDE_METRES / metres_per_unit(crs) if is_cut else 0.0
         return partial(as_wkb, reproject=reproject, longest_side=longest)
 
@@ -218,7 +232,7 @@ class Reader:
             )
         return index
 
-    def _features(self, indexes: list[int] | None, geometry: int) -> Iterator[QgsFeature]:
+    def _features(self, indexes: list[int] | None, geometry: Geometry) -> Iterator[QgsFeature]:
         request = QgsFeatureRequest()
         if indexes is not None and not self._sheet:
             request.setSubsetOfAttributes(indexes)
@@ -233,7 +247,7 @@ class Reader:
                 self._check_size(done + 1, geometry)
             yield feature
 
-    def _check_size(self, size: int, geometry: int) -> None:
+    def _check_size(self, size: int, geometry: Geometry) -> None:
         most, each = LIMITS[geometry]
         advice = "Filter or clip it, or merge its features."
         if size > most:

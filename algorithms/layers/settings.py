@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import configparser
-from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsSettings
 
 PYTHON_SETTING = "ALLOCUS_PYTHON"
 _PYTHON_KEY = f"Processing/Configuration/{PYTHON_SETTING}"
-PLUGIN_FOLDER = Path(__file__).resolve().parents[2]
-RESOURCES = PLUGIN_FOLDER / "resources"
 
 
 def set_other_python(path: str) -> None:
@@ -21,12 +17,6 @@ def set_other_python(path: str) -> None:
 def other_python() -> str:
     """The Python that the user named in the provider's settings, if any."""
     return str(QgsSettings().value(_PYTHON_KEY, "") or "").strip()
-
-
-def plugin_version() -> str:
-    metadata = configparser.ConfigParser()
-    metadata.read(PLUGIN_FOLDER / "metadata.txt", encoding="utf-8")
-    return metadata["general"]["version"]
 
 
 def proxy_variables() -> dict[str, str]:

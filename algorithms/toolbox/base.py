@@ -17,6 +17,8 @@ from ...ui.results import Style, style_on_loading
 from ..errors import AllocusError, CancelledError
 from ..layers.settings import other_python, proxy_variables
 from ..layers.sheet_files import is_utf16
+from ..requests.base import Request
+from ..requests.parameters import parameters_of
 from ..tables import Outcome
 from ..translation import tr
 from ..worker.install import compile_kernels
@@ -28,20 +30,17 @@ from .outputs import check_outputs, write_outcome
 
 
 class Tool(Listing, QgsProcessingAlgorithm):
-    """A tool declares its form, and reads the arguments of the engine function named in `job`."""
+    """A tool names its request, and declares the form that fills it in."""
 
-    job: ClassVar[str] = ""
+    request: ClassVar[type[Request]]
     # Output names and their styles, from the bottom of the map to the top.
     styles: ClassVar[Mapping[str, Style]] = {}
 
     def declare(self, form: Form) -> None:
         raise NotImplementedError
 
-    def read(self, call: Call) -> dict[str, Any]:
-        return {}
-
-    def check(self, call: Call) -> None:
-        """Raise AllocusError for mistakes that show without reading any feature."""
+    def name(self) -> str:
+        return self.request.tool_id
 
     def write(self, call: Call, outcome: Outcome) -> dict[str, Any]:
         results = write_outcome(call, outcome)
@@ -49,24 +48,24 @@ class Tool(Listing, QgsProcessingAlgorithm):
         return results
 
     def execute(self, call: Call) -> dict[str, Any]:
-        self._check_ready(call)
+        request = self._check_ready(call)
         runtime = Runtime.current(other_python())
         if not runtime.compiled_stamp.exists():
             call.feedback.pushInfo(tr("Preparing the solvers once for this version of Allocus."))
             compile_kernels(runtime, call.feedback)
-        with runtime.start(self.job, proxy_variables()) as worker:
-            arguments = self.read(call)
-            outcome = worker.run(arguments, call.feedback, call.warnings)
+        with runtime.start(self.request, proxy_variables()) as worker:
+            outcome = worker.run(request.with_layers(call), call.feedback, call.warnings)
         return self.write(call, outcome)
 
-    def _check_ready(self, call: Call) -> None:
+    def _check_ready(self, call: Call) -> Request:
         if self.needs_runtime and not Runtime.current(other_python()).is_installed:
             raise AllocusError(set_up_advice())
-        self.check(call)
+        request = self.request.checked(call)
         check_outputs(call)
+        return request
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        self.declare(Form(self))
+        self.declare(Form(self, parameters_of(self.request)))
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -17,15 +17,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDateTime, QTime, QUrl
 
-from ..clock import parse_clock, parse_military
 from ..errors import AllocusError
 from ..layers.compat import FIELD_LIST, plain
-from ..layers.reading import POINTS, Layer, Reader
-from ..tables import Table
-from ..translation import tr
+from ..layers.frames import degrees
+from ..layers.reading import Layer, Reader
+from ..requests.given import Given
+from ..requests.parameters import Kind, Parameter, parameters_of
+from ..tables import Geometry, Table
 
 
-class Call:
+class Call(Given):
     """Saves every method from passing the parameters, the context and the feedback along."""
 
     def __init__(
@@ -35,11 +36,10 @@ class Call:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
+        super().__init__(parameters_of(algorithm.request))
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
         self.layers: dict[str, Layer] = {}
-        # What reading found, for the worker to put in the log and the report.
-        self.warnings: list[str] = []
         self._readers: dict[str, Reader] = {}
 
     def declares(self, name: str) -> bool:
@@ -64,84 +64,65 @@ class Call:
         """A value through QGIS's `parameterAs<kind>`."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
 
-    def text(self, name: str) -> str:
-        return str(self.get("String", name) or "")
+    def value(self, parameter: Parameter) -> Any:
+        name, kind = parameter.name, parameter.kind
+        if kind is Kind.OUTPUT:
+            return self.has(name)
+        if parameter.may_be_none and not self.has(name):
+            return None
+        readers: dict[Kind, Callable[[Parameter], Any]] = {
+            Kind.NUMBER: lambda _: float(self.get("Double", name)),
+            Kind.INTEGER: lambda _: int(self.get("Int", name)),
+            Kind.SWITCH: lambda _: bool(self.get("Boolean", name)),
+            Kind.FILE: lambda _: str(self.get("File", name)),
+            Kind.TEXT: self._text,
+            Kind.FIELD: self._fields,
+            Kind.CHOICE: self._choices,
+            Kind.CLOCK: self._clocks,
+            Kind.EXTENT: self._extent,
+        }
+        return readers[kind](parameter)
 
-    def texts(self, name: str) -> list[str]:
-        return [text for text in self.get(FIELD_LIST, name) if text]
+    def _text(self, parameter: Parameter) -> str:
+        listed = self.parameters.get(parameter.name)
+        if isinstance(listed, list):
+            return ", ".join(str(plain(each)) for each in listed)
+        return str(self.get("String", parameter.name) or "")
 
-    def number(self, name: str) -> float:
-        return float(self.get("Double", name))
+    def _fields(self, parameter: Parameter) -> str | tuple[str, ...]:
+        if parameter.is_tuple:
+            return tuple(filter(None, self.get(FIELD_LIST, parameter.name)))
+        return str(self.get("String", parameter.name) or "")
 
-    def optional_number(self, name: str) -> float | None:
-        return self.number(name) if self.has(name) else None
+    def _choices(self, parameter: Parameter) -> Any:
+        if not parameter.is_tuple:
+            return parameter.choices(self.get("Enum", parameter.name))
+        # With no default either, QGIS would give the first option.
+        if not parameter.default and self.parameters.get(parameter.name) in (None, []):
+            return ()
+        return tuple(map(parameter.choices, sorted(set(self.get("Enums", parameter.name)))))
 
-    def integer(self, name: str) -> int:
-        return int(self.get("Int", name))
+    def _clocks(self, parameter: Parameter) -> Any:
+        name, value = parameter.name, self.parameters.get(parameter.name)
+        text = plain(value) if isinstance(value, (QTime, QDateTime)) else self._text(parameter)
+        if parameter.is_tuple:
+            return self.clocks(name, text if self.has(name) else "")
+        return self.clock(name, text) if text else parameter.default
 
-    def choice(self, name: str) -> int:
-        return int(self.get("Enum", name))
-
-    def choices(self, name: str) -> list[int]:
-        return sorted(set(self.get("Enums", name)))
-
-    def clock(self, name: str) -> float:
-        """A time of day in minutes after midnight. A script may give that number itself."""
-        value = self.parameters.get(name)
-        text = plain(value) if isinstance(value, (QTime, QDateTime)) else self.text(name)
-        return self._minutes(
-            name, text or self.algorithm.parameterDefinition(name).defaultValue() or ""
+    def _extent(self, parameter: Parameter) -> bytes:
+        extent = self.algorithm.parameterAsExtentGeometry(
+            self.parameters, parameter.name, self.context, degrees()
         )
-
-    def clocks(self, name: str) -> list[float]:
-        """Times of day, from a list or from text such as `3:00, 8:30`."""
-        value = self.parameters.get(name)
-        if not self.has(name):
-            return []
-        if isinstance(value, list):
-            return [self._minutes(name, str(plain(each))) for each in value]
-        texts = re.split(r"[,;]|(?<=[\dm])\s+(?=\d)", self.text(name).lower())
-        return [self._minutes(name, text.strip()) for text in texts if text.strip()]
-
-    def _minutes(self, name: str, text: str) -> float:
-        minutes = parse_clock(text)
-        minutes = parse_military(text) if minutes is None and text.startswith("0") else minutes
-        if minutes is None and re.fullmatch(r"\d+(\.0*)?", text) and not 0 < float(text) <= 24:
-            minutes = float(text)
-        if minutes is None:
-            message = tr("{}: '{}' is not a time of day. Write it as 8:30 or 2 pm.")
-            raise AllocusError(message.format(self.label(name), text))
-        return minutes
-
-    def switch(self, name: str) -> bool:
-        return bool(self.get("Boolean", name))
+        box = extent.boundingBox()
+        if max(-box.yMinimum(), box.yMaximum()) > 90 or max(-box.xMinimum(), box.xMaximum()) > 180:
+            raise AllocusError("The extent is not in degrees. Add its CRS, as in [EPSG:3857].")
+        return bytes(extent.asWkb().data())
 
     def label(self, name: str) -> str:
-        """A parameter as messages name it: for the dialog and for scripts."""
+        """Name a parameter both for the dialog and for scripts."""
         return f"'{self.algorithm.parameterDefinition(name).description()}' ({name})"
 
-    def need(self, name: str, *others: str) -> None:
-        """Refuse a parameter that would be ignored without one of some others."""
-        if self.has(name):
-            self.need_one(others, self.label(name))
-
-    def need_one(self, names: Sequence[str], asker: str) -> None:
-        if not any(map(self.has, names)):
-            needed = tr(" or ").join(map(self.label, names))
-            raise AllocusError(tr("{} needs {}. Give that too.").format(asker, needed))
-
-    def warn_unused(self, name: str, condition: str) -> None:
-        """For a setting that is harmless, but that the user may think has counted."""
-        if self.has(name):
-            self.warnings.append(f"{self.label(name)} counts only {condition}.")
-
-    def exclude(self, name: str, other: str) -> None:
-        if self.has(name) and self.has(other):
-            raise AllocusError(
-                tr("Give {} or {}, not both.").format(self.label(name), self.label(other))
-            )
-
-    def reader(self, name: str) -> Reader:
+    def source(self, name: str) -> Reader:
         if name not in self._readers:
             self._readers[name] = self._open(name)
         return self._readers[name]
@@ -190,23 +171,11 @@ class Call:
         return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
 
     def read(
-        self, name: str, geometry: int, fields: Sequence[str] = (), id_field: str = ""
+        self, name: str, geometry: Geometry, fields: Sequence[str], id_field: str, *, carried: bool
     ) -> Table:
-        """Read a layer that no output carries."""
-        return self._read(name, geometry, fields, id_field, keep=False)
-
-    def read_features(
-        self, name: str, fields: Sequence[str] = (), id_field: str = "", geometry: int = POINTS
-    ) -> Table:
-        """Read a layer whose features come back in the outputs."""
-        return self._read(name, geometry, fields, id_field, keep=True)
-
-    def _read(
-        self, name: str, geometry: int, fields: Sequence[str], id_field: str, *, keep: bool
-    ) -> Table:
-        reader, context = self.reader(name), self.context.transformContext()
+        reader, context = self.source(name), self.context.transformContext()
         self.layers[name] = reader.read(
-            geometry, fields, id_field, context, keep=keep, locate=not self.has("MATRIX")
+            geometry, fields, id_field, context, keep=carried, locate=not self.has("MATRIX")
         )
         self.warnings += reader.warnings
         return self.layers[name].table

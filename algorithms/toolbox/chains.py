@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ...ui import district_styles, refueling_styles, road_styles, route_styles, siting_styles
 from ...ui.results import Style, style_on_loading
-from ..layers.settings import RESOURCES
+from ..installation import RESOURCES
 from ..translation import tr
 from .listing import Listing, is_set_up, set_up_advice
 
@@ -22,6 +22,7 @@ from .listing import Listing, is_set_up, set_up_advice
 class Chain(Listing, QgsProcessingModelAlgorithm):
     """A model's outputs are named `<step>:<output>`."""
 
+    tool_id: ClassVar[str]
     group_id = "chains"
     # Each step orders only its own layers, so here is the order of them all, from the bottom up.
     styles: ClassVar[Mapping[str, Style]]
@@ -33,6 +34,9 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
         for parameter in self.parameterDefinitions():
             parameter.setDescription(tr(parameter.description()))
             parameter.setHelp(tr(parameter.help()) if parameter.help() else "")
+
+    def name(self) -> str:
+        return self.tool_id
 
     def flags(self) -> Any:
         """Older QGIS runs every model on the main thread, which would freeze its window."""

@@ -4,27 +4,34 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFileDestination
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
+)
 
 from ...ui.example import load_example_on_completion
 from ..layers.destinations import file_of, whole_or_absent
 from ..layers.geopackage import write_geopackage
+from ..requests.example import ExampleDataRequest
 from ..tables import Outcome
+from ..translation import tr
 from .base import Tool
 from .call import Call
 from .form import Form
 
 
 class ExampleData(Tool):
-    tool_id = "exampledata"
+    request = ExampleDataRequest
     title = "Make the example town"
     group_id = "start"
     keywords = "sample,demo,tutorial,example"
-    job = "example.job:example_data"
 
     def declare(self, form: Form) -> None:
-        form.choice(
-            "SHOW", "Open afterwards", "The file always holds both.", ["The town", "Its region"]
+        shown = [tr("The town"), tr("Its region")]
+        form.add(
+            QgsProcessingParameterEnum("SHOW", "Open afterwards", shown, False, 0),
+            "The file always holds both.",
         )
         form.add(
             QgsProcessingParameterFileDestination("OUTPUT", "GeoPackage", "GeoPackage (*.gpkg)"),
@@ -38,5 +45,5 @@ class ExampleData(Tool):
         with whole_or_absent(file_of(path)):
             context = call.context.transformContext()
             write_geopackage(path, outcome.tables, crs, context, call.feedback)
-        load_example_on_completion(call.context, path, region=call.choice("SHOW") == 1)
+        load_example_on_completion(call.context, path, region=call.get("Enum", "SHOW") == 1)
         return {"OUTPUT": path}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +22,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ..clock import clock_text
+from ..requests.parameters import Choice, Kind, Parameter
 from ..translation import tr
 
 POINT = QgsProcessing.SourceType.TypeVectorPoint
@@ -33,9 +35,13 @@ TABLE = QgsProcessing.SourceType.TypeVector
 
 @dataclass(frozen=True)
 class Form:
-    """Adds to an algorithm's dialog. `form.advanced` adds under Advanced."""
+    """Adds to an algorithm's dialog. `form.advanced` adds under Advanced.
+
+    A parameter's type, default and limits come from the request, and its words from here.
+    """
 
     algorithm: QgsProcessingAlgorithm
+    declared: Mapping[str, Parameter]
     is_advanced: bool = False
 
     @property
@@ -51,104 +57,38 @@ class Form:
             )
         self.algorithm.addParameter(parameter)
 
-    def layer(
-        self, name: str, label: str, help_text: str, kind: Any = TABLE, *, optional: bool = False
-    ) -> None:
+    def takes(self, name: str) -> bool:
+        """Tell whether the tool has a parameter that only some tools have."""
+        return name in self.declared
+
+    def layer(self, name: str, label: str, help_text: str, kind: Any = TABLE) -> None:
+        """Add an input layer, of which the dialog offers those of this `kind`."""
+        optional = not self.declared[name].is_required
         self.add(
             QgsProcessingParameterFeatureSource(name, label, [kind], None, optional), help_text
         )
 
-    def field(
-        self,
-        name: str,
-        label: str,
-        help_text: str,
-        of: str,
-        *,
-        optional: bool = True,
-        several: bool = False,
-    ) -> None:
-        """Any type is offered, since numbers often arrive as text."""
-        parameter = QgsProcessingParameterField(
-            name, label, parentLayerParameterName=of, allowMultiple=several, optional=optional
-        )
-        self.add(parameter, help_text)
+    def option(self, name: str, label: str, help_text: str, *, added: bool = False) -> None:
+        """Add a field, a number, a switch, a text, a time of day or a choice.
 
-    def number(
-        self,
-        name: str,
-        label: str,
-        help_text: str,
-        default: float | None,
-        *,
-        least: float = 0,
-        optional: bool = False,
-    ) -> None:
-        kind = QgsProcessingParameterNumber.Type.Double
-        self.add(
-            QgsProcessingParameterNumber(name, label, kind, default, optional, least), help_text
-        )
+        One that was `added` to a released tool must be optional, or saved models become invalid.
+        """
+        own = self.declared[name]
+        self.add(_definition(own, label, optional=added or own.may_be_none), help_text)
 
-    def integer(
-        self,
-        name: str,
-        label: str,
-        help_text: str,
-        default: int | None,
-        *,
-        least: int = 0,
-        optional: bool = False,
-    ) -> None:
-        kind = QgsProcessingParameterNumber.Type.Integer
-        self.add(
-            QgsProcessingParameterNumber(name, label, kind, default, optional, least), help_text
-        )
+    def relabel(self, name: str, choice: Choice, label: str) -> None:
+        """Give one of a parameter's choices other words in this tool."""
+        definition = self.algorithm.parameterDefinition(name)
+        options = definition.options()
+        options[choice] = tr(label)
+        definition.setOptions(options)
 
-    def choice(
-        self,
-        name: str,
-        label: str,
-        help_text: str,
-        options: Sequence[str],
-        default: int | None = 0,
-        *,
-        optional: bool = False,
-    ) -> None:
-        shown = [tr(option) for option in options]
-        self.add(
-            QgsProcessingParameterEnum(name, label, shown, False, default, optional), help_text
-        )
-
-    def choices(
-        self,
-        name: str,
-        label: str,
-        help_text: str,
-        options: Sequence[str],
-        default: list[int],
-        *,
-        optional: bool = False,
-    ) -> None:
-        shown = [tr(option) for option in options]
-        self.add(
-            QgsProcessingParameterEnum(name, label, shown, True, default or None, optional),
-            help_text,
-        )
-
-    def switch(
-        self, name: str, label: str, help_text: str, *, default: bool, optional: bool = False
-    ) -> None:
-        self.add(QgsProcessingParameterBoolean(name, label, default, optional), help_text)
-
-    def text(self, name: str, label: str, help_text: str, default: str | None = None) -> None:
-        self.add(QgsProcessingParameterString(name, label, default, optional=True), help_text)
-
-    def sink(
-        self, name: str, label: str, help_text: str, kind: Any, *, by_default: bool = True
-    ) -> None:
-        """Every layer but OUTPUT can be skipped."""
+    def sink(self, name: str, label: str, help_text: str, kind: Any) -> None:
+        """Add an output layer. Every one but OUTPUT can be skipped."""
+        is_main = name == "OUTPUT"
+        by_default = is_main or self.declared[name].default
         parameter = QgsProcessingParameterFeatureSink(
-            name, label, kind, optional=name != "OUTPUT", createByDefault=by_default
+            name, label, kind, optional=not is_main, createByDefault=by_default
         )
         self.add(parameter, help_text)
 
@@ -158,10 +98,35 @@ class Form:
         )
         self.add(parameter, "The answer, how sure it is, charts and tables, in one HTML file.")
 
-    def number_outputs(self, **labels: str) -> None:
+    def figures(self, **labels: str) -> None:
+        """Add the outputs that are numbers or text."""
         for name, label in labels.items():
-            self.algorithm.addOutput(QgsProcessingOutputNumber(name, tr(label)))
+            is_text = self.algorithm.request.figures[name] is str
+            kind = QgsProcessingOutputString if is_text else QgsProcessingOutputNumber
+            self.algorithm.addOutput(kind(name, tr(label)))
 
-    def text_outputs(self, **labels: str) -> None:
-        for name, label in labels.items():
-            self.algorithm.addOutput(QgsProcessingOutputString(name, tr(label)))
+
+def _definition(own: Parameter, label: str, *, optional: bool) -> QgsProcessingParameterDefinition:
+    name, default = own.name, None if own.is_required else own.default
+    if own.kind is Kind.FIELD:
+        # Any type is offered, since numbers often arrive as text.
+        return QgsProcessingParameterField(
+            name,
+            label,
+            parentLayerParameterName=own.layer.upper(),
+            allowMultiple=own.takes_several,
+            optional=not own.is_required,
+        )
+    if own.kind is Kind.CHOICE:
+        shown = [tr(each.label) for each in own.choices]
+        if default is not None:
+            default = ([*map(int, default)] or None) if own.is_tuple else int(default)
+        return QgsProcessingParameterEnum(name, label, shown, own.is_tuple, default, optional)
+    if own.kind is Kind.SWITCH:
+        return QgsProcessingParameterBoolean(name, label, default, optional)
+    if own.kind in (Kind.TEXT, Kind.CLOCK):
+        text = clock_text(default) if own.kind is Kind.CLOCK and default else default
+        return QgsProcessingParameterString(name, label, text or None, optional=True)
+    types = QgsProcessingParameterNumber.Type
+    kind = types.Integer if own.kind is Kind.INTEGER else types.Double
+    return QgsProcessingParameterNumber(name, label, kind, default, optional, own.least)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterFile
 
 from ...ui import road_styles
 from ...ui.results import Style
+from ..requests.osm import ImportRoadsRequest
 from .base import Tool
-from .call import Call
 from .form import Form
 from .roads import declare_mode, declare_roads, declare_side
 
@@ -18,11 +18,10 @@ _FILES = "Road files (*.pbf *.osm *.gz *.bz2 *.xml *.graphml);;All files (*.*)"
 
 
 class ImportRoads(Tool):
-    tool_id = "importroads"
+    request = ImportRoadsRequest
     title = "Import roads from an OpenStreetMap file"
     group_id = "roads"
     keywords = "osm,pbf,graphml,osmnx,network,streets,extract"
-    job = "osm.job:import_roads"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": road_styles.roads}
 
     def declare(self, form: Form) -> None:
@@ -33,10 +32,3 @@ class ImportRoads(Tool):
         declare_mode(form)
         declare_side(form)
         declare_roads(form)
-
-    def read(self, call: Call) -> dict[str, Any]:
-        return {
-            "path": call.get("File", "FILE"),
-            "mode": call.choice("MODE"),
-            "side": call.choice("DRIVING_SIDE"),
-        }

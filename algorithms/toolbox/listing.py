@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 from qgis.PyQt.QtGui import QIcon
 
 from ..errors import AllocusError
-from ..layers.settings import RESOURCES, other_python
+from ..installation import RESOURCES, help_paragraphs
+from ..layers.settings import other_python
 from ..translation import tr
 from ..worker.runtime import Runtime
 
@@ -38,16 +39,15 @@ def is_set_up() -> bool:
 
 
 class Listing:
-    """Mixed into an algorithm. Its help is `resources/help/<tool_id>.txt`."""
+    """Mixed into an algorithm. Its help is `resources/help/<name>.txt`."""
 
-    tool_id: ClassVar[str]
     title: ClassVar[str]
     group_id: ClassVar[str]
     keywords: ClassVar[str]
     needs_runtime: ClassVar[bool] = True
 
     def name(self) -> str:
-        return self.tool_id
+        raise NotImplementedError
 
     def displayName(self) -> str:
         return tr(self.title)
@@ -71,8 +71,7 @@ class Listing:
         return type(self)()
 
     def help_paragraphs(self) -> list[str]:
-        text = (RESOURCES / "help" / f"{self.tool_id}.txt").read_text(encoding="utf-8")
-        return [tr(" ".join(each.split())) for each in text.split("\n\n")]
+        return [tr(each) for each in help_paragraphs(self.name())]
 
     def shortHelpString(self) -> str:
         paragraphs = [html.escape(each) for each in self.help_paragraphs()]

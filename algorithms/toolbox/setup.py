@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputFolder
 
 from ..layers.settings import other_python, proxy_variables
+from ..requests.setup import SetupRequest
 from ..translation import tr
 from ..worker.install import install
 from ..worker.runtime import Runtime
@@ -16,7 +17,7 @@ from .form import Form
 
 
 class Setup(Tool):
-    tool_id = "setup"
+    request = SetupRequest
     title = "Set up Allocus"
     group_id = "start"
     keywords = "install,runtime,packages,dependencies"

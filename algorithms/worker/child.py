@@ -8,10 +8,14 @@ import os
 import shutil
 import threading
 import traceback
+from collections.abc import Callable
 from typing import IO, Any
 
 from ..engine.core.run import Run
+from ..engine.jobs import job_for
 from ..errors import AllocusError
+from ..requests.base import Request
+from ..tables import Outcome
 from ..threads import Task
 from .messages import read_message, write_message
 from .process import SCRATCH_VARIABLE
@@ -40,13 +44,13 @@ def serve() -> None:
             write_message(outbox, {"kind": kind, "content": content})
 
     try:
-        # The name comes first, so that imports overlap with QGIS reading the layers.
-        function = _load(read_message(inbox))
-        job, run = _wait_for_arguments(inbox), Run(send)
+        # The kind of request comes first, so that imports overlap with QGIS reading the layers.
+        job = _load(read_message(inbox))
+        message, run = _wait_for_request(inbox), Run(send)
         Task(_exit_with_parent, inbox)
-        for warning in job["warnings"]:
+        for warning in message["warnings"]:
             run.warn(warning)
-        send("outcome", function(run, **job["arguments"]))
+        send("outcome", job(run, message["request"]))
     except AllocusError as error:
         send("error", str(error))
     except ModuleNotFoundError as error:
@@ -63,17 +67,16 @@ def _explain(error: Exception) -> str:
     return f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
 
 
-def _load(job: str) -> Any:
-    module, name = job.split(":")
+def _load(kind: type[Request]) -> Callable[[Run, Request], Outcome]:
     # Imports make many lasting objects and no garbage, so collecting only slows them.
     gc.disable()
-    function = getattr(importlib.import_module(f"{_ENGINE}.{module}"), name)
+    job = job_for(kind)
     gc.freeze()
     gc.enable()
-    return function
+    return job
 
 
-def _wait_for_arguments(inbox: IO[bytes]) -> Any:
+def _wait_for_request(inbox: IO[bytes]) -> Any:
     """While QGIS is still reading large layers, import what such jobs tend to need."""
     arriving = Task(read_message, inbox)
     for module in _LIKELY:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, Protocol, cast
 
 from ..errors import AllocusError, CancelledError
+from ..requests.base import Request
 from ..tables import Outcome
 from ..threads import Task
 from . import process
@@ -29,7 +30,9 @@ class Feedback(Protocol):
 class Worker:
     """One child process for one job. Leaving the `with` block ends it and removes its files."""
 
-    def __init__(self, command: Sequence[str], variables: Mapping[str, str], job: str) -> None:
+    def __init__(
+        self, command: Sequence[str], variables: Mapping[str, str], kind: type[Request]
+    ) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="allocus-")
         scratch = process.scratch_variables(self._scratch.name)
         try:
@@ -42,7 +45,7 @@ class Worker:
         self._threads: list[Task[Any]] = []
         self._in_background(self._receive)
         self._stderr_reader = self._in_background(self._last_words.extend, self._process.stderr)
-        self._send(job)
+        self._send(kind)
 
     def __enter__(self) -> Worker:
         return self
@@ -58,11 +61,9 @@ class Worker:
         with contextlib.suppress(OSError):
             self._scratch.cleanup()
 
-    def run(
-        self, arguments: Mapping[str, Any], feedback: Feedback, warnings: Sequence[str] = ()
-    ) -> Outcome:
-        """Hand over the job's arguments and the warnings so far, and wait for its outcome."""
-        self._in_background(self._send, {"arguments": dict(arguments), "warnings": warnings})
+    def run(self, request: Request, feedback: Feedback, warnings: Sequence[str] = ()) -> Outcome:
+        """Hand over the request and the warnings so far, and wait for its outcome."""
+        self._in_background(self._send, {"request": request, "warnings": [*warnings]})
         relays: dict[str, Callable[[Any], None]] = {
             "progress": feedback.setProgress,
             "phase": feedback.setProgressText,

@@ -14,10 +14,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..errors import AllocusError, CancelledError
+from ..installation import user_folder
+from ..requests.setup import SetupRequest
 from ..threads import Task
 from . import process
 from .client import Feedback
-from .locations import user_folder
 from .runtime import REQUIREMENTS, Runtime
 
 # Measured on Linux, and rounded up.
@@ -44,8 +45,8 @@ def install(runtime: Runtime, feedback: Feedback, proxies: Mapping[str, str]) ->
 def compile_kernels(runtime: Runtime, feedback: Feedback) -> None:
     """Compile what is not compiled yet, which also shows that every package imports."""
     stamp = runtime.compiled_stamp
-    with runtime.start("setup.job:prepare") as worker:
-        worker.run({}, feedback)
+    with runtime.start(SetupRequest) as worker:
+        worker.run(SetupRequest(), feedback)
     stamp.parent.mkdir(parents=True, exist_ok=True)
     stamp.touch()
 

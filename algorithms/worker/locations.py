@@ -1,24 +1,10 @@
-"""Where Python and the per-user folder are on each system."""
+"""Where Python is on each system."""
 
 from __future__ import annotations
 
-import os
-import sys
 from pathlib import Path
 
 from ..errors import AllocusError
-
-
-def user_folder() -> Path:
-    """The folder for the runtime and the caches. `ALLOCUS_HOME` overrides it."""
-    if os.environ.get("ALLOCUS_HOME"):
-        return Path(os.environ["ALLOCUS_HOME"])
-    usual = {
-        "win32": os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local",
-        "darwin": Path.home() / "Library" / "Application Support",
-    }
-    shared = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share"
-    return Path(usual.get(sys.platform, shared)) / "allocus"
 
 
 def find_python(platform: str, executable: str, prefix: str, version: str) -> Path:

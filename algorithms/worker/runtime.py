@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..fingerprints import digest, fingerprint, kernel_files
+from ..installation import user_folder
+from ..requests.base import Request
 from .client import Worker
-from .locations import find_python, user_folder
+from .locations import find_python
 
 REQUIREMENTS = Path(__file__).with_name("requirements.txt")
 _LAUNCHER = Path(__file__).with_name("launch.py")
@@ -44,8 +46,8 @@ class Runtime:
         """A file that exists once this version of the kernels is compiled."""
         return self.cache / f"compiled-{digest(''.join(map(fingerprint, kernel_files())))}"
 
-    def start(self, job: str, variables: Mapping[str, str] | None = None) -> Worker:
-        """Start a worker for `job`, an engine function named as `module:function`."""
+    def start(self, kind: type[Request], variables: Mapping[str, str] | None = None) -> Worker:
+        """Start a worker for this kind of request. It imports its job while the layers are read."""
         if self.packages is None:
             command = [str(self.python), str(_LAUNCHER)]
         else:
@@ -55,4 +57,4 @@ class Runtime:
             # The engine spreads work over the cores itself.
             "OPENBLAS_NUM_THREADS": "1",
         }
-        return Worker(command, {**own, **(variables or {})}, job)
+        return Worker(command, {**own, **(variables or {})}, kind)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from allocus.algorithms.engine.core.effort import Effort
 from allocus.algorithms.engine.core.run import Deadline, Run
-from allocus.algorithms.engine.core.solving import Effort
 from allocus.algorithms.engine.costs.listed import ListedCosts
 from allocus.algorithms.engine.location.problem import Problem
 from allocus.algorithms.tables import Table

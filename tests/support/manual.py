@@ -2,7 +2,7 @@
 
 import re
 
-from allocus.algorithms.layers.settings import PLUGIN_FOLDER
+from allocus.algorithms.installation import PLUGIN_FOLDER
 
 DOCS = PLUGIN_FOLDER / "docs"
 

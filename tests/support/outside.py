@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from allocus.algorithms.layers.settings import PLUGIN_FOLDER, plugin_version
+from allocus.algorithms.installation import PLUGIN_FOLDER, plugin_version
 
 _OFFLINE = r"""
 [core]

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from qgis.PyQt.QtCore import QTranslator
 
-from allocus.algorithms.layers.settings import PLUGIN_FOLDER
+from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.algorithms.translation import CONTEXT
 from allocus.tests.support.qgis_session import all_tools, application
 

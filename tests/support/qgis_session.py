@@ -73,7 +73,7 @@ def algorithm(tool):
 
 def all_tools():
     """In the order of the provider's list."""
-    return [algorithm(each.tool_id) for each in TOOLS]
+    return [algorithm(each().name()) for each in TOOLS]
 
 
 def with_outputs(tool, parameters):

@@ -17,7 +17,7 @@ import threading
 from pathlib import Path
 
 # OSMnx changes the socket module, so a download imports it for itself.
-_LEFT_COLD = ("download_job", "overpass", "service")
+_LEFT_COLD = ("download", "overpass", "service")
 
 
 def serve(address):

@@ -7,7 +7,7 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
 )
 
-from allocus.algorithms.layers.settings import RESOURCES
+from allocus.algorithms.installation import RESOURCES
 from allocus.algorithms.toolbox import downloadroads
 from allocus.tests.support.osm_samples import NODES, Server
 from allocus.tests.support.processes import children

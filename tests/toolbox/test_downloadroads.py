@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsProcessingException, QgsSettings
 
-from allocus.algorithms.worker.locations import user_folder
+from allocus.algorithms.installation import user_folder
 from allocus.tests.support.osm_samples import Server, harbour_town, osm_xml, overpass_json
 from allocus.tests.support.qgis_session import Background, layer, reprojected, rows, run
 

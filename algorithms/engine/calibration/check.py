@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...requests.travel import TravelOptions
 from ...tables import Table
 from ..core.arrays import Floats, Ints
 from ..core.run import Run
 from ..network.build import build_network
 from ..network.moves import search_graph
-from ..network.options import NetworkOptions
 from ..network.paths import find_paths, kernel_graph
 from ..network.snapping import place_points
 
@@ -20,7 +20,7 @@ _ROUNDING = 0.02
 
 
 def times_on_layer(
-    roads: Table, options: NetworkOptions, ends: Table, trips: Ints, start: Floats
+    roads: Table, options: TravelOptions, ends: Table, trips: Ints, start: Floats
 ) -> Floats:
     """The minutes of some trips, each with TIME_OF_DAY at its `start`, unless that is NaN."""
     times, scenario = np.unique(np.nan_to_num(start, nan=-1), return_inverse=True)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.travel import DrivingSide, TravelOptions
 from ...tables import Outcome
 from ..core.arrays import Floats, Ints
 from ..core.run import Run
@@ -16,7 +17,6 @@ from ..network.basis import fitted_basis
 from ..network.build import build_network
 from ..network.lines import line_ends
 from ..network.model import TravelModel
-from ..network.options import NetworkOptions
 from ..network.traffic import Profile, Traffic
 from .check import confirm_times, times_on_layer
 from .inputs.roads import read_roads
@@ -35,10 +35,10 @@ _DAYTIME = range(7, 19)
 
 
 def calibrate_roads(
-    run: Run, travel: dict[str, Any], log: dict[str, Any] | None, side: int
+    run: Run, travel: dict[str, Any], log: dict[str, Any] | None, side: DrivingSide
 ) -> Outcome:
     """`log` holds the `table` of trips, its `minutes_field` and its `start_field`."""
-    options = NetworkOptions(**travel["options"])
+    options = TravelOptions(**travel["options"])
     run.phase("Reading the roads", 15, 25)
     roads = read_roads(run, travel["network"], options, side)
     plain = options_for_output(options)
@@ -46,7 +46,7 @@ def calibrate_roads(
         build_network(run, as_written(roads, roads.model), plain, [])
         return present(run, roads, roads.model, None)
 
-    trips = read_trips(run, usual_start=[*options.times_of_day, np.nan][0], **log)
+    trips = read_trips(run, usual_start=[*options.scenario_times, np.nan][0], **log)
     ends = line_ends(trips.table, "Draw each trip from its start to its end.")
     run.phase("Routing the trips", 25, 35)
     trial = with_start_delay(roads.model)
@@ -62,7 +62,7 @@ def calibrate_roads(
     run.phase("Fitting speeds and delays", 35, 75)
     fit = fit_and_validate(router, trips, used, parts[used], run.progress)
     run.phase("Checking the fit", 75, 85)
-    if not roads.has_model or options.cost_fields:
+    if not roads.has_model or options.scenario_costs:
         as_given = replace(options, closures=plain.closures)
         before[used] = times_on_layer(
             roads.table, as_given, ends, used, trips.start[used] // 60 * 60

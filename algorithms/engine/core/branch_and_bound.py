@@ -12,7 +12,8 @@ from typing import Protocol
 import numpy as np
 
 from .arrays import Floats, Ints, SmallInts
-from .solving import OPTIMAL_GAP, Effort
+from .effort import Effort
+from .grade import OPTIMAL_GAP
 
 CLOSED, FREE, OPEN = -1, 0, 1
 # A problem that can be settled exactly in a blink is, whatever gap would be allowed.

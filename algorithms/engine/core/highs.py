@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from ...threads import Task
 from .arrays import Flags, Floats, offsets
-from .solving import Effort
+from .effort import Effort
 
 if TYPE_CHECKING:
     import pulp

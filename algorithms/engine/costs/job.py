@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...memory import require_memory
+from ...requests.costs import CostMatrixRequest, PairGeometry
 from ...tables import Column, Outcome, ResultTable, Rows, Table
 from ..core.arrays import Ints, owners
 from ..core.run import Run
@@ -17,19 +16,12 @@ from .travel import Travel, read_travel
 # What a row takes on its way through both processes and into a temporary layer.
 _BYTES_A_ROW = 400
 _BYTES_A_LINE = 4000
-NO_LINES, ROAD_LINES, STRAIGHT_LINES = range(3)
 
 
-def cost_matrix(
-    run: Run,
-    origins: Table,
-    destinations: Table,
-    travel: dict[str, Any],
-    nearest: int,
-    cutoff: float | None,
-    lines: int,
-) -> Outcome:
-    """A row for each pair that has a way, and the origins that have none."""
+def costmatrix(run: Run, request: CostMatrixRequest) -> Outcome:
+    """Make a row for each pair that has a way, and list the origins that have none."""
+    origins, destinations = request.origins, request.destinations or request.origins
+    nearest, cutoff, lines = request.nearest, request.cutoff, request.geometry
     most = min(nearest or len(destinations), len(destinations))
     limit = np.inf if cutoff is None else cutoff
     for table in (origins, destinations):
@@ -40,7 +32,7 @@ def cost_matrix(
                 "cannot be joined back to the layer."
             )
     run.phase("Preparing travel costs", 15, 25)
-    costs = read_travel(run, travel, origins, [destinations])
+    costs = read_travel(run, request.travel, origins, [destinations])
     run.phase("Computing costs", 25, 70)
     counts = np.full(len(origins), most)
     _require_room(int(costs.costs.expected_entries(counts, limit)), lines)
@@ -53,9 +45,9 @@ def cost_matrix(
         why = "no way" if cutoff is None else "no way within the cut-off"
         run.warn(f"Left out of the table: {count(missing, 'pair')} with {why}.")
     shapes = None
-    if lines != NO_LINES:
+    if lines is not PairGeometry.NONE:
         run.phase("Tracing lines", 70, 80)
-        shapes = costs.lines(rows, columns, straight=lines == STRAIGHT_LINES)
+        shapes = costs.lines(rows, columns, straight=lines is PairGeometry.STRAIGHT)
     fields = [
         id_column("origin_id", "Origin", origins.ids, rows),
         id_column("destination_id", "Destination", destinations.ids, columns),
@@ -73,9 +65,9 @@ def cost_matrix(
     return Outcome({"PAIR_COUNT": len(rows), "MISSING_PAIRS": missing}, tables)
 
 
-def _require_room(pairs: int, lines: int) -> None:
+def _require_room(pairs: int, lines: PairGeometry) -> None:
     require_memory(
-        pairs * (_BYTES_A_LINE if lines == ROAD_LINES else _BYTES_A_ROW),
+        pairs * (_BYTES_A_LINE if lines is PairGeometry.ROADS else _BYTES_A_ROW),
         f"A table of {count(pairs, 'pair')}",
         "Keep only the nearest destinations, or set a cut-off. The siting tools need no table: "
         "give them the network.",

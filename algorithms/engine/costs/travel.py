@@ -1,14 +1,14 @@
-"""Choosing the source of travel costs from a job's arguments."""
+"""Choosing the source of travel costs that a request names."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from ...clock import clock_text
 from ...errors import AllocusError
+from ...requests.travel import TravelOptions
 from ...tables import Table
 from ..core.arrays import FloatGrid, Ints
 from ..core.ground import Ground, check_frames
@@ -18,7 +18,6 @@ from ..inputs.ids import id_text, require_unique
 from ..inputs.strays import find_strays
 from ..inputs.times import minutes_in
 from ..network.basis import network_basis, traffic_words
-from ..network.options import NetworkOptions
 from ..network.traffic import default_profile
 from .base import Costs, straight_lines
 from .straight import StraightCosts
@@ -58,15 +57,15 @@ class Travel:
 
 
 def read_travel(
-    run: Run, given: dict[str, Any], rows: Table, columns: list[Table], *, reverse: bool = False
+    run: Run, options: TravelOptions, rows: Table, columns: list[Table], *, reverse: bool = False
 ) -> Travel:
-    """`given` holds `options`, and a `network` or a `matrix` unless lines are straight."""
-    options = NetworkOptions(**given["options"])
+    """Prepare the costs from a cost table, along a network, or else in straight lines."""
     xy = (rows.positions, np.vstack([layer.positions for layer in columns]))
     ground = Ground.around(xy[0], planar=rows.planar)
     layers = list({layer.parameter: layer for layer in (rows, *columns)}.values())
-    if given.get("matrix"):
-        source = CostTable(**given["matrix"])
+    if options.matrix is not None:
+        ends = options.matrix_from, options.matrix_to
+        source = CostTable(options.matrix, *ends, [*options.matrix_cost], options.matrix_scenario)
         if not source.cost_fields:
             source = from_grid(run, source.table, layers)
         else:
@@ -78,7 +77,7 @@ def read_travel(
         )
         if options.in_minutes:
             scale *= minutes_in(
-                run, source.table, source.cost_fields[0], options.cost_unit, "COST_UNIT"
+                run, source.table, source.cost_fields[0], options.cost_unit.key, "COST_UNIT"
             )
         costs: list[Costs] = [each.times(scale) for each in joined]
         factor = traffic_words(options, assumed=False)
@@ -88,11 +87,11 @@ def read_travel(
         unit = "min" if options.in_minutes else unit
         return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
 
-    if given.get("network") is not None:
+    if options.network is not None:
         costs, unit, reasons = _by_road(
-            run, given["network"], options, layers, rows, columns, reverse
+            run, options.network, options, layers, rows, columns, reverse
         )
-        origin = f"the network '{given['network'].name}'"
+        origin = f"the network '{options.network.name}'"
     else:
         costs, unit, reasons = _in_straight_lines(run, options, layers, ground, [rows], columns)
         origin = "straight lines"
@@ -105,19 +104,22 @@ def read_travel(
     return Travel(costs, names, unit, origin, *xy, ground, reverse, row_reasons, column_reasons)
 
 
-def _scenario_names(options: NetworkOptions, size: int) -> list[str]:
+def _scenario_names(options: TravelOptions, size: int) -> list[str]:
     """Each scenario's field, its time of day, or both, whichever differ between them."""
-    lists = (options.cost_fields or options.speed_fields, [*map(clock_text, options.times_of_day)])
+    lists = (
+        options.scenario_costs or options.scenario_speeds,
+        [*map(clock_text, options.scenario_times)],
+    )
     varying = [names for names in lists if len(names) == size]
     return [" ".join(parts) for parts in zip(*varying)] or [""]
 
 
-def read_travel_among(run: Run, given: dict[str, Any], layers: list[Table]) -> Travel:
+def read_travel_among(run: Run, options: TravelOptions, layers: list[Table]) -> Travel:
     """Costs from every place of some layers, end to end, to every other."""
-    if given.get("matrix"):
+    if options.matrix is not None:
         every = _as_one(layers)
-        return read_travel(run, given, every, [every])
-    travel = read_travel(run, given, layers[0], layers)
+        return read_travel(run, options, every, [every])
+    travel = read_travel(run, options, layers[0], layers)
     return replace(
         travel,
         scenarios=[travel.costs.among_columns()],
@@ -152,7 +154,7 @@ _Found = tuple[list[Costs], str, dict[str, dict[int, str]]]
 def _by_road(
     run: Run,
     roads: Table,
-    options: NetworkOptions,
+    options: TravelOptions,
     layers: list[Table],
     rows: Table,
     columns: list[Table],
@@ -184,7 +186,7 @@ def _by_road(
 
 def _in_straight_lines(
     run: Run,
-    options: NetworkOptions,
+    options: TravelOptions,
     layers: list[Table],
     ground: Ground,
     *sides: list[Table],
@@ -207,7 +209,10 @@ def _in_straight_lines(
     if options.fastest:
         pace = 60 / options.default_speed / (1000 if ground.planar else 1) * options.traffic_factor
         profile = default_profile("secondary")
-        factors, unit = [pace * profile.at(time) for time in options.times_of_day] or [pace], "min"
+        factors, unit = (
+            [pace * profile.at(time) for time in options.scenario_times] or [pace],
+            "min",
+        )
         basis = (
             f"Times rest on straight lines at {options.default_speed:g} km/h, not on roads"
             f"{traffic_words(options, assumed=True)}."

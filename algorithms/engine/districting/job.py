@@ -7,8 +7,9 @@ from typing import Any, cast
 
 from ...tables import Outcome
 from ..core.arrays import Ints
+from ..core.effort import Effort
+from ..core.grade import Grade, confirm
 from ..core.run import Deadline, Run
-from ..core.solving import Effort, Grade, confirm
 from ..core.words import number
 from .check import audit, confirm_limits, total_distance
 from .inputs.layers import Request, Study, read_study

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass, replace
 
 from ..core.arrays import Ints
+from ..core.effort import Effort
+from ..core.grade import OPTIMAL_GAP
 from ..core.run import Run
-from ..core.solving import OPTIMAL_GAP, Effort
 from .problem import BALANCE, Band, Problem
 from .solvers.bounds import quick_bound, rounded_up
 from .solvers.coarsening import coarsened, is_worth_coarsening

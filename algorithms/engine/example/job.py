@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...requests.example import ExampleDataRequest
 from ...tables import Outcome
 from ..core.run import Run
 from . import land
@@ -14,8 +15,8 @@ from .town import town_layers
 from .trip_log import travel_layers
 
 
-def example_data(run: Run) -> Outcome:
-    """The same town every time."""
+def exampledata(run: Run, request: ExampleDataRequest) -> Outcome:
+    """Make the same town every time."""
     run.phase("Laying out the town", 0, 80)
     roads = street_layer(np.random.default_rng(1))
     tables = {

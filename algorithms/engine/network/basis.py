@@ -7,11 +7,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...clock import clock_text
+from ...requests.travel import Mode, TravelOptions
 from ...road_fields import BY_HOUR, TIME_BASIS
 from ...tables import Table
 from ..core.words import count
-from .defaults import Mode
-from .options import NetworkOptions
 from .speeds import stated_speeds
 from .tags import RoadTable, find_field
 
@@ -34,26 +33,28 @@ def read_mode(table: Table) -> Mode | None:
     return Mode[bases[0][1].upper()] if bases else None
 
 
-def network_basis(table: RoadTable, options: NetworkOptions) -> str:
+def network_basis(table: RoadTable, options: TravelOptions) -> str:
     """One sentence on where the costs come from, and on the traffic that they are for."""
-    if options.cost_fields and not options.with_distance:
-        source = f"Costs are the layer's own, from {_quoted(options.cost_fields)} in '{table.name}'"
+    if options.scenario_costs and not options.with_distance:
+        source = (
+            f"Costs are the layer's own, from {_quoted(options.scenario_costs)} in '{table.name}'"
+        )
         return f"{source}{_what_if(table, options)}."
     if not options.fastest:
         return f"Costs are distances along the roads of '{table.name}'{_closures(options)}."
     bases, when = _bases(table), _what_if(table, options)
-    chosen = [field for field in options.speed_fields if field.lower() != "speed_kph"]
-    if bases and not options.times_of_day and options.traffic_factor == 1:
+    chosen = [field for field in options.scenario_speeds if field.lower() != "speed_kph"]
+    if bases and not options.scenario_times and options.traffic_factor == 1:
         when = f", in light traffic{when}" * (read_mode(table) == Mode.DRIVE) or when
-    if options.mode not in (None, Mode.DRIVE, read_mode(table)) and not chosen:
+    if options.travel_mode not in (None, Mode.DRIVE, read_mode(table)) and not chosen:
         return (
             "Times rest on default speeds for "
-            f"{Mode(options.mode or 0).gerund}{_what_if(table, options)}."
+            f"{Mode(options.travel_mode or 0).gerund}{_what_if(table, options)}."
         )
     if bases and not chosen:
         return f"Times rest on {' and on '.join(map(_in_words, bases[:2]))}{when}."
     name, stated = stated_speeds(table, "")
-    source = f"the layer's own speeds ({_quoted(options.speed_fields or [name])})"
+    source = f"the layer's own speeds ({_quoted(options.scenario_speeds or [name])})"
     if stated is None and not chosen:
         source = "default speeds"
     if bases:
@@ -64,11 +65,11 @@ def network_basis(table: RoadTable, options: NetworkOptions) -> str:
     )
 
 
-def traffic_words(options: NetworkOptions, *, assumed: bool) -> str:
+def traffic_words(options: TravelOptions, *, assumed: bool) -> str:
     """The end of a sentence, on the time of day and the traffic factor."""
     words = ""
-    if options.times_of_day:
-        words = f", at {_listed([clock_text(time) for time in options.times_of_day])}"
+    if options.scenario_times:
+        words = f", at {_listed([clock_text(time) for time in options.scenario_times])}"
         words += " with assumed traffic" * assumed
     if options.traffic_factor != 1:
         words += f", multiplied by {options.traffic_factor:g}"
@@ -88,11 +89,11 @@ def _in_words(basis: re.Match[str]) -> str:
     return f"default speeds and delays for {Mode[basis[1].upper()].gerund}, not on measured trips"
 
 
-def _what_if(table: Table, options: NetworkOptions) -> str:
+def _what_if(table: Table, options: TravelOptions) -> str:
     return traffic_words(options, assumed=not find_field(table, BY_HOUR)) + _closures(options)
 
 
-def _closures(options: NetworkOptions) -> str:
+def _closures(options: TravelOptions) -> str:
     return "" if options.closures is None else f", with the closures in '{options.closures.name}'"
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.travel import TravelOptions
 from ...road_fields import DRIVE_SIDE
 from ...tables import Table
 from ..core.arrays import FloatGrid, Floats, Ints, owners, sums
@@ -23,7 +24,6 @@ from .graph import Network
 from .junctions import label_junctions, label_places
 from .levels import part_by_level
 from .lines import Lines, read_lines
-from .options import NetworkOptions
 from .recognition import recognise
 from .road_ends import RoadEdges
 from .rules import Rules
@@ -37,7 +37,7 @@ from .twins import merge_twins
 from .usage import Usage, read_usage
 
 # Gives the features' costs from the layer, the options, their lengths and their usage.
-Costing = Callable[[Run, RoadTable, NetworkOptions, Floats, Usage], FeatureCosts]
+Costing = Callable[[Run, RoadTable, TravelOptions, Floats, Usage], FeatureCosts]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Survey:
 def build_network(
     run: Run,
     table: Table,
-    options: NetworkOptions,
+    options: TravelOptions,
     users: list[Table],
     costing: Costing = feature_costs,
 ) -> Network:
@@ -64,7 +64,7 @@ def build_network(
 def survey_network(
     run: Run,
     layer: Table,
-    options: NetworkOptions,
+    options: TravelOptions,
     users: list[Table],
     costing: Costing = feature_costs,
 ) -> Survey:
@@ -160,10 +160,10 @@ def _with_costs(
     )
 
 
-def cost_unit(ground: Ground, options: NetworkOptions) -> str:
+def cost_unit(ground: Ground, options: TravelOptions) -> str:
     """The unit of a network's costs."""
-    if options.cost_fields and not options.in_minutes:
-        return options.cost_fields[0] if len(set(options.cost_fields)) == 1 else "cost units"
+    if options.scenario_costs and not options.in_minutes:
+        return options.scenario_costs[0] if len(set(options.scenario_costs)) == 1 else "cost units"
     return "min" if options.fastest else ground.unit
 
 
@@ -182,7 +182,7 @@ def _feature_lengths(run: Run, table: RoadTable, drawn: Floats) -> Floats:
 
 
 def _with_rules(
-    run: Run, edges: RoadEdges, options: NetworkOptions, costs: FeatureCosts, usage: Usage
+    run: Run, edges: RoadEdges, options: TravelOptions, costs: FeatureCosts, usage: Usage
 ) -> Network:
     """The network parted at its barriers, with its turn restrictions and turn delays."""
     network, row, classes = edges.network, edges.network.row, usage.classes

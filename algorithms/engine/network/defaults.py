@@ -7,22 +7,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 
+from ...requests.travel import Mode
 from .classes import CLASSES, FERRY, PATHS, Group, group_of
 from .speeds import CYCLING_SPEED, WALKING_SPEED
-
-
-class Mode(IntEnum):
-    """The order is that of the MODE parameter."""
-
-    DRIVE = 0
-    BIKE = 1
-    WALK = 2
-
-    @property
-    def gerund(self) -> str:
-        return ("driving", "cycling", "walking")[self]
 
 
 @dataclass(frozen=True)

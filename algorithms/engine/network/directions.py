@@ -8,12 +8,12 @@ import numpy as np
 
 from ...errors import AllocusError
 from ...field_names import bare
+from ...requests.travel import TravelOptions
 from ..core.arrays import Flags, FloatGrid, Ints
 from ..core.run import Run
 from ..core.words import count, first_few
 from ..inputs.ids import id_text
 from ..inputs.numbers import read_numbers
-from .options import NetworkOptions
 from .tags import RoadTable, Tag, is_among, split_values
 
 FORWARD, BACKWARD, BOTH, CLOSED = 0, 1, 2, 3
@@ -37,7 +37,7 @@ _FROM_TO, _TRUE_FALSE = {"f": FORWARD, "t": BACKWARD}, {"t": FORWARD, "f": BOTH}
 _HUGE_COST, _HUGE_RATIO = 99_999, 1000
 
 
-def read_directions(run: Run, table: RoadTable, options: NetworkOptions) -> Ints:
+def read_directions(run: Run, table: RoadTable, options: TravelOptions) -> Ints:
     """FORWARD, BACKWARD, BOTH or CLOSED for each feature."""
     field, tag = options.direction_field, table.tags.get("oneway")
     if field and (options.value_forward or options.value_backward or options.value_both):
@@ -57,8 +57,8 @@ def read_directions(run: Run, table: RoadTable, options: NetworkOptions) -> Ints
         directions[(directions == _BLANK) & is_implied] = FORWARD
     directions[directions < 0] = options.default_direction
     costs = (
-        table.each_way(options.cost_fields[0], options.reverse_cost_field)
-        if options.cost_fields
+        table.each_way(options.scenario_costs[0], options.reverse_cost_field)
+        if options.scenario_costs
         else ()
     )
     for fields in {costs if all(costs) else (), table.closing_costs * (not field)} - {()}:
@@ -136,7 +136,7 @@ def _by_usual_words(run: Run, table: RoadTable, tag: Tag) -> Ints:
     return directions
 
 
-def _by_given_values(run: Run, table: RoadTable, options: NetworkOptions) -> Ints:
+def _by_given_values(run: Run, table: RoadTable, options: TravelOptions) -> Ints:
     given = [options.value_forward, options.value_backward, options.value_both]
     words = {text.strip().lower(): way for way, text in enumerate(given) if text.strip()}
     if len(words) < sum(bool(text.strip()) for text in given):

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from ...requests.travel import DrivingSide
 from ..core.arrays import Flags, FloatGrid, Ints, owners, sums
 from ..core.ground import Ground
 from ..core.run import Run
 
-AUTOMATIC, RIGHT, LEFT = range(3)
 # Rough outlines, as longitude and latitude, of where traffic keeps left. They are good to some
 # tens of kilometres at land borders, which is why roundabouts have the first word.
 _KEEPING_LEFT = {
@@ -53,8 +53,8 @@ def choose_side(
 
     The lines are `xy` cut at `starts`, and `circling` flags the one-way ones of roundabouts.
     """
-    if asked != AUTOMATIC:
-        is_left, reason = asked == LEFT, "as asked"
+    if asked != DrivingSide.AUTOMATIC:
+        is_left, reason = asked == DrivingSide.LEFT, "as asked"
     elif clockwise := _clockwise_votes(xy, starts, circling):
         is_left, reason = clockwise > 0, "judging by the roundabouts"
     else:

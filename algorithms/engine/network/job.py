@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ...requests.network import CheckNetworkRequest
+from ...requests.travel import TravelOptions
 from ...tables import Column, Outcome, ResultTable, Table
 from ..core.arrays import FloatGrid, Floats, Ints, least_of_each
 from ..core.run import Run
@@ -18,7 +20,6 @@ from .build import Survey, cost_unit, survey_network
 from .components import Parts, connect, find_parts
 from .gaps import find_gaps
 from .graph import Network
-from .options import NetworkOptions
 from .snapping import Snapper, why_unplaced
 from .speeds import read_speeds, stated_speeds
 from .tags import RoadTable
@@ -34,13 +35,11 @@ class _Problem:
     detail: str
 
 
-def check_network(
-    run: Run, travel: dict[str, Any], points: Table | None, near_miss: float
-) -> Outcome:
-    """The roads as they were understood, and a point for each thing to look at."""
-    options = NetworkOptions(**travel["options"])
+def checknetwork(run: Run, request: CheckNetworkRequest) -> Outcome:
+    """Give the roads as they were understood, and a point for each thing to look at."""
+    options, points = request.travel, request.points
     run.phase("Building the network", 15, 45)
-    survey = survey_network(run, travel["network"], options, [] if points is None else [points])
+    survey = survey_network(run, options.roads, options, [] if points is None else [points])
     roads, network = survey.table, survey.network
     run.state_basis(network_basis(roads, options))
     run.phase("Looking for problems", 45, 80)
@@ -48,7 +47,7 @@ def check_network(
     problems = [
         *_separate_parts(network, roads, parts),
         *_traps(network, roads, parts),
-        *_near_misses(network, roads, near_miss),
+        *_near_misses(network, roads, request.near_miss),
         *_crossings(survey),
         *_unreadable_speeds(run, network, roads, options),
         *_empty_features(roads),
@@ -161,9 +160,9 @@ def _crossings(survey: Survey) -> list[_Problem]:
 
 
 def _unreadable_speeds(
-    run: Run, network: Network, roads: RoadTable, options: NetworkOptions
+    run: Run, network: Network, roads: RoadTable, options: TravelOptions
 ) -> list[_Problem]:
-    field = [*options.speed_fields, ""][0]
+    field = [*options.scenario_speeds, ""][0]
     name, stated = stated_speeds(roads, field)
     if stated is None:
         return []
@@ -190,7 +189,7 @@ def _empty_features(roads: Table) -> list[_Problem]:
     ]
 
 
-def _far_points(network: Network, points: Table, options: NetworkOptions) -> list[_Problem]:
+def _far_points(network: Network, points: Table, options: TravelOptions) -> list[_Problem]:
     snapped, xy = Snapper(network, options).snap(points.positions), points.positions
     kept_off = "Nearest to a tunnel, a bridge, a motorway or a path, so it snaps to another road."
     moved = "Nearest to a stray fragment or a one-way trap, so it snaps to the main network."
@@ -226,7 +225,7 @@ def _points(problems: list[_Problem]) -> ResultTable:
     return ResultTable(columns, "point", shapes=shapes)
 
 
-def _roads(network: Network, roads: Table, parts: Parts, options: NetworkOptions) -> ResultTable:
+def _roads(network: Network, roads: Table, parts: Parts, options: TravelOptions) -> ResultTable:
     status = np.select(
         [network.closed, parts.trapped, parts.part == 0, parts.main],
         ["closed", "one-way trap", "main", "island"],

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import road_fields as fields
+from ...requests.travel import Mode
 from ...tables import Column
 from ..core.arrays import Flags, FloatGrid
 from .basis import default_basis
-from .defaults import Mode, junction_delays
+from .defaults import junction_delays
 from .traffic import Traffic, default_profile
 
 

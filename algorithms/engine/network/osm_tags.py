@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from enum import IntEnum
 
+from ...requests.travel import Mode
 from .classes import CLASSES, FERRY, PATHS
-from .defaults import Mode, is_for_access
+from .defaults import is_for_access
 from .tags import split_values
 
 Tags = Mapping[str, str]

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import fields as record_fields
-from enum import IntEnum
 from typing import Any
 
 from ... import road_formats as formats
 from ...errors import AllocusError
 from ...field_names import KMH_IN, bare, direction_pair, first_named, unit_in_name
+from ...requests.travel import Aspect, TravelOptions
 from ...road_fields import PACKED_TAGS, SPEED
 from ...tables import Table
 from ..core.run import Run
@@ -18,24 +18,10 @@ from ..inputs.ids import id_text
 from ..inputs.numbers import is_blank
 from .classes import CLASSES, PATHS, class_name
 from .directions import looks_like_directions
-from .options import NetworkOptions
 from .tags import RoadTable, Tag
 
 _PACKED = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')
 _LEVEL = re.compile(r"-?\d")
-
-
-class Aspect(IntEnum):
-    """What can be recognised. The order is that of the IGNORE parameter."""
-
-    CLASS = 0
-    ACCESS = 1
-    DIRECTION = 2
-    SPEED = 3
-    OTHER_DIRECTION = 4
-    LEVELS = 5
-    NODE_IDS = 6
-    STRUCTURES = 7
 
 
 _TAGS_OF = {
@@ -47,16 +33,16 @@ _TAGS_OF = {
 }
 
 
-def recognise(run: Run, table: Table, options: NetworkOptions) -> RoadTable:
+def recognise(run: Run, table: Table, options: TravelOptions) -> RoadTable:
     """The layer with what it says in OpenStreetMap's terms. The log tells what was found."""
     if isinstance(table, RoadTable):
         return table
-    own, ignored = formats.format_of(table.columns), set(options.ignored)
+    own, ignored = formats.format_of(table.columns), set(options.ignore)
     tags = _read_tags(table, own)
     if options.class_field:
         tags["highway"] = Tag(options.class_field, table.columns[options.class_field])
     for aspect in ignored:
-        for name in _TAGS_OF.get(Aspect(aspect), ()):
+        for name in _TAGS_OF.get(aspect, ()):
             tags.pop(name, None)
 
     def pair(aspect: Aspect, candidates: list[str], chosen: Any = ()) -> tuple[str, ...]:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.travel import TravelOptions
 from ...tables import Table
 from ..core.arrays import Flags, FloatGrid, Floats, Ints
 from ..core.run import Run
 from ..core.words import count, number
 from .components import find_parts
 from .graph import Network
-from .options import NetworkOptions
 from .segments import Segments, Spots
 
 # A place beside a motorway or a bridge is on another road, if that is at most this much further.
@@ -43,7 +43,7 @@ class Snapped:
 class Snapper:
     """Finds positions on one network, preferring its main part."""
 
-    def __init__(self, network: Network, options: NetworkOptions) -> None:
+    def __init__(self, network: Network, options: TravelOptions) -> None:
         self._network = network
         self._reach = options.max_snap or np.inf
         # No one boards a ferry in mid-water, unless the layer has nothing else.
@@ -123,7 +123,7 @@ class Stops:
 
 
 def place_points(
-    run: Run, network: Network, options: NetworkOptions, tables: list[Table]
+    run: Run, network: Network, options: TravelOptions, tables: list[Table]
 ) -> tuple[Network, list[Stops]]:
     """Cut the roads at the layers' points."""
     snapper = Snapper(network, options)
@@ -146,14 +146,14 @@ def place_points(
     return cut, stops
 
 
-def snap_layer(run: Run, network: Network, options: NetworkOptions, table: Table) -> Snapped:
+def snap_layer(run: Run, network: Network, options: TravelOptions, table: Table) -> Snapped:
     """Find one layer's positions, leaving the roads whole."""
     snapped = Snapper(network, options).snap(table.positions)
     _describe(run, network, options, table, snapped)
     return snapped
 
 
-def why_unplaced(network: Network, options: NetworkOptions, snapped: Snapped, row: int) -> str:
+def why_unplaced(network: Network, options: TravelOptions, snapped: Snapped, row: int) -> str:
     """The reason given for a point that is not on the network."""
     distance = snapped.distance[row]
     if options.closures is not None and snapped.shut_in[row]:
@@ -168,7 +168,7 @@ def why_unplaced(network: Network, options: NetworkOptions, snapped: Snapped, ro
 
 
 def _describe(
-    run: Run, network: Network, options: NetworkOptions, table: Table, snapped: Snapped
+    run: Run, network: Network, options: TravelOptions, table: Table, snapped: Snapped
 ) -> None:
     if not snapped.placed.any():
         raise _out_of_reach(network, options, table, snapped)
@@ -192,7 +192,7 @@ def _describe(
 
 
 def _out_of_reach(
-    network: Network, options: NetworkOptions, table: Table, snapped: Snapped
+    network: Network, options: TravelOptions, table: Table, snapped: Snapped
 ) -> AllocusError:
     ground = network.ground
     if np.isnan(snapped.distance).all():

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ...field_names import KMH_IN, unit_in_name
+from ...requests.travel import TravelOptions
 from ...road_formats import speed_fields
 from ..core.arrays import Flags, Floats
 from ..core.run import Run
 from ..core.words import count
 from .classes import CLASSES, PATHS, class_name, read_classes
-from .options import NetworkOptions
 from .tags import RoadTable, split_values
 
 WALKING_SPEED, CYCLING_SPEED = 5.0, 15.0
@@ -133,12 +133,12 @@ def stated_speeds(table: RoadTable, field: str) -> tuple[str, list[Any] | None]:
     return ("", None) if tag is None else (tag.field, tag.values)
 
 
-def speed_scale(name: str, options: NetworkOptions) -> float:
+def speed_scale(name: str, options: TravelOptions) -> float:
     """The km/h in a unit of this field."""
-    return KMH_IN[options.speed_unit or unit_in_name(name, KMH_IN) or "km/h"]
+    return KMH_IN[options.speed_unit.key or unit_in_name(name, KMH_IN) or "km/h"]
 
 
-def read_speeds(run: Run, table: RoadTable, field: str, options: NetworkOptions) -> Speeds:
+def read_speeds(run: Run, table: RoadTable, field: str, options: TravelOptions) -> Speeds:
     """A speed for each feature of a road layer. No path has the speed of a car."""
     (name, stated), classes, default = (
         stated_speeds(table, field),
@@ -163,7 +163,7 @@ def read_speeds(run: Run, table: RoadTable, field: str, options: NetworkOptions)
         run.warn(f"{text} {table.cell(name, row)} has '{stated[row]}'; Check network lists all.")
     else:
         run.note(text)
-    is_unit_known = options.speed_unit or unit_in_name(name, KMH_IN) or table.format.name
+    is_unit_known = options.speed_unit.key or unit_in_name(name, KMH_IN) or table.format.name
     if not is_unit_known and np.isin(speeds.values[~speeds.blank], _MPH_LIMITS).sum() > max(
         (~speeds.blank).sum() / 2, 2
     ):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...requests.travel import Mode, TravelOptions
 from ...road_fields import (
     DELAY_BACK,
     DELAY_FORWARD,
@@ -22,9 +23,8 @@ from ..inputs.numbers import read_amounts, read_numbers, read_required
 from ..inputs.times import minutes_in
 from .basis import read_mode
 from .classes import FERRY, PATHS
-from .defaults import Mode, running_speed
+from .defaults import running_speed
 from .directions import closed_by_cost
-from .options import NetworkOptions
 from .rules import Delay
 from .speeds import FASTEST_WITHOUT_CARS, fill_speeds, read_speeds, speed_scale
 from .tags import RoadTable, find_field
@@ -83,25 +83,25 @@ class FeatureCosts:
 
 
 def feature_costs(
-    run: Run, table: RoadTable, options: NetworkOptions, length: Floats, usage: Usage
+    run: Run, table: RoadTable, options: TravelOptions, length: Floats, usage: Usage
 ) -> FeatureCosts:
     """The cost of each whole feature. `length` is in the ground's unit."""
     classes = usage.classes
     if options.with_distance:
         lengths = np.column_stack([length, length])
-        if options.cost_fields:
-            field = options.cost_fields[0]
+        if options.scenario_costs:
+            field = options.scenario_costs[0]
             lengths = _costs_each_way(run, table, options, field, usage.is_used)
-        plain = replace(options, with_distance=False, cost_fields=())
+        plain = replace(options, with_distance=False, cost_field="", cost_fields=())
         path = feature_costs(run, table, plain, lengths[:, 0], usage)
         if not options.fastest:
             path = replace(path, backward=lengths[:, 1:])
         # A vehicle on a ferry uses no fuel.
         driven = lengths * (np.array(classes) != FERRY)[:, None]
         return FeatureCosts.stack([path, FeatureCosts.of(driven, None, np.nan)])
-    fields = options.cost_fields or (options.speed_fields if options.fastest else ()) or [""]
-    times = options.times_of_day or [np.nan]
-    if not (options.cost_fields or options.fastest):
+    fields = options.scenario_costs or (options.scenario_speeds if options.fastest else ()) or [""]
+    times = options.scenario_times or [np.nan]
+    if not (options.scenario_costs or options.fastest):
         return FeatureCosts.of(length[:, None], None, times[0])
     timings = [read_timing(run, table, options, field, length, usage) for field in fields]
     scenarios = []
@@ -115,23 +115,23 @@ def feature_costs(
     return FeatureCosts.stack(scenarios)
 
 
-def can_push_back(table: Table, options: NetworkOptions) -> Flags:
+def can_push_back(table: Table, options: TravelOptions) -> Flags:
     """The roads on which a bicycle may be pushed against the traffic, at their SPEED_BACK.
 
     That counts only for times. By distance it would always beat riding round.
     """
     field = find_field(table, SPEED_BACK)
-    if not (field and options.fastest) or options.cost_fields or read_mode(table) != Mode.BIKE:
+    if not (field and options.fastest) or options.scenario_costs or read_mode(table) != Mode.BIKE:
         return np.zeros(len(table), dtype=bool)
     return np.array([bool(speed) for speed in table.columns[field]])
 
 
 def read_timing(
-    run: Run, table: RoadTable, options: NetworkOptions, field: str, length: Floats, usage: Usage
+    run: Run, table: RoadTable, options: TravelOptions, field: str, length: Floats, usage: Usage
 ) -> Timing:
     """The times that a cost field holds, or else those that the speeds and the delays give."""
     nothing = np.zeros(len(table))
-    if options.cost_fields:
+    if options.scenario_costs:
         costs = _costs_each_way(run, table, options, field, usage.is_used)
         at_ends = np.zeros((len(table), len(Delay)))
         return Timing(np.full_like(costs, np.inf), costs, np.zeros_like(costs), nothing, at_ends)
@@ -151,7 +151,7 @@ def read_timing(
 
 
 def _costs_each_way(
-    run: Run, table: RoadTable, options: NetworkOptions, field: str, is_used: Flags
+    run: Run, table: RoadTable, options: TravelOptions, field: str, is_used: Flags
 ) -> FloatGrid:
     """A direction that its cost closes costs nothing here, since it is never travelled."""
     fields = table.each_way(field, options.reverse_cost_field)
@@ -176,11 +176,11 @@ def _costs_each_way(
     if not options.in_minutes:
         return costs
     known = dict(table.format.cost_units).get(fields[0].lower(), "")
-    return costs * minutes_in(run, table, fields[0], options.cost_unit or known, "COST_UNIT")
+    return costs * minutes_in(run, table, fields[0], options.cost_unit.key or known, "COST_UNIT")
 
 
 def _speeds_each_way(
-    run: Run, table: RoadTable, options: NetworkOptions, field: str, usage: Usage
+    run: Run, table: RoadTable, options: TravelOptions, field: str, usage: Usage
 ) -> FloatGrid:
     own_mode, classes = read_mode(table), usage.classes
     if usage.mode not in (None, Mode.DRIVE, own_mode) and not field:
@@ -209,7 +209,7 @@ def _speeds_each_way(
     return np.column_stack([forward, np.where(is_same, forward, backward.values)])
 
 
-def _speeds_of_mode(run: Run, options: NetworkOptions, mode: Mode, classes: list[str]) -> FloatGrid:
+def _speeds_of_mode(run: Run, options: TravelOptions, mode: Mode, classes: list[str]) -> FloatGrid:
     """Speed limits mean nothing on foot or by bicycle. A default speed that is slow enough does."""
     speeds = {kind: running_speed(mode, kind, np.nan) for kind in set(classes)}
     if options.default_speed <= FASTEST_WITHOUT_CARS:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.travel import TravelOptions
 from ...road_fields import ROAD_ID_FIELDS
 from ...tables import Table
 from ..core.arrays import Floats
@@ -16,7 +17,6 @@ from ..core.run import Run
 from ..core.words import count
 from ..inputs.ids import id_text
 from ..inputs.numbers import is_blank, read_amounts
-from .options import NetworkOptions
 from .road_ends import RoadEdges
 from .rules import Restriction
 from .stored_rules import parse_hours, rows_by_id
@@ -35,11 +35,11 @@ _BAN = re.compile(r"no(?![a-z])|ban|prohib|forbid|restrict", re.IGNORECASE)
 
 
 def read_turn_table(
-    run: Run, turns: Table, edges: RoadEdges, tracer: Tracer, options: NetworkOptions
+    run: Run, turns: Table, edges: RoadEdges, tracer: Tracer, options: TravelOptions
 ) -> list[Restriction]:
     """A restriction for each row whose roads meet. The other rows get a warning."""
     roads, paths = edges.table, _read_paths(turns, options)
-    id_field = options.road_id_field or first_field(roads, ROAD_ID_FIELDS)
+    id_field = options.road_id or first_field(roads, ROAD_ID_FIELDS)
     ids = f"field '{id_field}'" if id_field else "the feature ids"
     rows_of = rows_by_id(roads, id_field, {name for path in paths for name in path})
     kinds, minutes = _read_kinds(turns)
@@ -82,10 +82,10 @@ def _report(run: Run, turns: Table, faults: dict[str, list[tuple[int, str]]], id
     run.note(f"Turns come from '{turns.name}': {used:,}, with roads named by {ids}.")
 
 
-def _read_paths(turns: Table, options: NetworkOptions) -> list[list[str]]:
+def _read_paths(turns: Table, options: TravelOptions) -> list[list[str]]:
     """The ids of each row's roads, in travel order."""
-    first = options.turn_from_field or first_field(turns, _FROM)
-    last = options.turn_to_field or first_field(turns, _TO)
+    first = options.turn_from or first_field(turns, _FROM)
+    last = options.turn_to or first_field(turns, _TO)
     if first and last:
         via = turns.columns.get(first_field(turns, _VIA), [None] * len(turns))
         rows = zip(turns.columns[first], via, turns.columns[last])

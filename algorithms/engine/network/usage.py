@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.travel import Mode, TravelOptions
 from ...road_fields import ACCESS_ONLY, PACKED_TAGS
 from ...road_formats import ACCESS_TAGS, NO_ROAD, OTHER_KINDS
 from ..core.arrays import Flags, Ints
@@ -15,9 +16,7 @@ from ..core.words import count
 from ..inputs.ids import id_text
 from .basis import read_mode
 from .classes import FERRY, PATHS, read_classes
-from .defaults import Mode
 from .directions import BOTH, CLOSED, read_directions
-from .options import NetworkOptions
 from .osm_tags import Access, stated_access, way_access
 from .speeds import FASTEST_WITHOUT_CARS, read_speeds
 from .tags import RoadTable, find_field, is_among, read_flags
@@ -48,7 +47,7 @@ class Usage:
     is_structure: Flags
 
 
-def read_usage(run: Run, table: RoadTable, options: NetworkOptions) -> Usage:
+def read_usage(run: Run, table: RoadTable, options: TravelOptions) -> Usage:
     """Leave out what is no road or is closed, and keep cars off the paths."""
     classes, directions = read_classes(table), read_directions(run, table, options)
     kinds, mode = np.array(classes), _mode(table, options)
@@ -83,19 +82,22 @@ def read_usage(run: Run, table: RoadTable, options: NetworkOptions) -> Usage:
     )
 
 
-def _mode(table: RoadTable, options: NetworkOptions) -> Mode | None:
+def _mode(table: RoadTable, options: TravelOptions) -> Mode | None:
     """The mode to choose the roads for. Those of our own road tools are chosen already."""
     own = read_mode(table)
-    if options.mode is not None and options.mode != own:
-        return Mode(options.mode)
+    if options.travel_mode is not None and options.travel_mode != own:
+        return options.travel_mode
     if own is not None:
         return None if table.is_graph else own
     is_walk = (
-        options.fastest and options.default_speed <= _FASTEST_WALK and not options.speed_fields
+        options.fastest and options.default_speed <= _FASTEST_WALK and not options.scenario_speeds
     )
     return (
         Mode.WALK
-        if is_walk and "highway" in table.tags and not table.speed_field and not options.cost_fields
+        if is_walk
+        and "highway" in table.tags
+        and not table.speed_field
+        and not options.scenario_costs
         else None
     )
 
@@ -161,10 +163,10 @@ def _directions_for(mode: Mode, table: RoadTable, directions: Ints) -> Ints:
 
 
 def _keeps_cars_off_paths(
-    run: Run, table: RoadTable, options: NetworkOptions, is_path: Flags, is_line: Flags
+    run: Run, table: RoadTable, options: TravelOptions, is_path: Flags, is_line: Flags
 ) -> bool:
     """Whether a layer of both streets and paths is driven. Warns if that is unclear."""
-    if not is_path.any() or not (is_line & ~is_path).any() or options.cost_fields:
+    if not is_path.any() or not (is_line & ~is_path).any() or options.scenario_costs:
         return False
     paths = (
         f"{count(int(is_path.sum()), 'path')} for walking or cycling in "
@@ -177,7 +179,7 @@ def _keeps_cars_off_paths(
         )
         return False
     if (
-        read_speeds(Run(), table, [*options.speed_fields, ""][0], options).values.max()
+        read_speeds(Run(), table, [*options.scenario_speeds, ""][0], options).values.max()
         <= FASTEST_WITHOUT_CARS
     ):
         return False

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...requests.travel import Mode
 from ..core.arrays import FloatGrid, Ints, owners
 from ..network.classes import PATHS, group_of
-from ..network.defaults import DELAYS, Mode
+from ..network.defaults import DELAYS
 from ..network.osm_tags import Passage, Tags, barrier_passage, class_of
 from .cutting import Pieces, running_metres
 from .elements import Elements

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ...requests.travel import Mode
 from ..core.arrays import Flags, FloatGrid, Floats, Ints, offsets, owners, spans
 from ..core.ground import Ground
 from ..core.run import Run
 from ..core.words import count
-from ..network.defaults import Mode
 from ..network.osm_tags import Passage, barrier_passage, way_direction
 from .elements import Elements
 

@@ -1,8 +1,8 @@
-"""The job that downloads roads."""
+"""Downloading the roads of a place or an area."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import osmnx
@@ -10,29 +10,20 @@ import shapely
 from osmnx._errors import InsufficientResponseError
 
 from ...errors import AllocusError
-from ...tables import Outcome
+from ...requests.osm import DownloadRoadsRequest
 from ..core.run import Run
-from ..network.defaults import Mode
 from . import overpass, service
 from .cutting import cut_ways
-from .layer import road_layer
+from .layer import RoadSet
 from .ways import roads_of_ways
 
 
-def download_roads(
-    run: Run,
-    place: str,
-    shapes: list[bytes],
-    mode: int,
-    side: int,
-    servers: dict[str, str],
-    cache: str,
-    use_cache: bool,
-) -> Outcome:
-    """A road layer for a named place, or for polygons in degrees."""
-    service.configure(servers, Path(cache), use_cache=use_cache)
+def download_roads(run: Run, request: DownloadRoadsRequest) -> RoadSet:
+    """Fetch the roads that reach into the request's area."""
+    service.configure(request)
+    place, travel_mode = request.place.strip(), request.mode
+    shapes = [request.extent] if request.area is None else request.area.shapes or []
     area = _find_place(run, place) if place else _unite(shapes)
-    travel_mode = Mode(mode)
     elements = overpass.download(run, overpass.tiles_of(area), travel_mode)
     run.phase("Joining the roads", 60, 85)
     pieces = cut_ways(run, elements, travel_mode)
@@ -42,7 +33,7 @@ def download_roads(
             f"OpenStreetMap has no roads for the mode '{travel_mode.name.lower()}' in this area. "
             "Check that it is where you mean it to be, or choose another mode."
         )
-    return road_layer(run, roads_of_ways(run, elements, pieces, travel_mode, side))
+    return roads_of_ways(run, elements, pieces, travel_mode, request.driving_side)
 
 
 def _find_place(run: Run, place: str) -> Any:
@@ -58,7 +49,7 @@ def _find_place(run: Run, place: str) -> Any:
     return _unite([found.geometry.iloc[0].wkb])
 
 
-def _unite(shapes: list[bytes]) -> Any:
+def _unite(shapes: Sequence[bytes | None]) -> Any:
     polygons = shapely.from_wkb([shape for shape in shapes if shape])
     valid = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
     area = shapely.orient_polygons(shapely.force_2d(shapely.union_all(valid)))

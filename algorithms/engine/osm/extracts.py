@@ -11,8 +11,8 @@ import osmium
 
 from ...errors import AllocusError
 from ...memory import require_memory
+from ...requests.travel import Mode
 from ..core.arrays import FloatGrid, Ints, offsets
-from ..network.defaults import Mode
 from ..network.osm_tags import Tags, way_access
 from .elements import NODE_KEYS, Elements, Relation, is_restriction
 

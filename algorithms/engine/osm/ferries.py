@@ -7,11 +7,12 @@ import re
 
 import numpy as np
 
+from ...requests.travel import Mode
 from ..core.arrays import FloatGrid, Floats
 from ..core.run import Run
 from ..core.words import count, first_few
 from ..network.classes import FERRY
-from ..network.defaults import DELAYS, FERRY_SPEED, Mode
+from ..network.defaults import DELAYS, FERRY_SPEED
 from ..network.osm_tags import class_of
 from .cutting import Pieces, running_metres
 from .elements import Elements

@@ -14,10 +14,11 @@ import shapely
 from pyproj.exceptions import ProjError
 
 from ...errors import AllocusError
+from ...requests.travel import DrivingSide, Mode
 from ..core.arrays import FloatGrid, Ints, offsets
 from ..core.run import Run
 from ..network.classes import class_name
-from ..network.defaults import Mode, is_for_access, running_speed
+from ..network.defaults import is_for_access, running_speed
 from ..network.directions import FORWARD, parse_oneway
 from ..network.driving_side import choose_side
 from ..network.model import TravelModel, default_model
@@ -27,7 +28,7 @@ from .cutting import running_metres
 from .layer import RoadSet
 
 
-def read_graphml(run: Run, path: Path, mode: Mode, side: int) -> RoadSet:
+def read_graphml(run: Run, path: Path, mode: Mode, side: DrivingSide) -> RoadSet:
     """Every edge of a saved graph: whoever saved it has chosen the roads already."""
     try:
         # OSMnx's own loader refuses the value spellings of its older versions.
@@ -42,7 +43,7 @@ def read_graphml(run: Run, path: Path, mode: Mode, side: int) -> RoadSet:
         ) from error
 
 
-def _roads_of_graph(run: Run, graph: Any, mode: Mode, side: int) -> RoadSet:
+def _roads_of_graph(run: Run, graph: Any, mode: Mode, side: DrivingSide) -> RoadSet:
     """One road for each edge, or for each pair of edges that mirror each other."""
     ends: list[tuple[Any, Any]] = []
     one_way: list[bool] = []
@@ -83,7 +84,7 @@ def _roads_of_graph(run: Run, graph: Any, mode: Mode, side: int) -> RoadSet:
 
 
 def _model(
-    run: Run, tags: list[Any], lines: tuple[FloatGrid, Ints], mode: Mode, side: int
+    run: Run, tags: list[Any], lines: tuple[FloatGrid, Ints], mode: Mode, side: DrivingSide
 ) -> TravelModel:
     """The default model. A graph that has driving speeds keeps them, so that its costs stay."""
     classes = [class_name(data.get("highway")) for data in tags]

@@ -1,33 +1,41 @@
-"""The job that imports roads from a file."""
+"""The jobs that import roads from a file, and download them."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 from ...errors import AllocusError
+from ...requests.osm import DownloadRoadsRequest, ImportRoadsRequest
+from ...requests.travel import DrivingSide, Mode
 from ...tables import Outcome
 from ..core.run import Run
-from ..network.defaults import Mode
 from .cutting import cut_ways
 from .extracts import read_extract
 from .layer import RoadSet, road_layer
 from .ways import roads_of_ways
 
 
-def import_roads(run: Run, path: str, mode: int, side: int) -> Outcome:
-    """A road layer from an OpenStreetMap extract or a saved OSMnx graph."""
-    file = Path(path)
+def downloadroads(run: Run, request: DownloadRoadsRequest) -> Outcome:
+    """Make a road layer for a named place, for polygons or for an extent."""
+    from .download import download_roads  # OSMnx is slow to import, and changes the socket module
+
+    return road_layer(run, download_roads(run, request))
+
+
+def importroads(run: Run, request: ImportRoadsRequest) -> Outcome:
+    """Make a road layer from an OpenStreetMap extract or a saved OSMnx graph."""
+    file = Path(request.file)
     run.phase(f"Reading {file.name}", 0, 70)
     try:
-        roads = _read(run, file, Mode(mode), side)
+        roads = _read(run, file, request.mode, request.driving_side)
     except OSError as error:
         raise AllocusError(
-            f"Could not read '{path}': {error.strerror or error}. Choose a file that exists."
+            f"Could not read '{file}': {error.strerror or error}. Choose a file that exists."
         ) from error
     return road_layer(run, roads)
 
 
-def _read(run: Run, file: Path, mode: Mode, side: int) -> RoadSet:
+def _read(run: Run, file: Path, mode: Mode, side: DrivingSide) -> RoadSet:
     if ".graphml" in file.name.lower():
         from .graphs import read_graphml  # networkx and pyproj are slow to import
 

@@ -14,10 +14,10 @@ import shapely
 from osmnx._overpass import _overpass_request
 
 from ...errors import AllocusError
+from ...requests.travel import Mode
 from ..core.arrays import offsets
 from ..core.run import Run
 from ..core.words import count, number
-from ..network.defaults import Mode
 from ..network.osm_tags import FERRY_ROUTES, HIGHWAYS, way_access
 from . import service
 from .elements import NODE_KEYS, Elements, Relation, is_restriction

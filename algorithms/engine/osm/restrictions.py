@@ -7,10 +7,10 @@ from collections import defaultdict
 
 import numpy as np
 
+from ...requests.travel import Mode
 from ..core.ground import Ground
 from ..core.run import Run
 from ..core.words import count, first_few
-from ..network.defaults import Mode
 from ..network.osm_tags import VEHICLES, Tags
 from ..network.stored_rules import parse_hours, turn_text
 from ..network.tags import split_values

@@ -13,6 +13,8 @@ import osmnx
 import requests
 
 from ...errors import AllocusError
+from ...installation import plugin_version, user_folder
+from ...requests.osm import DownloadRoadsRequest
 from ..core.run import Run
 
 _Result = TypeVar("_Result")
@@ -28,13 +30,14 @@ class _TryAgainError(Exception):
         self.pause = pause
 
 
-def configure(servers: dict[str, str], cache: Path, *, use_cache: bool) -> None:
+def configure(request: DownloadRoadsRequest) -> None:
     """Set OSMnx's global settings, which is safe in a process that runs one job."""
     settings: Any = osmnx.settings
-    settings.overpass_url = servers["overpass"].rstrip("/").removesuffix("/interpreter")
-    settings.nominatim_url = servers["nominatim"].rstrip("/").removesuffix("/search")
-    settings.http_user_agent = settings.http_referer = servers["user_agent"]
-    settings.cache_folder, settings.use_cache = cache, use_cache
+    settings.overpass_url = request.overpass_url.rstrip("/").removesuffix("/interpreter")
+    settings.nominatim_url = request.nominatim_url.rstrip("/").removesuffix("/search")
+    settings.http_user_agent = settings.http_referer = f"Allocus/{plugin_version()} (QGIS plugin)"
+    cache = user_folder() / "downloads"
+    settings.cache_folder, settings.use_cache = cache, request.use_cache
     # OSMnx would otherwise ask a public resolver for names that do not resolve.
     settings.doh_url_template = None
     # Mirrors have no status page, and OSMnx then waits a minute. A refusal is honoured instead.

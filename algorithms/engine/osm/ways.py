@@ -6,11 +6,12 @@ import math
 
 import numpy as np
 
+from ...requests.travel import DrivingSide, Mode
 from ..core.arrays import FloatGrid
 from ..core.run import Run
 from ..core.words import count
 from ..network.classes import FERRY
-from ..network.defaults import PUSHING_SPEED, Mode, running_speed
+from ..network.defaults import PUSHING_SPEED, running_speed
 from ..network.driving_side import choose_side
 from ..network.model import default_model
 from ..network.osm_tags import Access, Tags, class_of, is_pushed, is_roundabout, way_access
@@ -26,7 +27,9 @@ from .restrictions import turn_rules
 _LIMIT_KEYS = ("maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
 
 
-def roads_of_ways(run: Run, elements: Elements, pieces: Pieces, mode: Mode, side: int) -> RoadSet:
+def roads_of_ways(
+    run: Run, elements: Elements, pieces: Pieces, mode: Mode, side: DrivingSide
+) -> RoadSet:
     """The pieces with the default travel model. `side` is the DRIVING_SIDE that was asked for."""
     ways = [
         {**tags, "osmid": str(own), "highway": class_of(tags)}

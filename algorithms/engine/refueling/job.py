@@ -10,8 +10,9 @@ import numpy as np
 from ...errors import AllocusError
 from ...tables import Outcome
 from ..core.arrays import Floats, Ints, owners, sums
+from ..core.effort import Effort
+from ..core.grade import Grade, confirm, curve_sizes
 from ..core.run import Run
-from ..core.solving import Effort, Grade, confirm, curve_sizes
 from ..core.words import count as counted
 from ..core.words import number
 from ..inputs.numbers import read_amounts, read_weights

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...memory import require_memory
 from ..core.arrays import Ints
+from ..core.effort import Effort
 from ..core.highs import BYTES_A_COEFFICIENT
 from ..core.rounds import in_tandem
-from ..core.solving import Effort
 from ..location import problem as siting
 from ..location.covering.set_cover import solve_set_cover
 from ..location.problem import Solution

@@ -11,8 +11,8 @@ from typing import Any
 import jinja2
 
 from ...tables import ResultTable
+from ..core.grade import Grade
 from ..core.run import Run
-from ..core.solving import Grade
 from ..core.words import number
 from .charts import Chart
 from .timeline import Timeline

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...tables import Outcome
+from ..core.effort import Effort
 from ..core.machine import core_count, on_all_cores
 from ..core.run import Run
-from ..core.solving import Effort
 from .inputs.layers import Part, nothing_planned, read_study
 from .outputs.layers import present
 from .outputs.roster import make_roster

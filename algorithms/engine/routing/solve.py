@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..core.solving import Effort, confirm
+from ..core.effort import Effort
+from ..core.grade import confirm
 from .check import Day, timetable
 from .problem import EVEN_DAYS, FEWEST_TEAMS, LEAST_TRAVEL, Problem, served
 from .solvers.bounds import find_bounds

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 
 from ...fingerprints import ENGINE, kernel_files
+from ...requests.setup import SetupRequest
 from ...tables import Outcome
 from ..core.run import Run
 
@@ -21,7 +22,7 @@ _PACKAGES = (
 )
 
 
-def prepare(run: Run) -> Outcome:
+def setup(run: Run, request: SetupRequest) -> Outcome:
     """Import every package and compile every kernel."""
     run.phase("Checking packages", 45, 55)
     for package in _PACKAGES:

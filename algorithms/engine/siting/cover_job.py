@@ -9,8 +9,9 @@ import numpy as np
 
 from ...tables import Column, Outcome
 from ..core.arrays import Ints
+from ..core.effort import Effort
+from ..core.grade import Grade
 from ..core.run import Run
-from ..core.solving import Effort, Grade
 from ..core.words import count as counted
 from ..core.words import number, percent
 from ..location.center.solve import solve_center

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...tables import Column, Outcome
 from ..core.arrays import Ints
+from ..core.effort import Effort
 from ..core.run import Run
-from ..core.solving import Effort
 from ..core.words import number
 from ..location.problem import GREEDY, Problem
 from .check import Allocation, inclusive

@@ -10,8 +10,9 @@ import numpy as np
 from ...errors import AllocusError
 from ...tables import Outcome
 from ..core.arrays import FloatGrid, Floats, Ints
+from ..core.effort import Effort
+from ..core.grade import Grade
 from ..core.run import Run
-from ..core.solving import Effort, Grade
 from ..location.median.solve import solve_median
 from ..location.problem import AUTOMATIC, Problem, Solution
 from ..location.robust import solve as robust

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats, Ints
+from ..core.effort import Effort
+from ..core.grade import Grade, confirm
 from ..core.run import Run
-from ..core.solving import Effort, Grade, confirm
 from ..location.median.solve import needs_complete_lists, solve_median
 from ..location.problem import Problem, Solution
 from ..location.uncapacitated.shortlists import Shortlists

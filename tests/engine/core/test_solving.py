@@ -1,6 +1,6 @@
 import pytest
 
-from allocus.algorithms.engine.core.solving import Grade, confirm
+from allocus.algorithms.engine.core.grade import Grade, confirm
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from allocus.algorithms.engine.core.run import Run
-from allocus.algorithms.engine.network.defaults import Mode
 from allocus.algorithms.engine.network.driving_side import choose_side
 from allocus.algorithms.engine.network.osm_tags import way_access, way_direction
 from allocus.algorithms.engine.osm.extracts import read_extract
 from allocus.algorithms.engine.osm.ferries import parse_duration
+from allocus.algorithms.requests.travel import Mode
 from allocus.tests.support.networks import BIKE, DRIVE, WALK, imported, km, seconds
 from allocus.tests.support.osm_samples import osm_xml, restriction
 

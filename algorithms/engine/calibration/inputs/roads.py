@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....requests.travel import DrivingSide, Mode, TravelOptions
 from ....road_fields import ACCESS_ONLY, DRIVE_SIDE, SPEED, TIME_BASIS
 from ....tables import Table
 from ...core.arrays import Flags, FloatGrid, Floats, Ints, owners, sums
@@ -13,12 +14,11 @@ from ...core.ground import Ground
 from ...core.run import Run
 from ...network.basis import read_mode
 from ...network.classes import CLASSES, FERRY, group_of, read_classes
-from ...network.defaults import Mode, is_for_access, running_speed
+from ...network.defaults import is_for_access, running_speed
 from ...network.directions import BACKWARD, BOTH, read_directions
 from ...network.driving_side import AUTOMATIC, choose_side
 from ...network.lines import Lines, read_lines
 from ...network.model import TravelModel, default_model
-from ...network.options import NetworkOptions
 from ...network.recognition import recognise
 from ...network.speeds import CYCLING_SPEED, WALKING_SPEED, fill_speeds, read_speeds
 from ...network.tags import RoadTable, find_field, read_flags
@@ -46,7 +46,7 @@ class Roads:
     directions: Ints
 
 
-def read_roads(run: Run, layer: Table, options: NetworkOptions, side: int) -> Roads:
+def read_roads(run: Run, layer: Table, options: TravelOptions, side: DrivingSide) -> Roads:
     """`side` is the DRIVING_SIDE that was asked for."""
     table = recognise(run, layer, options)
     usage, lines, own_mode = (
@@ -88,14 +88,14 @@ def read_roads(run: Run, layer: Table, options: NetworkOptions, side: int) -> Ro
             for_access=np.array([is_for_access(travel_mode, kind) for kind in classes]),
             side=sides[0],
         )
-    if options.cost_fields:
-        minutes = read_timing(run, table, options, options.cost_fields[0], length, usage).running
+    if options.scenario_costs:
+        minutes = read_timing(run, table, options, options.scenario_costs[0], length, usage).running
         model = _with_own_minutes(model, length / (1000 if table.planar else 1), minutes)
     return Roads(table, travel_mode, model, has_model, _groups(classes, timing.speeds), directions)
 
 
-def _field(options: NetworkOptions) -> str:
-    return [*options.speed_fields, ""][0]
+def _field(options: TravelOptions) -> str:
+    return [*options.scenario_speeds, ""][0]
 
 
 def _likely_mode(speeds: FloatGrid) -> Mode:
@@ -123,7 +123,7 @@ def _side(
 
 
 def _running_speeds(
-    table: RoadTable, options: NetworkOptions, mode: Mode, speeds: FloatGrid, circling: Flags
+    table: RoadTable, options: TravelOptions, mode: Mode, speeds: FloatGrid, circling: Flags
 ) -> FloatGrid:
     """The default speeds, with the layer's own taken for speed limits."""
     classes, stated = read_classes(table), read_speeds(Run(), table, _field(options), options)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....requests.travel import TravelOptions
 from ....road_fields import TIME_BASIS
 from ....tables import Column, Outcome, ResultTable, Rows, Table
 from ...core.arrays import Floats
@@ -15,7 +16,6 @@ from ...core.words import count
 from ...network.basis import network_basis
 from ...network.directions import BOTH, read_directions
 from ...network.model import TravelModel
-from ...network.options import NetworkOptions
 from ...network.recognition import recognise
 from ...network.tags import find_field
 from ..inputs.roads import Roads
@@ -24,7 +24,7 @@ from .report import Calibration, build_report
 _ONE_WAY_WORDS = ("yes", "-1", "no", "closed")
 
 
-def options_for_output(options: NetworkOptions) -> NetworkOptions:
+def options_for_output(options: TravelOptions) -> TravelOptions:
     """The options that still count once speeds and directions lie in the usual fields."""
     return replace(
         options,
@@ -55,7 +55,7 @@ def present(run: Run, roads: Roads, model: TravelModel, found: Calibration | Non
     is_refused = found is not None and not found.is_better
     columns = [] if is_refused else _model_columns(roads, model)
     written = roads.table if is_refused else as_written(roads, model)
-    plain = NetworkOptions(fastest=True)
+    plain = TravelOptions(fastest=True)
     run.state_basis(network_basis(recognise(Run(), written, plain), plain))
     answer = _answer(roads, found)
     run.warn(answer) if is_refused else run.log(answer)
@@ -90,7 +90,7 @@ def _answer(roads: Roads, found: Calibration | None) -> str:
 
 def _model_columns(roads: Roads, model: TravelModel) -> list[Column]:
     """The model's fields, and `oneway` if the directions could not be found without settings."""
-    if (read_directions(Run(), roads.table, NetworkOptions()) == roads.directions).all():
+    if (read_directions(Run(), roads.table, TravelOptions()) == roads.directions).all():
         return model.columns()
     words = [_ONE_WAY_WORDS[each] for each in roads.directions.tolist()]
     return [Column("oneway", "One-way", "text", words), *model.columns()]

@@ -6,6 +6,7 @@ import bisect
 
 import numpy as np
 
+from ....requests.travel import TravelOptions
 from ....tables import Table
 from ...core.arrays import FloatGrid, Floats, Ints, owners, sums
 from ...core.machine import on_all_cores
@@ -13,7 +14,6 @@ from ...core.run import Run
 from ...network.build import build_network
 from ...network.graph import NO_EDGE, Network
 from ...network.moves import Moves, list_moves
-from ...network.options import NetworkOptions
 from ...network.paths import find_paths, kernel_graph
 from ...network.snapping import place_points
 from ...network.tags import RoadTable
@@ -39,7 +39,7 @@ class Router:
         run: Run,
         roads: Roads,
         table: Table,
-        options: NetworkOptions,
+        options: TravelOptions,
         ends: Table,
         start: Floats,
     ) -> None:
@@ -130,7 +130,7 @@ class _Graph:
 
 
 def _running_and_delay(
-    run: Run, table: RoadTable, options: NetworkOptions, length: Floats, usage: Usage
+    run: Run, table: RoadTable, options: TravelOptions, length: Floats, usage: Usage
 ) -> FeatureCosts:
     timing = read_timing(run, table, options, "", length, usage)
     return FeatureCosts.stack(

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Ints, offsets, sums
-from ...core.solving import Effort
+from ...core.effort import Effort
 from ..problem import BALANCE, BOX, CUT_EDGES, Problem
 from .traffic_kernels import route_traffic
 

@@ -15,8 +15,8 @@ import pulp
 
 from ....memory import require_memory
 from ...core.arrays import Ints
+from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT
-from ...core.solving import Effort
 from ..problem import Problem
 from .model import Model, OutOfTimeError, coefficient_count, within_locks
 

@@ -12,9 +12,9 @@ import pulp
 from scipy.spatial.distance import cdist
 
 from ...core.arrays import Floats, Ints
+from ...core.effort import Effort
 from ...core.highs import solve_model
 from ...core.run import Deadline
-from ...core.solving import Effort
 from ..problem import BALANCE, BOX, CUT_EDGES, ROUNDING, Band, Problem
 
 

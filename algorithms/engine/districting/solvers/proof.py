@@ -9,8 +9,8 @@ import numpy as np
 import pulp
 
 from ....memory import fits_in_memory
+from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT
-from ...core.solving import Effort
 from ..problem import BOX, CUT_EDGES, Problem
 from .bounds import extremes, far_apart, pair_boxes, rounded_up
 from .model import Model, OutOfTimeError, coefficient_count, within_locks

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Ints
+from ...core.effort import Effort
 from ...core.machine import core_count, on_all_cores
 from ...core.run import Deadline
-from ...core.solving import Effort
 from ..problem import BALANCE, BOX, Band, Problem, Rank
 from .annealing import anneal
 from .coarsening import is_worth_coarsening

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from ...core.arrays import Flags, owners
+from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, Program, solve_program
-from ...core.solving import Effort
 from .capacity_kernels import Layout
 from .model import CapacityModel
 

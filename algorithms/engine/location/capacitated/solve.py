@@ -8,7 +8,7 @@ import numpy as np
 
 from ....memory import fits_in_memory, require_memory
 from ...core.arrays import Flags
-from ...core.solving import Effort
+from ...core.effort import Effort
 from ...core.words import count as counted
 from ..problem import PROGRAM, SWAP
 from ..uncapacitated.lists import Model

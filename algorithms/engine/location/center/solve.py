@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from ....memory import TooLargeError, require_memory
 from ...core.arrays import FloatGrid, Floats, Ints
-from ...core.solving import Effort
+from ...core.effort import Effort
 from ...core.words import count
 from ..covering.set_cover import cheapest_cover
 from ..median.solve import solve_median

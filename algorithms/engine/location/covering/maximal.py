@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from ...core.arrays import Flags, Ints
+from ...core.effort import Effort
 from ...core.highs import Program, solve_program
-from ...core.solving import Effort
 from ..problem import GREEDY, PROGRAM, SWAP, Solution, fill_up
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ...core.arrays import Ints, offsets
-from ...core.solving import Effort
+from ...core.effort import Effort
 from ..problem import Problem
 from .maximal import cover_most, only_way_to_cover
 from .sets import CoverSets, reaches

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ...core.arrays import Floats, Ints
+from ...core.effort import Effort
 from ...core.highs import Program, solve_program
 from ...core.rounds import in_tandem
-from ...core.solving import Effort
 from ..problem import GREEDY, PROGRAM, SWAP, Solution
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....memory import fits_in_memory
 from ...core.arrays import Ints
-from ...core.solving import Effort
+from ...core.effort import Effort
 from ..problem import AUTOMATIC, GREEDY, PROGRAM, SWAP, Problem, Solution
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model

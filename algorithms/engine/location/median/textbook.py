@@ -9,9 +9,9 @@ import pulp
 
 from ....memory import require_memory
 from ...core.arrays import Floats, Ints
+from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
 from ...core.run import Deadline
-from ...core.solving import Effort
 from ...core.words import count
 from ..problem import Solution
 from ..uncapacitated.shortlists import Shortlists

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import FloatGrid, Floats, Ints, offsets
-from ...core.solving import Effort
+from ...core.effort import Effort
 from ..problem import Solution
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Lists, Model

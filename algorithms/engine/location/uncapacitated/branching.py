@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.branch_and_bound import FREE, OPEN, BestFirst, Incumbent, Node
-from ...core.solving import Effort
+from ...core.effort import Effort
 from . import bound_kernels as kernels
 from .bound_kernels import BEST, PACE, WORK, Ascent, Relaxation
 from .lists import Model

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from ...core.arrays import Flags, owners
+from ...core.effort import Effort
 from ...core.highs import Program, solve_program
-from ...core.solving import Effort
 from .swap import SwapSearch
 
 

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ...core.effort import Effort
 from ...core.rounds import in_tandem
-from ...core.solving import Effort
 from ..problem import Solution
 from .branching import Tree
 from .lists import Model

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....requests.travel import TravelOptions
 from ....tables import Table
 from ...core.arrays import Flags, FloatGrid, Floats, Ints
 from ...core.run import Run
@@ -16,7 +17,6 @@ from ...network.basis import network_basis
 from ...network.build import build_network
 from ...network.graph import Network
 from ...network.lines import line_ends
-from ...network.options import NetworkOptions
 from ...network.recognition import recognise
 from ...network.snapping import place_points, snap_layer, why_unplaced
 from .loops import PATH_COST, Loops, find_loops
@@ -42,7 +42,7 @@ class Study:
 
 def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -> Study:
     """`given` holds `travel`, `trips`, `candidates` and `existing`. `access` is in metres."""
-    options = replace(NetworkOptions(**given["travel"]["options"]), with_distance=True)
+    options = replace(TravelOptions(**given["travel"]["options"]), with_distance=True)
     trips, candidates, existing = given["trips"], given["candidates"], given["existing"]
     ends = line_ends(trips, "Make trips with the trip flows tool.")
     layers = [each for each in (candidates, existing) if each is not None]
@@ -82,7 +82,7 @@ def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -
         trip: _why_unrouted(trip, len(trips), stops.reasons, origins[trip] == destinations[trip])
         for trip in np.flatnonzero(~loops.is_routed).tolist()
     }
-    unit = options.cost_fields[0] if options.cost_fields else network.ground.unit
+    unit = options.scenario_costs[0] if options.scenario_costs else network.ground.unit
     typical = float(np.median(road_lengths(network)))
     return Study(
         trips,
@@ -106,7 +106,7 @@ def _prefer_fewer_roads(network: Network) -> Network:
     return replace(network, forward=network.forward + toll, backward=network.backward + toll)
 
 
-def _positions(run: Run, network: Network, options: NetworkOptions, layer: Table) -> Floats:
+def _positions(run: Run, network: Network, options: TravelOptions, layer: Table) -> Floats:
     snapped = snap_layer(run, network, options, layer)
     lost: Ints = np.flatnonzero(~snapped.placed)
     if len(lost):

@@ -10,8 +10,8 @@ import shapely
 
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Ints
+from ...core.grade import Grade, grade_columns
 from ...core.run import Run
-from ...core.solving import Grade, grade_columns
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column, id_text
 from ...report.charts import Series, line_chart

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.branch_and_bound import CLOSED, FREE, OPEN, BestFirst, Node
-from ...core.solving import Effort
+from ...core.effort import Effort
 from . import flow_kernels as kernels
 from .flow_kernels import BEST, PACE, Descent
 from .greedy import FlowSearch

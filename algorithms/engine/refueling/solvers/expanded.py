@@ -9,8 +9,8 @@ import pulp
 
 from ....memory import require_memory
 from ...core.arrays import Flags, Ints
+from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
-from ...core.solving import Effort
 from ...core.words import count
 from ..problem import Problem
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.arrays import Ints
+from ...core.effort import Effort
 from ...core.machine import on_all_cores
-from ...core.solving import Effort
 from .arc_cover import relax, solve_arc_cover
 from .cover_sets import Needs
 

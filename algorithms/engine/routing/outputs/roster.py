@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...core.solving import Grade
+from ...core.grade import Grade
 from ...core.words import count, number
 from ..check import Day
 from ..inputs.layers import Part, Study

@@ -17,8 +17,8 @@ import numpy as np
 import pulp
 
 from ....memory import require_memory
+from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
-from ...core.solving import Effort
 from ..problem import EVEN_DAYS, FEWEST_TEAMS, ROUNDING, Plan, Problem, Route
 from .reach import Reach
 

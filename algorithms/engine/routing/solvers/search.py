@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.effort import Effort
 from ...core.machine import on_all_cores
 from ...core.run import Deadline
-from ...core.solving import Effort
 from ..problem import FEWEST_TEAMS, LEAST_TRAVEL, Plan, Problem, served
 from .annealing import Annealer
 from .iterated import can_express, iterate

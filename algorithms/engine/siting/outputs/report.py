@@ -9,8 +9,8 @@ import numpy as np
 
 from ....errors import AllocusError
 from ....tables import Column, Outcome, ResultTable
+from ...core.grade import Grade
 from ...core.run import Run
-from ...core.solving import Grade
 from ...core.words import count, number, percent
 from ...report.charts import Chart, Series, line_chart
 from ...report.page import Report, Section

@@ -9,8 +9,8 @@ import numpy as np
 
 from ....tables import Column, Outcome, ResultTable
 from ...core.arrays import FloatGrid, Floats, Ints
+from ...core.grade import Grade
 from ...core.run import Run
-from ...core.solving import Grade
 from ...core.words import count, number
 from ...inputs.ids import id_text
 from ...location.robust.solve import EXPECTED, WORST_RELATIVE_REGRET

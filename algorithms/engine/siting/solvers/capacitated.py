@@ -9,8 +9,8 @@ import numpy as np
 
 from ....errors import AllocusError
 from ...core.arrays import Ints, owners
+from ...core.effort import Effort
 from ...core.run import Run
-from ...core.solving import Effort
 from ...core.words import count as counted
 from ...core.words import number
 from ...location.capacitated.capacity_kernels import Layout, Packing, assign_in_order

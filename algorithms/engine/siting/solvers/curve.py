@@ -8,7 +8,8 @@ import numpy as np
 
 from ....errors import AllocusError
 from ....tables import Column, ResultTable
-from ...core.solving import Effort, curve_sizes, grade_columns
+from ...core.effort import Effort
+from ...core.grade import curve_sizes, grade_columns
 from ...core.words import count as counted
 from ...report.charts import Series, line_chart
 from ...report.page import Section

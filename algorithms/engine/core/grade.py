@@ -1,52 +1,16 @@
-"""What every optimiser takes, and how every answer is graded."""
+"""How every answer is graded: its re-scored objective beside a proven bound."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ...tables import Column
-from .run import Deadline, Run
-from .words import number
 
 # The largest proven gap, in percent, that is called optimal.
 OPTIMAL_GAP = 0.01
 _USUAL_STEPS = 30
-
-
-@dataclass(frozen=True)
-class Effort:
-    """How long to search, and how closely. `gap` is a fraction of the objective."""
-
-    run: Run
-    deadline: Deadline
-    gap: float = OPTIMAL_GAP / 100
-    seed: int = 0
-
-    @classmethod
-    def start(cls, run: Run, settings: dict[str, Any]) -> Effort:
-        """Start the clock on a job's `time_limit`, `stop_gap` and `seed`."""
-        deadline = Deadline.after(settings["time_limit"])
-        return cls(run, deadline, settings["stop_gap"] / 100, settings["seed"])
-
-    def share(self, fraction: float) -> Effort:
-        """The same effort for a part of the time that is left."""
-        return replace(self, deadline=self.deadline.share(fraction))
-
-    def building(self) -> Deadline:
-        """When a PuLP model must be built by, since handing it to HiGHS takes nearly as long."""
-        return self.deadline.share(0.55)
-
-    def exact(self) -> Effort:
-        """The same effort with no gap allowed."""
-        return replace(self, gap=0.0)
-
-    def show(self, objective: float, bound: float) -> None:
-        """Let the user follow a search that lasts."""
-        self.run.progress(self.deadline.fraction)
-        if self.deadline.elapsed > 2:
-            self.run.status(f"Best so far {number(objective)}; bound {number(bound)}.")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,214 @@
+"""The requests of the facility siting tools."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..errors import AllocusError
+from ..tables import Geometry, Table
+from ..translation import tr
+from .base import Options, SearchRequest
+from .given import Given
+from .parameters import (
+    Choice,
+    at_least,
+    field_of,
+    fields_of,
+    group,
+    id_of,
+    layer,
+    output,
+    required_number,
+)
+from .sites import CenterMethod, Criterion, Curve, RobustMethod, SiteCosts, SiteMethod, Sites
+from .travel import SCENARIO_OPTIONS, TravelOptions
+
+
+class TravelDirection(Choice):
+    """Who travels, which matters on one-way roads."""
+
+    TO_SITE = 0, "Demand travels to the site"
+    FROM_SITE = 1, "The site travels to the demand"
+
+
+class LineShape(Choice):
+    """How the lines between demand and sites are drawn."""
+
+    ROADS = 0, "Follow the roads"
+    STRAIGHT = 1, "Straight"
+
+
+@dataclass(frozen=True)
+class Demand(Options):
+    """The places to serve. It stands alone so that it is the first layer to be read."""
+
+    demand: Table = layer(Geometry.POINTS, required=True, carried=True)
+    demand_id: str = id_of("demand")
+
+
+@dataclass(frozen=True)
+class SitingRequest(SearchRequest, Sites, Demand):
+    """What all siting tools take. With no `candidates`, sites may open at the demand."""
+
+    figures: ClassVar[Mapping[str, type]] = {
+        **SearchRequest.figures,
+        "SITE_COUNT": int,
+        "MEAN_COST": float,
+        "MAX_COST": float,
+        "SERVED_WEIGHT": float,
+        "UNSERVED_COUNT": int,
+    }
+
+    travel: TravelOptions = group(
+        TravelOptions(), omit=(*SCENARIO_OPTIONS, "cost_unit"), single=["matrix_cost"]
+    )
+    travel_direction: TravelDirection = TravelDirection.TO_SITE
+    line_shape: LineShape = LineShape.ROADS
+    assignments: bool = output()
+    lines: bool = output()
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        if self.candidate_id != self.demand_id:
+            given.need("CANDIDATE_ID", "CANDIDATES")
+
+    def read_layer(self, given: Given, layer: str) -> Table | None:
+        has_candidates = given.has("CANDIDATES")
+        if layer == "existing":
+            capacity = [self.capacity_field] if isinstance(self, Capacities) else []
+            site_id = self.candidate_id if has_candidates else self.demand_id
+            return self.read_existing(given, capacity, site_id)
+        fields = self.chosen_fields(layer)
+        if layer == "demand" and not has_candidates:
+            fields += self.chosen_fields("candidates")
+        return self.read_fields(given, layer, fields)
+
+
+@dataclass(frozen=True)
+class WeightedRequest(SitingRequest):
+    """A siting request with one weight for each demand point."""
+
+    weight_field: str = field_of("demand")
+
+
+@dataclass(frozen=True)
+class Capacities(WeightedRequest):
+    """A siting request whose sites may have a capacity: their own field, or else the default."""
+
+    method: SiteMethod = SiteMethod.AUTOMATIC
+    capacity_field: str = field_of("candidates")
+    capacity: float | None = None
+    load_field: str = field_of("demand")
+
+    @property
+    def has_capacities(self) -> bool:
+        return bool(self.capacity_field) or self.capacity is not None
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        given.need("LOAD_FIELD", "CAPACITY_FIELD", "CAPACITY")
+        if self.has_capacities and self.method is SiteMethod.GREEDY:
+            raise AllocusError(
+                tr("Greedy adding cannot keep to capacities. Choose another method.")
+            )
+
+
+@dataclass(frozen=True)
+class PMedianRequest(Curve, Capacities):
+    """Open `p` sites so that the total of weight times cost is least."""
+
+    tool_id: ClassVar[str] = "pmedian"
+    figures: ClassVar[Mapping[str, type]] = {**SitingRequest.figures, "GAIN": float}
+
+    p: int = 5
+    cutoff: float | None = None
+
+
+@dataclass(frozen=True)
+class FixedChargeRequest(SiteCosts, Capacities):
+    """Open the sites for which opening costs plus priced travel are least."""
+
+    tool_id: ClassVar[str] = "fixedcharge"
+    figures: ClassVar[Mapping[str, type]] = {
+        **SitingRequest.figures,
+        "OPENING_COST": float,
+        "TRAVEL_COST": float,
+    }
+
+    travel_price: float = at_least(1e-12, 1)
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        given.need_one(["SITE_COST_FIELD", "SITE_COST"], tr("This tool"))
+
+
+@dataclass(frozen=True)
+class MaxCoverageRequest(Curve, Capacities):
+    """Open `p` sites so that the most weight is within `radius` of one."""
+
+    tool_id: ClassVar[str] = "maxcoverage"
+    figures: ClassVar[Mapping[str, type]] = {**SitingRequest.figures, "COVERED_SHARE": float}
+
+    p: int = 5
+    radius: float = required_number()
+
+
+@dataclass(frozen=True)
+class SetCoverRequest(WeightedRequest):
+    """Open the fewest or cheapest sites that have all demand within `radius`."""
+
+    tool_id: ClassVar[str] = "setcover"
+
+    method: SiteMethod = SiteMethod.AUTOMATIC
+    radius: float = required_number()
+    site_cost_field: str = field_of("candidates")
+
+
+@dataclass(frozen=True)
+class PCenterRequest(WeightedRequest):
+    """Open `p` sites so that the largest cost is least, and then the total."""
+
+    tool_id: ClassVar[str] = "pcenter"
+    figures: ClassVar[Mapping[str, type]] = {**SitingRequest.figures, "TOTAL_COST": float}
+
+    method: CenterMethod = CenterMethod.AUTOMATIC
+    p: int = 5
+
+
+@dataclass(frozen=True)
+class RobustPMedianRequest(SitingRequest):
+    """Open `p` sites that do well in every scenario. `importance` is a list as it was typed."""
+
+    tool_id: ClassVar[str] = "robustpmedian"
+
+    travel: TravelOptions = group(TravelOptions(), omit=("speed_field", "cost_field", "cost_unit"))
+    method: RobustMethod = RobustMethod.AUTOMATIC
+    weight_fields: tuple[str, ...] = fields_of("demand")
+    p: int = 5
+    criterion: Criterion = Criterion.WORST_AVERAGE
+    importance: str = ""
+    scenarios: bool = output()
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        given.exclude("SPEED_FIELDS", "COST_FIELDS")
+        given.need("SPEED_FIELDS", "NETWORK")
+        given.need("COST_FIELDS", "NETWORK", "MATRIX")
+        given.exclude("TIMES_OF_DAY", "TIME_OF_DAY")
+        given.exclude("TIMES_OF_DAY", "MATRIX")
+        sizes = {
+            "WEIGHT_FIELDS": len(self.weight_fields),
+            "SPEED_FIELDS": len(self.travel.speed_fields),
+            "COST_FIELDS": len(self.travel.cost_fields),
+            "TIMES_OF_DAY": len(self.travel.times_of_day),
+        }
+        several = {name: size for name, size in sizes.items() if size > 1}
+        if len(set(several.values())) > 1:
+            message = tr(
+                "The scenario lists have unequal lengths: {}. Give the same number of each, or a "
+                "single one."
+            )
+            lengths = (tr("{} in {}").format(size, name) for name, size in several.items())
+            raise AllocusError(message.format(tr(" and ").join(lengths)))
