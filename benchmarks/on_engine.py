@@ -11,10 +11,11 @@ from allocus.algorithms.engine.districting import problem as districting
 from allocus.algorithms.engine.districting.check import audit, confirm_limits
 from allocus.algorithms.engine.districting.solve import solve_stages
 from allocus.algorithms.engine.location.median.solve import solve_median
-from allocus.algorithms.engine.location.problem import AUTOMATIC, Problem
+from allocus.algorithms.engine.location.problem import Problem
 from allocus.algorithms.engine.location.uncapacitated.shortlists import Shortlists
 from allocus.algorithms.engine.routing import problem as routing
 from allocus.algorithms.engine.routing.solve import solve_routes
+from allocus.algorithms.requests.sites import SiteMethod
 from allocus.benchmarks import instances
 
 
@@ -31,7 +32,7 @@ def tsplib(name, count, seconds):
 
     def solve():
         effort = Effort(Run(), Deadline.after(seconds))
-        solution = solve_median(Shortlists(problem), AUTOMATIC, effort)
+        solution = solve_median(Shortlists(problem), SiteMethod.AUTOMATIC, effort)
         return {"objective": problem.score(solution.sites)[1], "bound": solution.bound}
 
     return solve
@@ -60,7 +61,9 @@ def cut_edges(name, count, seconds):
     problem = census_problem(name, count)
 
     def solve():
-        (stage,) = solve_stages(problem, None, AUTOMATIC, Effort(Run(), Deadline.after(seconds)))
+        (stage,) = solve_stages(
+            problem, None, SiteMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds))
+        )
         found = audit(problem, stage.plan)
         confirm_limits(problem, stage.plan, found)
         return {"objective": found.cut_edges, "bound": stage.bound}
@@ -91,7 +94,7 @@ def routes(name, goal, seconds, teams=None):
 
     def solve():
         found = solve_routes(
-            problem, AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
+            problem, SiteMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
         )
         days = [day.finish - day.start for day in found.days]
         assert sum(len(day.route.jobs) for day in found.days) == problem.size, "jobs were left out"

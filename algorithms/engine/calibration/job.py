@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ...errors import AllocusError
-from ...requests.travel import DrivingSide, TravelOptions
+from ...requests.calibration import CalibrateRoadsRequest
 from ...tables import Outcome
 from ..core.arrays import Floats, Ints
 from ..core.run import Run
@@ -34,19 +33,23 @@ _CHECKED_HOURS = 3
 _DAYTIME = range(7, 19)
 
 
-def calibrate_roads(
-    run: Run, travel: dict[str, Any], log: dict[str, Any] | None, side: DrivingSide
-) -> Outcome:
-    """`log` holds the `table` of trips, its `minutes_field` and its `start_field`."""
-    options = TravelOptions(**travel["options"])
+def calibrateroads(run: Run, request: CalibrateRoadsRequest) -> Outcome:
+    """Give the roads the default model, fit it to any trips, and check the fit."""
+    options = request.travel
     run.phase("Reading the roads", 15, 25)
-    roads = read_roads(run, travel["network"], options, side)
+    roads = read_roads(run, options.roads, options, request.driving_side)
     plain = options_for_output(options)
-    if log is None:
+    if request.trips is None:
         build_network(run, as_written(roads, roads.model), plain, [])
         return present(run, roads, roads.model, None)
 
-    trips = read_trips(run, usual_start=[*options.scenario_times, np.nan][0], **log)
+    trips = read_trips(
+        run,
+        table=request.trips,
+        minutes_field=request.field_of_minutes,
+        start_field=request.start_field,
+        usual_start=[*options.scenario_times, np.nan][0],
+    )
     ends = line_ends(trips.table, "Draw each trip from its start to its end.")
     run.phase("Routing the trips", 25, 35)
     trial = with_start_delay(roads.model)

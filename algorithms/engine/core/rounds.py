@@ -8,7 +8,7 @@ from typing import Any
 from ...threads import Task
 
 
-def in_tandem(
+def search_in_rounds(
     advance: Callable[[int], object],
     wander: Callable[[int], object],
     searches: tuple[Any, Any],

@@ -9,8 +9,6 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..costs.base import Costs
 
-AUTOMATIC, GREEDY, SWAP, PROGRAM = range(4)
-
 
 @dataclass(frozen=True)
 class Problem:

@@ -10,7 +10,7 @@ from ...memory import require_memory
 from ..core.arrays import Ints
 from ..core.effort import Effort
 from ..core.highs import BYTES_A_COEFFICIENT
-from ..core.rounds import in_tandem
+from ..core.rounds import search_in_rounds
 from ..location import problem as siting
 from ..location.covering.set_cover import solve_set_cover
 from ..location.problem import Solution
@@ -88,7 +88,7 @@ def _prove(search: FlowSearch, effort: Effort) -> float:
     """Branch on one core and shake on another, in rounds of equal work. Returns the bound."""
     needs, tree = search.needs, FlowTree(search, effort)
     helper = FlowSearch(needs, search.budget / (1 + 1e-9), effort.deadline, effort.seed + 1)
-    for _ in in_tandem(
+    for _ in search_in_rounds(
         tree.advance,
         lambda work: helper.wander(work // 4),
         (search, helper),

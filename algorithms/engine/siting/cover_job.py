@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...requests.sites import SiteMethod
 from ...tables import Column, Outcome
 from ..core.arrays import Ints
 from ..core.effort import Effort
@@ -18,7 +19,7 @@ from ..location.center.solve import solve_center
 from ..location.covering.maximal import solve_coverage
 from ..location.covering.set_cover import solve_set_cover
 from ..location.covering.sets import CoverSets, reaches
-from ..location.problem import GREEDY, Solution
+from ..location.problem import Solution
 from .check import Allocation, allocate, allocate_today, inclusive
 from .inputs.layers import read_demand_weights, read_site_costs, read_study
 from .outputs.layers import warn_of_islands
@@ -86,7 +87,7 @@ def max_coverage(
         answer += f", against {percent(today.served_weight, weights.sum())} today"
     tables, sections = show_curve(planner, plans, count, "Weight covered")
     order = []
-    if isinstance(planner, CoveragePlanner) and goal.method == GREEDY:
+    if isinstance(planner, CoveragePlanner) and goal.method == SiteMethod.GREEDY:
         order = planner.build_order(plan.sites)
     findings = Findings(
         "Sites that cover the most demand",

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...requests.sites import SiteMethod
 from ...tables import Column, Outcome
 from ..core.arrays import Ints
 from ..core.effort import Effort
 from ..core.run import Run
 from ..core.words import number
-from ..location.problem import GREEDY, Problem
+from ..location.problem import Problem
 from .check import Allocation, inclusive
 from .inputs.layers import Study, read_demand_weights, read_site_costs, read_study
 from .outputs.layers import warn_of_islands
@@ -54,7 +55,7 @@ def pmedian(
         allocation,
         today,
         problem.cutoff,
-        _build_order(study, problem, plan.sites) if goal.method == GREEDY else [],
+        _build_order(study, problem, plan.sites) if goal.method == SiteMethod.GREEDY else [],
         sections,
         tables,
         {"GAIN": _gain(today, allocation) if today else None},

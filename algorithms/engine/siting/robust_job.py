@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.sites import SiteMethod
 from ...tables import Outcome
 from ..core.arrays import FloatGrid, Floats, Ints
 from ..core.effort import Effort
 from ..core.grade import Grade
 from ..core.run import Run
 from ..location.median.solve import solve_median
-from ..location.problem import AUTOMATIC, Problem, Solution
+from ..location.problem import Problem, Solution
 from ..location.robust import solve as robust
 from ..location.robust.solve import WORST_REGRET, WORST_RELATIVE_REGRET, Criterion
 from ..location.uncapacitated.search import descend
@@ -53,7 +54,9 @@ def robust_pmedian(
     lists, common, doubt = _settle_who_is_served(lists, effort, complete=complete)
 
     own = [
-        solve_median(each, AUTOMATIC, effort.share(0.5 / (len(lists) - done)).exact(), *common)
+        solve_median(
+            each, SiteMethod.AUTOMATIC, effort.share(0.5 / (len(lists) - done)).exact(), *common
+        )
         for done, each in enumerate(lists)
     ]
     plans = [solution.sites for solution in own]

@@ -59,7 +59,7 @@ def read_roads(run: Run, layer: Table, options: TravelOptions, side: DrivingSide
     steps = ground.distance(lines.xy[:-1], lines.xy[1:]) * (np.diff(owners(lines.starts)) == 0)
     length = sums(lines.row[owners(lines.starts)[1:]], steps, len(table))
     timing = read_timing(
-        run, table, replace(options, cost_fields=()), _field(options), length, usage
+        run, table, replace(options, cost_field=""), _field(options), length, usage
     )
     travel_mode = _likely_mode(timing.speeds) if own_mode is None else own_mode
     travel_mode = travel_mode if usage.mode is None else usage.mode

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....requests.travel import TravelOptions
+from ....requests.travel import Strategy, TravelOptions
 from ....road_fields import TIME_BASIS
 from ....tables import Column, Outcome, ResultTable, Rows, Table
 from ...core.arrays import Floats
@@ -55,7 +55,7 @@ def present(run: Run, roads: Roads, model: TravelModel, found: Calibration | Non
     is_refused = found is not None and not found.is_better
     columns = [] if is_refused else _model_columns(roads, model)
     written = roads.table if is_refused else as_written(roads, model)
-    plain = TravelOptions(fastest=True)
+    plain = TravelOptions(strategy=Strategy.FASTEST)
     run.state_basis(network_basis(recognise(Run(), written, plain), plain))
     answer = _answer(roads, found)
     run.warn(answer) if is_refused else run.log(answer)

@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from ....requests.travel import DrivingSide
 from ...core.arrays import SmallInts
 from ...core.compiling import lean_kernel
 from ..problem import BOX, CUT_EDGES, DISTANCE
@@ -77,7 +76,7 @@ def _choose_branch(state: State, size: int, first: int, second: int) -> tuple[in
 
 @lean_kernel
 def _side_energy(
-    state: State, members: SmallInts, side: DrivingSide
+    state: State, members: SmallInts, side: int
 ) -> tuple[float, int, float, float, int]:
     """For the members marked with this side: box and border energy, twice the edges cut between
     the members, moved load, distance and centre."""

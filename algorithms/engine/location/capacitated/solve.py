@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....memory import fits_in_memory, require_memory
+from ....requests.sites import SiteMethod
 from ...core.arrays import Flags
 from ...core.effort import Effort
 from ...core.words import count as counted
-from ..problem import PROGRAM, SWAP
 from ..uncapacitated.lists import Model
 from ..uncapacitated.swap import SwapSearch
 from .bound import KnapsackBound, first_of
@@ -116,30 +116,30 @@ class _Search:
 
 
 def solve_with_capacities(
-    model: CapacityModel, count: int | None, method: int, effort: Effort
+    model: CapacityModel, count: int | None, method: SiteMethod, effort: Effort
 ) -> Packed:
     """Serve the most weight within the capacities, and then, unless covering, minimise cost."""
     entries = len(model.lists.costs)
-    if method == PROGRAM:
+    if method == SiteMethod.PROGRAM:
         require_memory(
             program_size(entries),
             f"The integer program for {counted(entries, 'pair')}",
             "Use the automatic method.",
         )
     search = _Search(model, count, effort)
-    if method != PROGRAM:
-        can_prove = method != SWAP and entries <= 20 * _LARGEST_PROGRAM
+    if method != SiteMethod.PROGRAM:
+        can_prove = method != SiteMethod.SWAP and entries <= 20 * _LARGEST_PROGRAM
         search.run(effort.share(0.5) if can_prove else effort)
     best, serves_most = search.best, True
     if model.must_serve and model.score(best)[0] > 0:
         best, serves_most = _serve_more(model, count, best, effort.share(0.6))
-    if method == SWAP:
+    if method == SiteMethod.SWAP:
         return Packed(best, None, serves_most)
 
     left_out, cost = model.score(best)
     value, use = cost if model.must_serve else left_out, np.ones(entries, dtype=bool)
     bound = 0.0
-    if method != PROGRAM and not (model.must_serve and left_out):
+    if method != SiteMethod.PROGRAM and not (model.must_serve and left_out):
         bound = min(max(search.relaxation.bound, 0.0), value)
         if search.is_close():
             return Packed(best, bound, serves_most)
@@ -149,7 +149,7 @@ def solve_with_capacities(
         effort = replace(
             effort, gap=effort.gap * min((model.weights.sum() - value) / (value or 1), 1)
         )
-    if method == PROGRAM or (
+    if method == SiteMethod.PROGRAM or (
         use.sum() <= _LARGEST_PROGRAM and fits_in_memory(program_size(use.sum()))
     ):
         best, proven = improve_by_program(model, count, use, best, effort)

@@ -12,12 +12,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ....memory import TooLargeError, require_memory
+from ....requests.sites import SiteMethod
 from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.effort import Effort
 from ...core.words import count
 from ..covering.set_cover import cheapest_cover
 from ..median.solve import solve_median
-from ..problem import AUTOMATIC, Problem, Solution, fill_up
+from ..problem import Problem, Solution, fill_up
 from ..uncapacitated.shortlists import Shortlists
 
 _SMALL = 4_000_000
@@ -172,7 +173,7 @@ def _least_total(problem: Problem, effort: Effort, start: Ints) -> Ints:
     except TooLargeError:
         effort.run.note("Too little memory to look for less total cost among plans of this radius.")
         return start
-    tied = solve_median(lists, AUTOMATIC, effort, start)
+    tied = solve_median(lists, SiteMethod.AUTOMATIC, effort, start)
     if np.isinf(problem.costs_with(tied.sites)).any():
         return start
     total = problem.score(tied.sites)[1]

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
+from ....requests.sites import SiteMethod
 from ...core.arrays import Flags, Ints
 from ...core.effort import Effort
 from ...core.highs import Program, solve_program
-from ..problem import GREEDY, PROGRAM, SWAP, Solution, fill_up
+from ..problem import Solution, fill_up
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model
 from ..uncapacitated.search import improve_and_prove, shake_until_idle
@@ -20,16 +21,16 @@ from .sets import CoverSets, as_lists
 
 
 def solve_coverage(
-    sets: CoverSets, count: int, method: int, effort: Effort, already: float = 0.0
+    sets: CoverSets, count: int, method: SiteMethod, effort: Effort, already: float = 0.0
 ) -> Solution:
     """Solve by one of the four methods. `already` is the weight that existing sites cover."""
-    if method not in (GREEDY, SWAP, PROGRAM):
+    if method not in (SiteMethod.GREEDY, SiteMethod.SWAP, SiteMethod.PROGRAM):
         return cover_most(sets, count, effort, already)
     search = _search(sets, count, effort, already)
     sites = search.greedy_sites()
-    if method == GREEDY:
+    if method == SiteMethod.GREEDY:
         return Solution(sites)
-    if method == PROGRAM:
+    if method == SiteMethod.PROGRAM:
         return _by_program(sets, count, effort, already, sites)
     search.polish(sites)
     for _ in shake_until_idle(search, effort):

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from ....requests.sites import SiteMethod
 from ...core.arrays import Floats, Ints
 from ...core.effort import Effort
 from ...core.highs import Program, solve_program
-from ...core.rounds import in_tandem
-from ..problem import GREEDY, PROGRAM, SWAP, Solution
+from ...core.rounds import search_in_rounds
+from ..problem import Solution
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model
 from .cover_kernels import search_covers
@@ -64,15 +65,17 @@ class CoverSearch:
         self.offer(found)
 
 
-def solve_set_cover(members: csr_array, costs: Floats, method: int, effort: Effort) -> Solution:
+def solve_set_cover(
+    members: csr_array, costs: Floats, method: SiteMethod, effort: Effort
+) -> Solution:
     """Solve by one of the four methods."""
     if not members.shape[0]:
         return Solution(_NOTHING, 0.0)
-    if method == GREEDY:
+    if method == SiteMethod.GREEDY:
         return Solution(_without_spares(members, costs, greedy_cover(members, costs)))
-    if method == SWAP:
+    if method == SiteMethod.SWAP:
         return Solution(_without_spares(members, costs, search_only(members, costs, effort)))
-    if method == PROGRAM:
+    if method == SiteMethod.PROGRAM:
         cover = cover_by_program(members, costs, effort, greedy_cover(members, costs))
     else:
         cover = cheapest_cover(members, costs, effort)
@@ -174,7 +177,7 @@ def _solve_core(
     def wander(work: int) -> None:
         helper.wander(work // 2, goal)
 
-    for _ in in_tandem(
+    for _ in search_in_rounds(
         tree.advance,
         wander,
         (search, helper),

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ....memory import fits_in_memory
+from ....requests.sites import SiteMethod
 from ...core.arrays import Ints
 from ...core.effort import Effort
-from ..problem import AUTOMATIC, GREEDY, PROGRAM, SWAP, Problem, Solution
+from ..problem import Problem, Solution
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model
 from ..uncapacitated.search import descend, search_and_prove, swap_only
@@ -17,22 +18,24 @@ from ..uncapacitated.shortlists import Shortlists
 from ..uncapacitated.swap import SwapSearch
 
 
-def needs_complete_lists(method: int) -> bool:
+def needs_complete_lists(method: SiteMethod) -> bool:
     """Greedy's first site and the textbook program both look at every pair."""
-    return method in (GREEDY, PROGRAM)
+    return method in (SiteMethod.GREEDY, SiteMethod.PROGRAM)
 
 
-def solve_median(shortlists: Shortlists, method: int, effort: Effort, *starts: Ints) -> Solution:
+def solve_median(
+    shortlists: Shortlists, method: SiteMethod, effort: Effort, *starts: Ints
+) -> Solution:
     """Solve by one of the four methods. Greedy gives its sites in the order of building."""
     problem = shortlists.problem
-    if method == SWAP:
+    if method == SiteMethod.SWAP:
         return swap_only(shortlists, effort, *starts)
-    if method == AUTOMATIC:
+    if method == SiteMethod.AUTOMATIC:
         solution = _automatic(shortlists, effort, *starts)
     else:
         model = Model.single(shortlists.lists, problem.site_costs, problem.count)
         solution = Solution(SwapSearch(model, effort.deadline, effort.seed).greedy_sites())
-        if method == GREEDY:
+        if method == SiteMethod.GREEDY:
             return solution
         from .textbook import solve_textbook  # PuLP and HiGHS are slow to import
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.effort import Effort
-from ...core.rounds import in_tandem
+from ...core.rounds import search_in_rounds
 from ..problem import Solution
 from .branching import Tree
 from .lists import Model
@@ -32,7 +32,7 @@ def improve_and_prove(
     which suits HiGHS's cuts better. So `program`, which returns a bound, is then given one turn.
     """
     helper = search.twin()
-    for _ in in_tandem(
+    for _ in search_in_rounds(
         tree.advance,
         lambda work: helper.wander(work // 2),
         (search, helper),
