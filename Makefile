@@ -6,7 +6,7 @@ CACHE ?= $(CURDIR)/.cache
 TOOLS := $(CACHE)/tools
 PROFILE := $(CACHE)/qgis
 PLUGINS := $(PROFILE)/profiles/default/python/plugins
-PRODUCT := metadata.txt __init__.py plugin.py algorithms ui resources
+PRODUCT := metadata.txt __init__.py plugin.py api.py algorithms ui resources
 DIST ?= dist
 VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
@@ -39,12 +39,12 @@ demo: runtime
 
 test: test-engine test-qgis
 
-# The engine's tests run on the runtime's packages, which must never meet QGIS's.
+# The tests of the engine and the API run on the runtime's packages, which must never meet QGIS's.
 test-engine: runtime $(TOOLS)/installed
-	$(IN_RUNTIME) -m pytest tests/engine -n 2 $(ARGS)
+	$(IN_RUNTIME) -m pytest tests/engine tests/api -n 2 $(ARGS)
 
 test-qgis: runtime $(TOOLS)/installed
-	$(IN_QGIS) -m pytest tests --ignore tests/engine -n 2 $(ARGS)
+	$(IN_QGIS) -m pytest tests --ignore tests/engine --ignore tests/api -n 2 $(ARGS)
 
 test-debian13:
 	$(SUDO) .ci/debian13 make test ARGS='$(ARGS)'
@@ -61,8 +61,9 @@ lint: runtime $(TOOLS)/installed
 bench: runtime $(CACHE)/peers/installed
 	ALLOCUS_PEERS=$(CACHE)/peers $(IN_QGIS) -m allocus.benchmarks $(ARGS)
 
-docs: runtime
+docs: runtime $(TOOLS)/installed
 	$(IN_QGIS) -m allocus.tests.support.reference docs/reference.md
+	$(IN_RUNTIME) -m allocus.tests.support.api_stub | $(TOOLS)/bin/ruff format --stdin-filename api.pyi >api.pyi
 
 translation: runtime
 	mkdir -p $(DIST) && $(IN_QGIS) -m allocus.tests.support.phrases $(DIST)/allocus.ts

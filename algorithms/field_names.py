@@ -49,6 +49,16 @@ def first_named(fields: Iterable[str], names: Iterable[str]) -> str:
     return ""
 
 
+def alike_name(fields: Iterable[str], name: str) -> str:
+    """Find the only field that is `name` but for letter case, spaces and underscores, or ''."""
+
+    def key(text: str) -> str:
+        return re.sub(r"[\s_]+", "", text).casefold()
+
+    alike = [field for field in fields if name and key(field) == key(name)]
+    return alike[0] if len(alike) == 1 else ""
+
+
 def unit_in_name(name: str, units: Iterable[str] | Mapping[str, float]) -> str:
     """The one of these units that a field's name states, or ''."""
     words = words_of(name)

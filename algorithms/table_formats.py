@@ -1,10 +1,10 @@
-"""What other tools call the fields of their cost tables. Both processes use this."""
+"""What other tools call the fields of their tables. Both processes use this."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .field_names import MINUTES_IN, first_named, unit_in_name
+from .field_names import MINUTES_IN, first_named, unit_in_name, words_of
 
 # Allocus and QNEAT3, r5r and ORS Tools, QGIS's distance matrix, pgRouting; and plain words. Letter
 # case and underscores do not count, so the first are ArcGIS's OriginID and DestinationID too.
@@ -15,6 +15,10 @@ END_PAIRS = (
 )
 _COSTS = ("cost", "total_cost", "agg_cost", "travel_time_p50", "travel_time")
 _VAGUE_COSTS = ("total_travel_time", "total_time", "duration", "time")
+_LONGITUDES = ("longitude", "lon", "lng", "long", "longitud")
+_LATITUDES = ("latitude", "lat", "latitud")
+_EASTINGS = ("x", "easting", "x_coord", "point_x", "coord_x")
+_NORTHINGS = ("y", "northing", "y_coord", "point_y", "coord_y")
 
 
 def end_fields(fields: Iterable[str]) -> list[str]:
@@ -32,3 +36,18 @@ def cost_field(others: Iterable[str], *, by_time: bool) -> str:
     distances = [name for name in others if unit_in_name(name, ["distance"])]
     ranked = [first_named(others, _COSTS), *(times + distances if by_time else distances + times)]
     return next(filter(None, ranked), others[0] if len(others) == 1 else "")
+
+
+def degree_fields(fields: list[str]) -> tuple[str, str]:
+    """Find the fields of longitude and latitude. A missing one is an empty string."""
+
+    def find(names: tuple[str, ...]) -> str:
+        having = [field for field in fields if set(words_of(field)) & set(names)]
+        return first_named(fields, names) or (having[0] if len(having) == 1 else "")
+
+    return find(_LONGITUDES), find(_LATITUDES)
+
+
+def plane_fields(fields: list[str]) -> tuple[str, str]:
+    """Find the fields of x and y, whose CRS is not known. A missing one is an empty string."""
+    return first_named(fields, _EASTINGS), first_named(fields, _NORTHINGS)

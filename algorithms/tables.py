@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+# The sides of areas are cut to this length. An outline of more such sides than the second comes of
+# a wrong CRS, or of a jump at 180 degrees, and is left whole.
+LONGEST_SIDE_METRES, MOST_SIDES = 1000, 20_000
 
 
 class Geometry(IntEnum):
@@ -119,3 +124,8 @@ class Outcome:
     values: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, ResultTable] = field(default_factory=dict)
     report: str = ""
+
+    def figure(self, name: str) -> Any:
+        """Give one of the values. It is None if it is absent, or is no finite number."""
+        value = self.values.get(name)
+        return None if isinstance(value, float) and not math.isfinite(value) else value

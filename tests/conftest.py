@@ -28,7 +28,7 @@ def warm_server():
 def workers(request, monkeypatch):
     """Give a test warm workers, or else end those that it leaves, so that they fail no other."""
     parts = request.path.relative_to(Path(__file__).parent).parts
-    if sys.platform != "linux" or parts[0] == "engine":
+    if sys.platform != "linux" or parts[0] in ("engine", "api"):
         yield
         return
     from allocus.algorithms.worker import runtime
@@ -59,3 +59,30 @@ def example(tmp_path_factory):
         "OUTPUT"
     ]
     return {name: f"{path}|layername={name}" for name in (*TOWN_STYLES, *REGION_STYLES)}
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """A loopback server, and a user folder that shares the runtime but has its own downloads."""
+    from allocus.algorithms.installation import user_folder
+    from allocus.tests.support.osm_samples import Server
+
+    for folder in user_folder().iterdir():
+        if folder.name != "downloads":
+            (tmp_path / folder.name).symlink_to(folder)
+    monkeypatch.setenv("ALLOCUS_HOME", str(tmp_path))
+    with Server() as started:
+        yield started
+        started.shutdown()
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """The folder for temporary files, which must end as empty as it began."""
+    from allocus.tests.support.processes import children
+
+    folder = tmp_path / "scratch"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    yield folder
+    assert (children(), list(folder.iterdir())) == ([], [])

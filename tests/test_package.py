@@ -9,8 +9,10 @@ import zipfile
 from pathlib import PurePosixPath
 
 import pytest
+from packaging.requirements import Requirement
 
 from allocus.algorithms.installation import PLUGIN_FOLDER
+from allocus.algorithms.worker.runtime import REQUIREMENTS
 from allocus.tests.support.manual import code_blocks
 from allocus.tests.support.outside import User, make_zip
 
@@ -79,3 +81,15 @@ def test_a_standalone_script_runs_after_pip_install(tmp_path):
     user = User(tmp_path, PYTHONPATH=str(tmp_path / "packages"))
     assert user.run(sys.executable, "-c", script).split()[0] == "optimal"
     assert (tmp_path / "sites.gpkg").exists()
+
+
+def test_the_api_extra_names_every_package_that_is_imported_at_its_tested_version():
+    import tomllib
+
+    project = tomllib.loads((PLUGIN_FOLDER / "pyproject.toml").read_text(encoding="utf-8"))
+    extra = [*map(Requirement, project["project"]["optional-dependencies"]["api"])]
+    pinned = dict(re.findall(r"^(\S+)==(\S+)", REQUIREMENTS.read_text(), re.MULTILINE))
+    assert [each.name for each in extra if pinned[each.name] not in each.specifier] == []
+    sources = (path.read_text("utf-8") for path in (PLUGIN_FOLDER / "algorithms").rglob("*.py"))
+    imported = set(re.findall(r"^ *(?:import|from) (\w+)", "\n".join(sources), re.MULTILINE))
+    assert imported & pinned.keys() == {each.name for each in extra}

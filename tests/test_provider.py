@@ -1,10 +1,9 @@
-import ast
-
 import pytest
 from qgis.core import QgsProcessingContext
 
-from allocus.algorithms.installation import PLUGIN_FOLDER
+from allocus.algorithms.requests.parameters import parameters_of
 from allocus.tests.support.qgis_session import algorithm, all_tools
+from allocus.tests.support.requests import REQUESTS
 from allocus.tests.support.village import Village
 
 TOOLS = all_tools()
@@ -53,22 +52,11 @@ def test_mistakes_are_caught_before_the_run(tool, mistake, words):
     assert words in message
 
 
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("engine", {"qgis", "processing", "toolbox", "worker", "ui"}),
-        ("worker", {"qgis", "processing", "toolbox", "layers", "ui"}),
-        ("layers", {"engine", "toolbox", "worker"}),
-        ("toolbox", {"engine"}),
-    ],
-)
-def test_imports_point_one_way(folder, forbidden):
-    imported = set()
-    for path in (PLUGIN_FOLDER / "algorithms" / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                imported.add((node.module or "").split(".")[0])
-            elif isinstance(node, ast.Import):
-                imported.update(alias.name.split(".")[0] for alias in node.names)
-    assert imported
-    assert not imported & forbidden
+@pytest.mark.parametrize("tool", REQUESTS)
+def test_a_form_has_all_of_its_request_and_no_more(tool):
+    request, form = REQUESTS[tool], algorithm(tool)
+    shown = {each.name() for each in form.parameterDefinitions()}
+    assert shown - {"OUTPUT", "SHOW"} == set(parameters_of(request))
+    assert {each.name() for each in form.outputDefinitions()} - shown - {"RUNTIME"} == set(
+        request.figures
+    )

@@ -15,13 +15,8 @@ from qgis.core import (
 )
 
 from ..errors import AllocusError
-from ..field_names import first_named, words_of
+from ..table_formats import degree_fields, plane_fields
 from .compat import plain
-
-_LONGITUDES = ("longitude", "lon", "lng", "long", "longitud")
-_LATITUDES = ("latitude", "lat", "latitud")
-_EASTINGS = ("x", "easting", "x_coord", "point_x", "coord_x")
-_NORTHINGS = ("y", "northing", "y_coord", "point_y", "coord_y")
 
 
 def locate_rows(
@@ -29,9 +24,9 @@ def locate_rows(
 ) -> QgsVectorLayer | None:
     """The rows as points at their longitude and latitude, or None if they have no such fields."""
     fields = source.fields().names()
-    east, north = _degrees_field(fields, _LONGITUDES), _degrees_field(fields, _LATITUDES)
+    east, north = degree_fields(fields)
     if not (east and north):
-        east, north = first_named(fields, _EASTINGS), first_named(fields, _NORTHINGS)
+        east, north = plane_fields(fields)
         if east and north:
             raise _not_degrees(name, east, north)
         return None
@@ -48,12 +43,6 @@ def locate_rows(
     points.dataProvider().addFeatures(features)
     feedback.pushInfo(f"Layer '{name}': its points come from '{east}' and '{north}', in WGS 84.")
     return points
-
-
-def _degrees_field(fields: list[str], names: tuple[str, ...]) -> str:
-    """The field with such a name, or the only one that has it as a word."""
-    having = [field for field in fields if set(words_of(field)) & set(names)]
-    return first_named(fields, names) or (having[0] if len(having) == 1 else "")
 
 
 def _number(value: Any) -> float:

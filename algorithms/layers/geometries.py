@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 
+from ..tables import MOST_SIDES
 from .compat import WkbType
 from .frames import Reprojection
 
@@ -42,7 +43,6 @@ def as_wkb(geometry: QgsGeometry, reproject: Reprojection, longest_side: float) 
         return b""
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
         geometry = QgsGeometry(geometry.constGet().segmentize())
-    # A side of thousands of kilometres comes of a wrong CRS, or of a jump at 180 degrees.
-    if longest_side and longest_side < geometry.length() < 20_000 * longest_side:
+    if longest_side and longest_side < geometry.length() < MOST_SIDES * longest_side:
         geometry = geometry.densifyByDistance(longest_side)
     return reproject(geometry).asWkb().data()

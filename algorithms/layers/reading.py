@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -24,8 +23,9 @@ from qgis.core import (
 )
 
 from ..errors import LOST_LETTER, WRONG_ENCODING, AllocusError, CancelledError
+from ..field_names import alike_name
 from ..memory import require_memory
-from ..tables import Geometry, Table
+from ..tables import LONGEST_SIDE_METRES, Geometry, Table
 from .bulk import read_in_bulk
 from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
 from .coordinates import locate_rows
@@ -36,7 +36,6 @@ from .sheets import Sheet, is_sheet
 
 # For each Geometry, the most features, and the bytes that one takes in the two processes.
 LIMITS = ((50_000_000, 400), (5_000_000, 1500), (10_000_000, 3000), (1_000_000, 12_000))
-_LONGEST_SIDE_METRES = 1000
 _BATCH = 10_000
 _STRAIGHT_LINES = (WkbType.LineString, WkbType.MultiLineString)
 _Converter = Callable[[QgsGeometry], Any]
@@ -212,15 +211,15 @@ class Reader:
         if geometry == Geometry.POINTS:
             return partial(as_coordinates, reproject=reproject)
         is_cut = geometry == Geometry.AREAS and not is_planar(crs)
-        longest = _LONGEST_SIDE_METRES / metres_per_unit(crs) if is_cut else 0.0
+        longest = LONGEST_SIDE_METRES / metres_per_unit(crs) if is_cut else 0.0
         return partial(as_wkb, reproject=reproject, longest_side=longest)
 
     def _position(self, name: str) -> int:
         fields = self.source.fields()
         index = int(fields.lookupField(name))
-        wanted, *own = (re.sub(r"[\s_]+", "", each).casefold() for each in (name, *fields.names()))
-        if index < 0 and own.count(wanted) == 1:
-            return own.index(wanted)
+        alike = alike_name(fields.names(), name)
+        if index < 0 and alike:
+            return int(fields.indexFromName(alike))
         return self._sheet.position(name) if index < 0 and self._sheet else index
 
     def _index(self, name: str) -> int:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import math
 import sys
 from collections.abc import Iterator, Sequence
@@ -151,7 +150,6 @@ def group(
     return _declare(options, is_group=True, omit=omit, require=require, single=single)
 
 
-@functools.cache
 def parameters_of(options: type) -> dict[str, Parameter]:
     """List the parameters of a request or a group by name, in the order of its fields."""
     return {each.name: each for each in _list_parameters(options)}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -44,10 +43,7 @@ def check_outputs(call: Call) -> None:
 
 def write_outcome(call: Call, outcome: Outcome) -> dict[str, Any]:
     """Write the outputs that were asked for, and give the algorithm's results."""
-    results = {
-        name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in outcome.values.items()
-    }
+    results = {name: outcome.figure(name) for name in outcome.values}
     crs = _crs(call)
     for done, (name, table) in enumerate(outcome.tables.items()):
         if name != "OUTPUT" and not call.has(name):

@@ -62,8 +62,16 @@ class Worker:
             self._scratch.cleanup()
 
     def run(self, request: Request, feedback: Feedback, warnings: Sequence[str] = ()) -> Outcome:
-        """Hand over the request and the warnings so far, and wait for its outcome."""
+        """Hand over the request and the warnings so far, and wait for the outcome."""
+        self.submit(request, warnings)
+        return self.outcome(feedback)
+
+    def submit(self, request: Request, warnings: Sequence[str] = ()) -> None:
+        """Hand over the request, without waiting."""
         self._in_background(self._send, {"request": request, "warnings": [*warnings]})
+
+    def outcome(self, feedback: Feedback) -> Outcome:
+        """Relay the job's messages until it ends."""
         relays: dict[str, Callable[[Any], None]] = {
             "progress": feedback.setProgress,
             "phase": feedback.setProgressText,

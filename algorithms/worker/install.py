@@ -45,8 +45,11 @@ def install(runtime: Runtime, feedback: Feedback, proxies: Mapping[str, str]) ->
 def compile_kernels(runtime: Runtime, feedback: Feedback) -> None:
     """Compile what is not compiled yet, which also shows that every package imports."""
     stamp = runtime.compiled_stamp
-    with runtime.start(SetupRequest) as worker:
-        worker.run(SetupRequest(), feedback)
+    # Compiling holds Python's lock, so a second core takes a second process.
+    with runtime.start(SetupRequest) as first, runtime.start(SetupRequest) as second:
+        second.submit(SetupRequest(is_second_half=True))
+        first.run(SetupRequest(), feedback)
+        second.outcome(feedback)
     stamp.parent.mkdir(parents=True, exist_ok=True)
     stamp.touch()
 

@@ -8,12 +8,14 @@ import shapely
 
 from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.costs.travel import read_travel
-from allocus.algorithms.engine.osm.job import import_roads
+from allocus.algorithms.engine.osm.job import importroads
+from allocus.algorithms.requests.osm import ImportRoadsRequest
+from allocus.algorithms.requests.travel import DrivingSide, Mode, Strategy, TravelOptions
 from allocus.algorithms.tables import Table
 from allocus.tests.support.osm_samples import osm_xml
 
 METRES_A_DEGREE = np.array([111_319.49, 110_574.27])
-DRIVE, BIKE, WALK = range(3)
+DRIVE, BIKE, WALK = Mode
 
 
 def degrees(metres):
@@ -59,12 +61,13 @@ def imported(nodes, ways, relations=None, mode=DRIVE, side=0, run=None):
     }
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "roads.osm")).write_bytes(osm_xml(nodes, ways, relations))
-        return as_input(import_roads(run or Run(), str(path), mode, side).tables["OUTPUT"])
+        request = ImportRoadsRequest(Mode(mode), DrivingSide(side), str(path))
+        return as_input(importroads(run or Run(), request).tables["OUTPUT"])
 
 
-def travel(roads, places, run=None, **options):
-    table = place_table(places)
-    return read_travel(run or Run(), {"network": roads, "options": options}, table, [table])
+def travel(roads, places, run=None, fastest=False, **options):
+    table, options = place_table(places), TravelOptions(roads, Strategy(fastest), **options)
+    return read_travel(run or Run(), options, table, [table])
 
 
 def km(roads, places, run=None, **options):

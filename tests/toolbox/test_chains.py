@@ -8,8 +8,7 @@ from qgis.core import (
 )
 
 from allocus.algorithms.installation import RESOURCES
-from allocus.algorithms.toolbox import downloadroads
-from allocus.tests.support.osm_samples import NODES, Server
+from allocus.tests.support.osm_samples import NODES
 from allocus.tests.support.processes import children
 from allocus.tests.support.qgis_session import (
     Background,
@@ -32,16 +31,16 @@ def test_the_designer_finds_each_file_valid(path):
     assert model.validate() == (True, [])
 
 
-def test_roads_to_sites(tmp_path, monkeypatch):
-    monkeypatch.setattr(downloadroads, "user_folder", lambda: tmp_path)
+def test_roads_to_sites(server):
     demand = points([NODES[1], NODES[2], NODES[3]], "EPSG:4326", people=[1, 1, 5])
-    with Server() as server:
-        place = {"PLACE": "Sampleton", "OVERPASS_URL": server.url, "NOMINATIM_URL": server.url}
-        results = run("roadstosites", **place, DEMAND=demand, WEIGHT_FIELD="people", P=1)
-        server.shutdown()
+    place = {"PLACE": "Sampleton", "OVERPASS_URL": server.url, "NOMINATIM_URL": server.url}
+    results = run("roadstosites", **place, DEMAND=demand, WEIGHT_FIELD="people", P=1)
     assert column(results["sites:Sites"], "people") == [5]
-    # Two blocks of 157.7 m at 30 mph.
-    assert max(column(results["sites:Assigned demand"], "cost")) == pytest.approx(0.392, abs=1e-3)
+    # Two blocks of 157.7 m take 0.392 min at their limit of 30 mph, which is no pace.
+    assert 0.392 < max(column(results["sites:Assigned demand"], "cost")) < 0.5
+    table = run("costmatrix", ORIGINS=demand, NETWORK=results["roads:Roads"], STRATEGY=1)["OUTPUT"]
+    to_site = [row["cost"] for row in rows(table) if row["destination_id"] == 3]
+    assert column(results["sites:Assigned demand"], "cost") == pytest.approx(to_site)
 
 
 def test_places_to_stations_equals_its_steps_and_runs_off_the_main_thread(example):

@@ -1,24 +1,11 @@
 import pytest
 from qgis.core import QgsProcessingException, QgsSettings
 
-from allocus.algorithms.installation import user_folder
-from allocus.tests.support.osm_samples import Server, harbour_town, osm_xml, overpass_json
+from allocus.tests.support.osm_samples import harbour_town, osm_xml, overpass_json
 from allocus.tests.support.qgis_session import Background, layer, reprojected, rows, run
 
 EXTENT = "6.999,7.005,44.999,45.004 [EPSG:4326]"
 SOON = {"Retry-After": "1"}
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    """A loopback server, and a user folder that shares the runtime but has its own downloads."""
-    for folder in user_folder().iterdir():
-        if folder.name != "downloads":
-            (tmp_path / folder.name).symlink_to(folder)
-    monkeypatch.setenv("ALLOCUS_HOME", str(tmp_path))
-    with Server() as started:
-        yield started
-        started.shutdown()
 
 
 def download(server, **parameters):

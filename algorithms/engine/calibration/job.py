@@ -20,7 +20,7 @@ from ..network.traffic import Profile, Traffic
 from .check import confirm_times, times_on_layer
 from .inputs.roads import read_roads
 from .inputs.trips import Trips, read_trips, screen_trips
-from .outputs.layers import as_written, options_for_output, present
+from .outputs.layers import as_written, make_outcome, options_for_output
 from .outputs.report import Calibration
 from .problem import STARTS, Factors, median_error, with_start_delay
 from .solve import fit_and_validate
@@ -41,7 +41,7 @@ def calibrateroads(run: Run, request: CalibrateRoadsRequest) -> Outcome:
     plain = options_for_output(options)
     if request.trips is None:
         build_network(run, as_written(roads, roads.model), plain, [])
-        return present(run, roads, roads.model, None)
+        return make_outcome(run, roads, roads.model, None)
 
     trips = read_trips(
         run,
@@ -83,7 +83,7 @@ def calibrateroads(run: Run, request: CalibrateRoadsRequest) -> Outcome:
     confirm_times(router.predict(sample, fit.factors), rescored)
     if np.isnan(trips.start).all():
         model = _relative_to_daytime(model)
-    return present(run, roads, model, Calibration(trips, fit, before, *errors))
+    return make_outcome(run, roads, model, Calibration(trips, fit, before, *errors))
 
 
 def _unplaced(reasons: dict[int, str], size: int) -> dict[int, str]:

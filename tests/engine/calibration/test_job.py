@@ -30,7 +30,7 @@ def town():
 def trip_log(roads, size, noise=0.05, rush=1.0, seed=0):
     """Trips at 03:00 and 08:30 that take the times of `roads`, the later ones times `rush`."""
     chance = np.random.default_rng(seed)
-    night, morning = (km(roads, PLACES, fastest=True, times_of_day=[time]) for time in (180, 510))
+    night, morning = (km(roads, PLACES, fastest=True, time_of_day=time) for time in (180, 510))
     pairs = chance.permutation(np.argwhere(night > 2))[:size]
     is_late = np.arange(size) % 2 == 1
     minutes = np.where(is_late, rush * morning[tuple(pairs.T)], night[tuple(pairs.T)])
@@ -70,7 +70,7 @@ def test_the_fit_finds_the_true_speeds_and_rush_hour_despite_wild_trips(town):
     fitted, outcome, run = calibrated(town, log)
     assert outcome.values["ERROR_AFTER"] < 6 < 20 < outcome.values["ERROR_BEFORE"]
     for time, rush in ((180, 1), (510, 1.3)):
-        found, true = (seconds(each, PLACES, times_of_day=[time]) for each in (fitted, truth))
+        found, true = (seconds(each, PLACES, time_of_day=time) for each in (fitted, truth))
         assert np.median(np.abs(found[true > 0] / (rush * true[true > 0]) - 1)) < 0.05
     assert np.mean(speeds_of(fitted, "primary")) == pytest.approx(58 / 1.6, rel=0.1)
     assert "a fit to 200 trips" in run.basis
@@ -89,7 +89,7 @@ def test_twenty_trips_leave_a_class_and_hours_that_they_do_not_use(town):
     fitted, _, _ = calibrated(town, trip_log(slowed(town, primary=2, residential=2), 20, rush=1.4))
     assert speeds_of(fitted, "motorway") == speeds_of(town, "motorway")
     assert max(speeds_of(fitted, "residential")) < 17
-    evening, night = (seconds(fitted, PLACES[:2], times_of_day=[t])[0, 1] for t in (17 * 60, 180))
+    evening, night = (seconds(fitted, PLACES[:2], time_of_day=t)[0, 1] for t in (17 * 60, 180))
     assert evening / night == pytest.approx(1.27)
 
 
@@ -142,7 +142,7 @@ def test_a_log_that_cannot_be_used_is_an_error(town, size, factor, words):
 def test_with_no_trips_any_layer_gets_the_default_model_and_needs_no_settings_after():
     paths = [[(0, 0), (1000, 0), (2000, 0)], [(1000, 0), (1000, 1000)]]
     roads = road_table(paths, fclass=["primary", "residential"], limit=[50, None], way=["B", "TF"])
-    model, outcome, _ = calibrated(roads, speed_fields=["limit"], direction_field="way")
+    model, outcome, _ = calibrated(roads, speed_field="limit", direction_field="way")
     found = seconds(model, [(0, 0), (1000, 1000)])
     assert np.isinf(found[0, 1])
     assert found[1, 0] == pytest.approx(3600 / 27 + 1.6 + 2.5 + 3600 / 42.5, rel=1e-3)

@@ -8,6 +8,7 @@ import shapely
 from allocus.algorithms.engine.core.arrays import owners
 from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.costs.travel import read_travel
+from allocus.algorithms.requests.travel import TravelOptions
 from allocus.algorithms.tables import Table
 
 
@@ -31,7 +32,7 @@ def random_town(seed, reverse):
         Table(name, name, list(range(len(xy))), points=np.array(xy, dtype=float), planar=True)
         for name, xy in (("A", rows), ("B", columns))
     ]
-    given = {"network": roads, "options": {"cost_fields": ["cost"], "snap_to_main": False}}
+    given = TravelOptions(roads, cost_field="cost", snap_to_main=False)
     travel = read_travel(Run(), given, layers[0], layers[1:], reverse=reverse)
     return travel, np.array([[true[a].get(b, np.inf) for b in columns] for a in rows]), graph
 

@@ -93,4 +93,4 @@ def test_a_value_that_cannot_be_read_is_named(field, value):
     roads = imported(TEE, WAYS)
     roads.columns[field][1] = value
     with pytest.raises(AllocusError, match=f"'roads', field '{field}', feature 2: '{value}'"):
-        seconds(roads, [TEE[1]], times_of_day=[480])
+        seconds(roads, [TEE[1]], time_of_day=480)

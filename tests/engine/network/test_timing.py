@@ -32,7 +32,7 @@ def test_each_time_of_day_is_a_scenario_with_the_factor_of_its_hour():
 
 def test_the_rush_hour_slows_cars_and_not_walkers_or_distances():
     def slowing(roads, measure=seconds):
-        return measure(roads, ENDS, times_of_day=[510])[0, 1] / measure(roads, ENDS)[0, 1]
+        return measure(roads, ENDS, time_of_day=510)[0, 1] / measure(roads, ENDS)[0, 1]
 
     assert slowing(imported(NODES, WAYS)) == pytest.approx(1.45)
     assert slowing(road_table(LINE, highway=["secondary"])) == pytest.approx(1.45)
@@ -44,8 +44,8 @@ def test_the_rush_hour_slows_cars_and_not_walkers_or_distances():
 
 def test_a_speed_or_a_cost_for_the_other_direction():
     roads = road_table(LINE, there=[60], back=[30])
-    by_speed = seconds(roads, ENDS, speed_fields=["there"], reverse_speed_field="back")
-    by_cost = km(roads, ENDS, cost_fields=["there"], reverse_cost_field="back")
+    by_speed = seconds(roads, ENDS, speed_field="there", reverse_speed_field="back")
+    by_cost = km(roads, ENDS, cost_field="there", reverse_cost_field="back")
     assert (by_speed[0, 1], by_speed[1, 0]) == pytest.approx((60, 120), rel=1e-4)
     assert (by_cost[0, 1], by_cost[1, 0]) == (60, 30)
 
@@ -64,7 +64,7 @@ def test_a_road_drawn_into_a_walking_layer_is_walked():
         ({}, {}, "distances along the roads"),
         ({}, {"fastest": True}, "default speeds. They have no delays"),
         ({"maxspeed": [30]}, {"fastest": True}, "the layer's own speeds ('maxspeed')"),
-        ({"toll": [3]}, {"cost_fields": ["toll"]}, "the layer's own, from 'toll'"),
+        ({"toll": [3]}, {"cost_field": "toll"}, "the layer's own, from 'toll'"),
         (
             {"time_basis": ["drive: default"]},
             {"fastest": True},
@@ -72,7 +72,7 @@ def test_a_road_drawn_into_a_walking_layer_is_walked():
         ),
         (
             {"time_basis": ["drive: fitted to 336 trips, error 15.5 %"], "by_hour": ["0=1"]},
-            {"fastest": True, "times_of_day": [510], "traffic_factor": 1.2},
+            {"fastest": True, "time_of_day": 510, "traffic_factor": 1.2},
             "a fit to 336 trips, with a median error of 15.5 % on trips left out of it, at 08:30, "
             "multiplied by 1.2.",
         ),

@@ -45,7 +45,7 @@ def test_each_form_of_table_is_obeyed(turns, expected):
 def test_roads_are_named_by_the_chosen_field_and_else_by_a_usual_one():
     fields = {"id": [6, 5, 4, 3, 2, 1], "code": list("abcdef")}
     assert cost({"from_road": [5], "to_road": [4]}, fields=fields) == pytest.approx(5, rel=1e-3)
-    chosen = {"road_id_field": "code", "turn_from_field": "x", "turn_to_field": "y"}
+    chosen = {"road_id": "code", "turn_from": "x", "turn_to": "y"}
     assert cost({"x": ["b"], "y": ["c"]}, fields=fields, **chosen) == pytest.approx(5, rel=1e-3)
 
 
@@ -54,7 +54,7 @@ def test_a_delay_counts_in_minutes_and_a_ban_only_in_its_hours():
     slow = {"from_road": [2], "to_road": [3], "seconds": [30]}
     assert cost(slow, **timed) == pytest.approx(3.5, rel=1e-3)
     nightly = {"from_road": [2], "to_road": [3], "hours": ["22:00-05:00"]}
-    found = [cost(nightly, times_of_day=times) for times in ((), [23 * 60], [60], [12 * 60])]
+    found = [cost(nightly, time_of_day=time) for time in (None, 23 * 60, 60, 12 * 60)]
     assert found == pytest.approx([3, 5, 5, 3], rel=1e-3)
 
 

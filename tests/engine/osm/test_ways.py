@@ -8,7 +8,7 @@ from allocus.algorithms.engine.network.driving_side import choose_side
 from allocus.algorithms.engine.network.osm_tags import way_access, way_direction
 from allocus.algorithms.engine.osm.extracts import read_extract
 from allocus.algorithms.engine.osm.ferries import parse_duration
-from allocus.algorithms.requests.travel import Mode
+from allocus.algorithms.requests.travel import DrivingSide, Mode
 from allocus.tests.support.networks import BIKE, DRIVE, WALK, imported, km, seconds
 from allocus.tests.support.osm_samples import osm_xml, restriction
 
@@ -153,7 +153,7 @@ def test_a_ferry_takes_its_duration_and_one_wait_whatever_the_traffic(ferry, min
         4: ([3, 6], tags("route=ferry")),
     }
     found = seconds(
-        imported(nodes, ways), [(0, 0), (6000, 0), (5800, 0)], times_of_day=[510], traffic_factor=2
+        imported(nodes, ways), [(0, 0), (6000, 0), (5800, 0)], time_of_day=510, traffic_factor=2
     )
     assert [found[0, 1], found[1, 0], found[0, 2]] == pytest.approx([60 * minutes] * 3, rel=1e-3)
 
@@ -188,9 +188,7 @@ def test_whom_a_restriction_binds(kind, more, mode, rule):
     roads = imported(TEE, TEE_WAYS, {1: restriction(kind, 1, 2, 3, **more)}, mode, run=run)
     assert (roads.columns["turn_rules"][0], run.warnings) == (rule, [])
     expected = 0.4 if rule and "no" in rule else 0.2
-    assert km(roads, [TEE[1], TEE[4]], times_of_day=[480])[0, 1] == pytest.approx(
-        expected, rel=1e-3
-    )
+    assert km(roads, [TEE[1], TEE[4]], time_of_day=480)[0, 1] == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_restriction_whose_roads_do_not_meet_is_named():
@@ -215,7 +213,9 @@ def test_a_restriction_whose_roads_do_not_meet_is_named():
 )
 def test_the_country_decides_the_side(lon, lat, side):
     xy = np.array([[lon, lat], [lon + 0.01, lat]])
-    assert choose_side(Run(), 0, xy, np.array([0, 2]), np.array([False])) == side
+    assert (
+        choose_side(Run(), DrivingSide.AUTOMATIC, xy, np.array([0, 2]), np.array([False])) == side
+    )
 
 
 @pytest.mark.parametrize(("order", "side"), [([1, 2, 3, 4, 1], "right"), ([1, 4, 3, 2, 1], "left")])

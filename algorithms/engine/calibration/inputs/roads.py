@@ -16,7 +16,7 @@ from ...network.basis import read_mode
 from ...network.classes import CLASSES, FERRY, group_of, read_classes
 from ...network.defaults import is_for_access, running_speed
 from ...network.directions import BACKWARD, BOTH, read_directions
-from ...network.driving_side import AUTOMATIC, choose_side
+from ...network.driving_side import choose_side
 from ...network.lines import Lines, read_lines
 from ...network.model import TravelModel, default_model
 from ...network.recognition import recognise
@@ -66,7 +66,7 @@ def read_roads(run: Run, layer: Table, options: TravelOptions, side: DrivingSide
     circling = _circling(table) & (directions != BOTH)
     has_model = own_mode == travel_mode
     sides = table.columns.get(find_field(table, DRIVE_SIDE), [None] * len(table))
-    if travel_mode != Mode.WALK and not (has_model and side == AUTOMATIC):
+    if travel_mode != Mode.WALK and not (has_model and side is DrivingSide.AUTOMATIC):
         sides = [_side(run, side, lines, circling, directions, table.planar)] * len(table)
     if has_model:
         model = TravelModel(

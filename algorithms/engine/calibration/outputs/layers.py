@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....requests.travel import Strategy, TravelOptions
+from ....requests.travel import Direction, SpeedUnit, Strategy, TravelOptions
 from ....road_fields import TIME_BASIS
 from ....tables import Column, Outcome, ResultTable, Rows, Table
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count
 from ...network.basis import network_basis
-from ...network.directions import BOTH, read_directions
+from ...network.directions import read_directions
 from ...network.model import TravelModel
 from ...network.recognition import recognise
 from ...network.tags import find_field
@@ -29,13 +29,13 @@ def options_for_output(options: TravelOptions) -> TravelOptions:
     return replace(
         options,
         direction_field="",
-        default_direction=BOTH,
-        speed_fields=(),
-        cost_fields=(),
+        default_direction=Direction.BOTH,
+        speed_field="",
+        cost_field="",
         reverse_speed_field="",
         reverse_cost_field="",
-        speed_unit="",
-        times_of_day=(),
+        speed_unit=SpeedUnit.AUTOMATIC,
+        time_of_day=None,
     )
 
 
@@ -50,7 +50,7 @@ def as_written(roads: Roads, model: TravelModel) -> Table:
     return Table(**{**fields, "columns": {**kept, **own}})
 
 
-def present(run: Run, roads: Roads, model: TravelModel, found: Calibration | None) -> Outcome:
+def make_outcome(run: Run, roads: Roads, model: TravelModel, found: Calibration | None) -> Outcome:
     """The roads with `model`, or as they came if a fit did not beat them."""
     is_refused = found is not None and not found.is_better
     columns = [] if is_refused else _model_columns(roads, model)
