@@ -6,9 +6,15 @@ import re
 
 DAY = 24 * 60
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+# A date in figures, or with a month's name. A weekday may come first.
+DATE = (
+    r"(?:[a-z]{3,9}\.?,?\s+)??(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}\.?"
+    r"|(?:\d{1,2}(?:st|nd|rd|th|\.)?[-\s]+[a-z]{3,9}\.?|[a-z]{3,9}\.?\s+\d{1,2}(?:st|nd|rd|th)?)"
+    r"[-,\s]+(?:\d{4}|\d\d)(?![\d:]))"
+)
 _CLOCK = re.compile(
     # A date before the time is passed over, and so is a time zone after it.
-    r"(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}\.?[t,\s]+)?"
+    rf"(?:{DATE}[t,\s]+)?"
     r"(?P<hours>\d{1,2})(?:(?:\s*[:h]\s*|\.(?=\d\d\s*[apuh]))(?P<minutes>[0-5]\d)"
     r"(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?|(?P<hour_word>h|uhr))?(?:z|[-+]\d\d:\d\d)?"

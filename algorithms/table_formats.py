@@ -15,6 +15,8 @@ END_PAIRS = (
 )
 _COSTS = ("cost", "total_cost", "agg_cost", "travel_time_p50", "travel_time")
 _VAGUE_COSTS = ("total_travel_time", "total_time", "duration", "time")
+# The minus sign of typesetting, and the signs of East Asian keyboards.
+PLAIN_SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0c\uff0e", "--+,.")
 _LONGITUDES = ("longitude", "lon", "lng", "long", "longitud")
 _LATITUDES = ("latitude", "lat", "latitud")
 _EASTINGS = ("x", "easting", "x_coord", "point_x", "coord_x")

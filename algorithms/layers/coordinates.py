@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ..errors import AllocusError
-from ..table_formats import degree_fields, plane_fields
+from ..table_formats import PLAIN_SIGNS, degree_fields, plane_fields
 from .compat import plain
 
 
@@ -47,7 +47,7 @@ def locate_rows(
 
 def _number(value: Any) -> float:
     try:
-        return float(str(plain(value)).replace(",", ".").replace("\u2212", "-"))
+        return float(str(plain(value)).translate(PLAIN_SIGNS).replace(",", "."))
     except ValueError:
         return float("nan")
 

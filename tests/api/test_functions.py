@@ -105,9 +105,9 @@ def test_a_plain_graph_with_weights_keeps_its_directions(kind):
     for _, _, data in graph.edges(data=True):
         data["weight"] = chance.uniform(1, 9)
     nodes = list(graph)
-    table = api.costmatrix(
-        origins=gpd.GeoSeries(shapely.points(nodes)), network=graph, cost_field="weight"
-    ).output
+    origins = gpd.GeoSeries(shapely.points(nodes))
+    with pytest.warns(api.AllocusWarning, match="No CRS"):
+        table = api.costmatrix(origins=origins, network=graph, cost_field="weight").output
     expected = nx.floyd_warshall_numpy(graph, nodes).ravel()
     assert table.cost.tolist() == pytest.approx(expected.tolist())
 
@@ -198,8 +198,9 @@ def test_a_long_run_shows_progress_and_ctrl_c_ends_it_and_its_worker():
         "from allocus import api\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "xy = numpy.random.default_rng(0).uniform(0, 9000, (4000, 2))\n"
+        "demand = geopandas.GeoSeries(shapely.points(xy))\n"
         "try:\n"
-        "    api.pmedian(demand=geopandas.GeoSeries(shapely.points(xy)), p=150, stop_gap=0, time_limit=600)\n"
+        "    api.pmedian(demand=demand, p=150, stop_gap=0, time_limit=600)\n"
         "except KeyboardInterrupt:\n"
         "    input('stopped\\n')"
     )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import AllocusError
+from ...table_formats import PLAIN_SIGNS
 from ...tables import Table
 from ..core.arrays import Floats
 from ..core.run import Run
@@ -123,7 +124,7 @@ def _interpret(table: Table, field: str, texts: list[str]) -> dict[str, Any]:
 
 def _readings(text: str) -> tuple[float | None, float | None]:
     """What the text means with a decimal point, and with a decimal comma."""
-    bare = _SPACED_THOUSANDS.sub("", text.strip()).replace("\u2212", "-")
+    bare = _SPACED_THOUSANDS.sub("", text.strip()).translate(PLAIN_SIGNS)
     if is_blank(bare):
         return math.nan, math.nan
     if bare.lower().lstrip("+") in ("inf", "infinity", "\u221e"):

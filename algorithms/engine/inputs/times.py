@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...clock import DAY, clock_text, parse_clock, parse_military
+from ...clock import DATE, DAY, clock_text, parse_clock, parse_military
 from ...errors import AllocusError
 from ...field_names import MINUTES_IN, bare, unit_in_name
 from ...tables import Table
@@ -24,7 +24,7 @@ _MOST_MINUTES = 2 * DAY
 _LONGEST_FRACTION, _LONGEST_HOURS = 0.25, 4.0
 _USUAL_SECONDS = 600
 _OFTEN_SECONDS = ("duration", "durations", "totalcost", "networkcost")
-_DATED = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d|[2-7]\d{4}(?:[.,]\d+)?$")
+_DATED = re.compile(rf"{DATE}|[2-7]\d{{4}}(?:[.,]\d+)?$", re.IGNORECASE)
 
 
 def read_times(run: Run, table: Table, field: str, start: float) -> Floats:

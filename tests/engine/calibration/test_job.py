@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 import shapely
 
-from allocus.algorithms.engine.calibration.job import calibrate_roads
+from allocus.algorithms.engine.calibration.job import calibrateroads
 from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.errors import AllocusError
+from allocus.algorithms.requests.calibration import CalibrateRoadsRequest
 from allocus.tests.support.networks import as_input, imported, km, road_table, seconds, shapes_table
 
 NODES = {8 * x + y + 1: (400 * x, 400 * y) for x, y in itertools.product(range(8), repeat=2)}
@@ -50,10 +51,8 @@ def slowed(roads, **factors):
 
 def calibrated(roads, log=None, start="start", **options):
     run = Run()
-    given = log and {"table": log, "minutes_field": "minutes", "start_field": start}
-    outcome = calibrate_roads(
-        run, {"network": roads, "options": {"fastest": True, **options}}, given, 0
-    )
+    travel = replace(CalibrateRoadsRequest.travel, network=roads, **options)
+    outcome = calibrateroads(run, CalibrateRoadsRequest(travel, log, start_field=start))
     return as_input(outcome.tables["OUTPUT"], roads), outcome, run
 
 
@@ -96,7 +95,7 @@ def test_twenty_trips_leave_a_class_and_hours_that_they_do_not_use(town):
 def test_trips_of_unknown_hour_set_the_times_of_a_run_with_no_time_of_day(town):
     log = trip_log(slowed(town, primary=1.5, residential=1.5), 60, rush=1 / 1.35)
     fitted, _, _ = calibrated(town, log, start="")
-    usual, night = (seconds(fitted, PLACES, times_of_day=times).sum() for times in ((), [180]))
+    usual, night = (seconds(fitted, PLACES, time_of_day=time).sum() for time in (None, 180))
     assert usual / seconds(town, PLACES).sum() == pytest.approx(1.5, rel=0.06)
     assert night < 0.9 * usual
 

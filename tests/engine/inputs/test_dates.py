@@ -4,7 +4,7 @@ import pytest
 
 from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.inputs.dates import read_dates
-from allocus.algorithms.engine.inputs.times import read_durations, read_times
+from allocus.algorithms.engine.inputs.times import read_days, read_durations, read_times
 from allocus.algorithms.errors import AllocusError
 from allocus.tests.support.engine_cases import table
 
@@ -74,3 +74,17 @@ def test_durations():
         12.5,
         120,
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 Mar 2026 13:30",
+        "March 2nd, 2026 1:30 PM",
+        "Mon, 02-Mar-26 13:30",
+        "Monday 2026-03-02 13:30",
+    ],
+)
+def test_a_date_and_time_may_name_its_month_and_its_day(text):
+    assert read_times(Run(), table([text]), "value", 480).tolist() == [810]
+    assert str(read_days(table([text]), "value")[0]) == "2026-03-02"

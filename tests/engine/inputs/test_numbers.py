@@ -39,3 +39,7 @@ def test_a_column_is_judged_as_a_whole(values, expected):
 def test_errors_name_the_layer_the_field_and_the_feature(bad, complaint):
     with pytest.raises(AllocusError, match=f"'stock', field 'value', feature id = b.*{complaint}"):
         read_amounts(table(["5", bad], ids=["a", "b"]), "value", "weight")
+
+
+def test_full_width_figures_are_read():
+    assert read_numbers(table(["\uff0d\uff12\uff0e\uff15", "3"]), "value").tolist() == [-2.5, 3]
