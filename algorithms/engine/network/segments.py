@@ -13,7 +13,7 @@ from .graph import Network
 
 # The index holds runs of this many segments, since making a geometry for each takes long.
 _SEGMENTS_A_RUN = 8
-_RUNS_A_QUERY = 1024
+_RUNS_A_QUERY = 32
 # As a share of a segment.
 _HAIR = 1e-3
 
@@ -88,13 +88,14 @@ class Segments:
 
         It stops soon after `enough`, since in a diagram every line may cross every other.
         """
-        shapes, found, first, size = self._tree.geometries, [], 0, 0
-        while first < len(shapes) and size < enough:
-            last = first + min(first + 1, _RUNS_A_QUERY)
-            runs = self._tree.query(shapes[first:last], predicate="crosses")
+        shapes, found, size = self._tree.geometries, [], 0
+        for first in range(0, len(shapes), _RUNS_A_QUERY):
+            runs = self._tree.query(shapes[first : first + _RUNS_A_QUERY], predicate="crosses")
             runs[0] += first
             found.append(self._crossings_of(runs[:, runs[0] < runs[1]]))
-            first, size = last, size + len(found[-1][0])
+            size += len(found[-1][0])
+            if size >= enough:
+                break
         edges, positions = map(np.concatenate, zip(*found))
         return edges, positions
 
@@ -125,7 +126,7 @@ class Segments:
 
     def _segments_of(self, runs: Ints) -> tuple[Ints, Ints]:
         """The segments of some runs, and for each its place among those runs."""
-        sizes = np.diff(self._runs)[runs]
+        sizes = self._runs[runs + 1] - self._runs[runs]
         return owners(offsets(sizes)), spans(self._runs[runs], sizes)
 
     def _foot(self, flat: FloatGrid, segments: Ints) -> tuple[Floats, FloatGrid]:
