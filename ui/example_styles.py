@@ -47,6 +47,7 @@ def _depot(layer: QgsVectorLayer) -> None:
 
 def _trip_log(layer: QgsVectorLayer) -> None:
     symbols.draw_alike(layer, symbols.line("#6b4f9e", 0.12))
+    layer.setOpacity(0.25)
 
 
 def _closures(layer: QgsVectorLayer) -> None:

@@ -54,7 +54,8 @@ def fit_and_validate(
 
 def _fit(router: Router, log: Trips, trips: Ints, parts: FloatGrid) -> Factors:
     hour = np.nan_to_num(log.start[trips] // 60, nan=-1).astype(np.int64)
-    factors = fit_factors(Observations(parts, log.minutes[trips], hour))
+    factors = fit_factors(Observations(parts, log.minutes[trips], hour), router.mean_speeds)
     for _ in range(_FITS - 1):
-        factors = fit_factors(Observations(router.parts(trips, factors), log.minutes[trips], hour))
+        seen = Observations(router.parts(trips, factors), log.minutes[trips], hour)
+        factors = fit_factors(seen, router.mean_speeds)
     return factors

@@ -154,3 +154,8 @@ def test_a_layer_at_walking_pace_stays_one():
     model, _, run = calibrated(road_table([[(0, 0), (1000, 0)]], speed_kph=[5.0]))
     assert (model.columns["speed_kph"], model.columns["turn_s"]) == ([5], [0])
     assert "for walking" in run.basis
+
+
+def test_no_speed_is_fitted_beyond_belief(town):
+    fitted, _, _ = calibrated(town, trip_log(slowed(town, primary=0.25), 200))
+    assert 80 < np.mean(speeds_of(fitted, "primary")) < 115

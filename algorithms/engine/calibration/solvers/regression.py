@@ -37,13 +37,20 @@ class Priors:
     least_trips: float = 0.5
     # An hour keeps its value unless this many trips start in it.
     least_trips_an_hour: int = 2
+    # A group's mean speed in km/h hardly rises past this. Few trips use motorways, and without a
+    # ceiling their speed takes up whatever makes long trips quicker than the model expects.
+    top_speed: float = 110.0
+    over_top_speed: float = 0.01
 
 
 PRIORS = Priors()
 
 
-def fit_factors(seen: Observations, priors: Priors = PRIORS) -> Factors:
-    """The most probable factors. Parts and hours that the trips hardly use keep theirs at 1."""
+def fit_factors(seen: Observations, speeds: Floats, priors: Priors = PRIORS) -> Factors:
+    """Find the most probable factors, given each group's mean speed in km/h before the fit.
+
+    Parts and hours that the trips hardly use keep theirs at 1.
+    """
     shares = (seen.parts / seen.parts.sum(axis=1, keepdims=True)).sum(axis=0)[:FIXED]
     # Delays are small shares of any trip, but they are met on most.
     shares[len(Group) :] = (seen.parts[:, len(Group) : FIXED] > 0).sum(axis=0) / 2
@@ -51,6 +58,7 @@ def fit_factors(seen: Observations, priors: Priors = PRIORS) -> Factors:
     counts = np.bincount(seen.hour[seen.hour >= FIRST_BUSY_HOUR], minlength=HOURS)
     hours = np.flatnonzero(counts >= priors.least_trips_an_hour)
     pull = _prior_matrix(parts, hours, priors)
+    least_factors = np.minimum(speeds / priors.top_speed, 1)
 
     def factors_of(logs: Floats) -> Factors:
         factors = Factors()
@@ -67,7 +75,8 @@ def fit_factors(seen: Observations, priors: Priors = PRIORS) -> Factors:
         robust = np.sign(errors) * np.sqrt(
             (priors.freedom + 1) * np.log1p(errors**2 / priors.freedom)
         )
-        return np.append(robust, pull @ logs)
+        excess = np.maximum(least_factors / factors.parts[: len(Group)], 1)
+        return np.concatenate([robust, pull @ logs, np.log(excess) / priors.over_top_speed])
 
     # The loss is not convex, so the search starts where the typical trip is right.
     start = np.zeros(pull.shape[1])

@@ -12,6 +12,7 @@ from ...core.arrays import FloatGrid, Floats, Ints, owners, sums
 from ...core.machine import on_all_cores
 from ...core.run import Run
 from ...network.build import build_network
+from ...network.classes import Group
 from ...network.graph import NO_EDGE, Network
 from ...network.moves import Moves, list_moves
 from ...network.paths import find_paths, kernel_graph
@@ -53,6 +54,9 @@ class Router:
         changes.update(start for each in roads.model.traffic.profiles for start in each.starts)
         changes.update(time for each in self._restrictions for span in each.hours for time in span)
         self._changes = sorted(changes)
+        # Of each group of roads before the fit, in km/h, or 0 if the layer has none.
+        own_speeds = (roads.model.speeds[roads.groups == group] for group in Group)
+        self.mean_speeds = np.array([each.mean() if each.size else 0.0 for each in own_speeds])
 
     def parts(self, trips: Ints, factors: Factors) -> FloatGrid:
         """A row of minutes for each trip along its quickest way under `factors`, but without them.
