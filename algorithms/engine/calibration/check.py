@@ -14,9 +14,11 @@ from ..network.build import build_network
 from ..network.moves import search_graph
 from ..network.paths import find_paths, kernel_graph
 from ..network.snapping import place_points
+from .problem import Trips
 
 # The layer's fields are rounded, so a time may differ from the fit's by this share.
 _ROUNDING = 0.02
+_CHECKED_HOURS, _CHECKED_TRIPS = 3, 100
 
 
 def times_on_layer(
@@ -45,3 +47,11 @@ def confirm_times(claimed: Floats, rescored: Floats) -> None:
         raise AssertionError(
             f"The fit gives a trip {claimed[wrong[0]]} min; the layer gives {rescored[wrong[0]]}."
         )
+
+
+def trips_to_check(trips: Trips) -> Ints:
+    """Pick trips that share a few start times spread over the log, since each takes a graph."""
+    used = trips.usable
+    starts: Floats = np.nan_to_num(trips.start[used], nan=-1)
+    chosen = np.quantile(starts, np.linspace(0, 1, _CHECKED_HOURS), method="nearest")
+    return used[np.isin(starts, chosen)][:_CHECKED_TRIPS]

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...requests.travel import Mode
+from ...tables import Table
 from ..core.arrays import FloatGrid, Floats, Ints
 from ..network.classes import GROUP_NAMES, Group
 from ..network.model import TravelModel
 from ..network.rules import Delay
+from ..network.tags import RoadTable
 from ..network.traffic import Profile, Traffic
 
 # The parts of a trip's time. The first are the running times on each group of roads.
@@ -25,6 +28,43 @@ HOURS = 24
 # Traffic is light by definition from midnight until this hour, so those hours have no factor.
 FIRST_BUSY_HOUR = 6
 _TRIAL_START_SECONDS = 15.0
+
+
+@dataclass(frozen=True)
+class Roads:
+    """A layer and its model. `has_model` says that the model is the layer's own.
+
+    `groups` holds each feature's `Group`, or -1 for a ferry, whose timetable is not fitted.
+    """
+
+    table: RoadTable
+    mode: Mode
+    model: TravelModel
+    has_model: bool
+    groups: Ints
+    directions: Ints
+
+
+@dataclass(frozen=True)
+class Trips:
+    """`minutes` is how long each took, and `start` when it began, or NaN if that is not known.
+
+    `reasons` says why a trip is set aside.
+    """
+
+    table: Table
+    minutes_field: str
+    minutes: Floats
+    start: Floats
+    reasons: dict[int, str]
+
+    @property
+    def usable(self) -> Ints:
+        return np.setdiff1d(np.arange(len(self.table)), list(self.reasons))
+
+    def without(self, reasons: dict[int, str]) -> Trips:
+        """With more trips set aside. A trip keeps its first reason."""
+        return replace(self, reasons={**reasons, **self.reasons})
 
 
 @dataclass(frozen=True)
@@ -69,6 +109,35 @@ class Observations:
     parts: FloatGrid
     minutes: Floats
     hour: Ints
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The factors from all the trips, and what fits that did not see them predict for `left_out`.
+
+    `parts` are the trips' minutes by part before the fit.
+    """
+
+    factors: Factors
+    trips: Ints
+    parts: FloatGrid
+    left_out: Ints
+    predicted: Floats
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A fit and how it fared. `before` is each trip's time on the layer as it came."""
+
+    trips: Trips
+    fit: Fit
+    before: Floats
+    error_before: float
+    error_after: float
+
+    @property
+    def is_better(self) -> bool:
+        return self.error_after < self.error_before
 
 
 def with_start_delay(model: TravelModel) -> TravelModel:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import FloatGrid, Floats, Ints
-from .inputs.trips import Trips
-from .problem import Factors, Observations
+from ..core.arrays import FloatGrid, Ints
+from ..network.basis import fitted_basis
+from ..network.model import TravelModel
+from ..network.traffic import Profile, Traffic
+from .problem import Calibration, Factors, Fit, Observations, Roads, Trips
 from .solvers.regression import fit_factors
 from .solvers.router import Router
 
@@ -18,20 +20,8 @@ _FITS = 3
 FOLDS = 5
 # With more trips than this, leaving out one fold tells the error well enough.
 _MANY_TRIPS = 1500
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The factors from all the trips, and what fits that did not see them predict for `left_out`.
-
-    `parts` are the trips' minutes by part before the fit.
-    """
-
-    factors: Factors
-    trips: Ints
-    parts: FloatGrid
-    left_out: Ints
-    predicted: Floats
+# Trips with no start time are taken to be spread over these hours.
+_DAYTIME = range(7, 19)
 
 
 def fit_and_validate(
@@ -59,3 +49,19 @@ def _fit(router: Router, log: Trips, trips: Ints, parts: FloatGrid) -> Factors:
         seen = Observations(router.parts(trips, factors), log.minutes[trips], hour)
         factors = fit_factors(seen, router.mean_speeds)
     return factors
+
+
+def fitted_model(roads: Roads, start: TravelModel, found: Calibration) -> TravelModel:
+    """Work the fit's factors into the model that it began from."""
+    basis = fitted_basis(roads.mode, len(found.fit.trips), found.error_after)
+    return replace(found.fit.factors.applied_to(start, roads.groups), basis=basis)
+
+
+def relative_to_daytime(model: TravelModel) -> TravelModel:
+    """Divide the hours' factors by their daytime mean, which trips of unknown hour hold already."""
+    profiles = []
+    for profile in model.traffic.profiles:
+        usual = np.mean([profile.at(60 * hour) for hour in _DAYTIME])
+        factors = tuple(round(float(factor / usual), 2) for factor in profile.factors)
+        profiles.append(Profile(profile.starts, factors))
+    return replace(model, traffic=Traffic(profiles, model.traffic.which))

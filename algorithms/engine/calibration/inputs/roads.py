@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,25 +25,11 @@ from ...network.tags import RoadTable, find_field, read_flags
 from ...network.timing import read_timing
 from ...network.traffic import read_traffic
 from ...network.usage import read_usage
+from ..problem import Roads
 
 _SECONDS = 60
 # Roads of no known class are grouped for the fit as the class whose usual limit is nearest.
 _STAND_IN_CLASSES = ("motorway", "primary", "secondary", "tertiary", "residential")
-
-
-@dataclass(frozen=True)
-class Roads:
-    """A layer and its model. `has_model` says that the model is the layer's own.
-
-    `groups` holds each feature's `Group`, or -1 for a ferry, whose timetable is not fitted.
-    """
-
-    table: RoadTable
-    mode: Mode
-    model: TravelModel
-    has_model: bool
-    groups: Ints
-    directions: Ints
 
 
 def read_roads(run: Run, layer: Table, options: TravelOptions, side: DrivingSide) -> Roads:

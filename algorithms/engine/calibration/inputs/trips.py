@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
 from ....clock import DAY
 from ....errors import AllocusError
 from ....field_names import MINUTES_IN, unit_in_name
 from ....tables import Table
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import number
 from ...inputs.times import read_lenient_minutes, read_times
+from ..problem import Trips
 
 # A trip is absurd if it took this many times more or less than the other trips suggest.
 _ABSURD_RATIO = 5.0
@@ -21,28 +20,6 @@ _ABSURD_RATIO = 5.0
 _LEAST_MINUTES = 0.25
 # If most trips take this many times more or less than predicted, their unit is not minutes.
 _WRONG_UNIT_RATIO = 12.0
-
-
-@dataclass(frozen=True)
-class Trips:
-    """`minutes` is how long each took, and `start` when it began, or NaN if that is not known.
-
-    `reasons` says why a trip is set aside.
-    """
-
-    table: Table
-    minutes_field: str
-    minutes: Floats
-    start: Floats
-    reasons: dict[int, str]
-
-    @property
-    def usable(self) -> Ints:
-        return np.setdiff1d(np.arange(len(self.table)), list(self.reasons))
-
-    def without(self, reasons: dict[int, str]) -> Trips:
-        """With more trips set aside. A trip keeps its first reason."""
-        return replace(self, reasons={**reasons, **self.reasons})
 
 
 def read_trips(

@@ -2,58 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import fields as record_fields
-from dataclasses import replace
-
 import numpy as np
 
-from ....requests.travel import Direction, SpeedUnit, Strategy, TravelOptions
+from ....requests.travel import Strategy, TravelOptions
 from ....road_fields import TIME_BASIS
-from ....tables import Column, Outcome, ResultTable, Rows, Table
+from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count
 from ...network.basis import network_basis
-from ...network.directions import read_directions
 from ...network.model import TravelModel
 from ...network.recognition import recognise
 from ...network.tags import find_field
-from ..inputs.roads import Roads
-from .report import Calibration, build_report
-
-_ONE_WAY_WORDS = ("yes", "-1", "no", "closed")
-
-
-def options_for_output(options: TravelOptions) -> TravelOptions:
-    """The options that still count once speeds and directions lie in the usual fields."""
-    return replace(
-        options,
-        direction_field="",
-        default_direction=Direction.BOTH,
-        speed_field="",
-        cost_field="",
-        reverse_speed_field="",
-        reverse_cost_field="",
-        speed_unit=SpeedUnit.AUTOMATIC,
-        time_of_day=None,
-    )
-
-
-def as_written(roads: Roads, model: TravelModel) -> Table:
-    """The road layer as another tool will read it, once it holds `model`."""
-    own = {
-        column.name: [None if each != each else each for each in np.asarray(column.values).tolist()]
-        for column in _model_columns(roads, model)
-    }
-    kept = {name: values for name, values in roads.table.columns.items() if name.lower() not in own}
-    fields = {each.name: getattr(roads.table, each.name) for each in record_fields(Table)}
-    return Table(**{**fields, "columns": {**kept, **own}})
+from ..inputs.fields import as_written, model_columns
+from ..problem import Calibration, Roads
+from .report import build_report
 
 
 def make_outcome(run: Run, roads: Roads, model: TravelModel, found: Calibration | None) -> Outcome:
     """The roads with `model`, or as they came if a fit did not beat them."""
     is_refused = found is not None and not found.is_better
-    columns = [] if is_refused else _model_columns(roads, model)
+    columns = [] if is_refused else model_columns(roads, model)
     written = roads.table if is_refused else as_written(roads, model)
     plain = TravelOptions(strategy=Strategy.FASTEST)
     run.state_basis(network_basis(recognise(Run(), written, plain), plain))
@@ -86,14 +55,6 @@ def _answer(roads: Roads, found: Calibration | None) -> str:
         f"The fit to {trips} is not applied: on trips left out of it, its median error is {after}, "
         f"against {before} for the roads as they are."
     )
-
-
-def _model_columns(roads: Roads, model: TravelModel) -> list[Column]:
-    """The model's fields, and `oneway` if the directions could not be found without settings."""
-    if (read_directions(Run(), roads.table, TravelOptions()) == roads.directions).all():
-        return model.columns()
-    words = [_ONE_WAY_WORDS[each] for each in roads.directions.tolist()]
-    return [Column("oneway", "One-way", "text", words), *model.columns()]
 
 
 def _predictions(found: Calibration) -> ResultTable:

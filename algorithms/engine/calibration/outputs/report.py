@@ -2,42 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ....clock import clock_text
-from ...core.arrays import Floats
 from ...core.words import count
 from ...inputs.ids import id_text
 from ...network.classes import GROUP_NAMES
 from ...network.model import TravelModel
 from ...report.charts import Series, scatter_chart
 from ...report.page import Report, Section
-from ..inputs.roads import Roads
-from ..inputs.trips import Trips
-from ..problem import CONTROLS, FIXED, PART_NAMES, median_error
-from ..solve import FOLDS, Fit
+from ..problem import CONTROLS, FIXED, PART_NAMES, Calibration, Fit, Roads, median_error
+from ..solve import FOLDS
 
 _MOST_DOTS = 1500
 # Below this many trips left out, a median error says little.
 _FEW_TRIPS = 30
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """A fit and how it fared. `before` is each trip's time on the layer as it came."""
-
-    trips: Trips
-    fit: Fit
-    before: Floats
-    error_before: float
-    error_after: float
-
-    @property
-    def is_better(self) -> bool:
-        return self.error_after < self.error_before
 
 
 def build_report(

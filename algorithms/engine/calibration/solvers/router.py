@@ -20,8 +20,7 @@ from ...network.snapping import place_points
 from ...network.tags import RoadTable
 from ...network.timing import FeatureCosts, read_timing
 from ...network.usage import Usage
-from ..inputs.roads import Roads
-from ..problem import CONTROLS, FIXED, JUNCTIONS, Factors
+from ..problem import CONTROLS, FIXED, JUNCTIONS, Factors, Roads
 
 # The network's two columns of costs.
 _RUNNING, _DELAY = 0, 1
