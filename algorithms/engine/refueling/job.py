@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.refueling import FlowMeasure, RefuelingGoal, RefuelingMethod, RefuelingRequest
 from ...tables import Outcome
 from ..core.arrays import Floats, Ints, owners, sums
 from ..core.effort import Effort
@@ -22,73 +22,51 @@ from .outputs.report import Plan, present
 from .problem import Problem
 from .solve import choose_stations
 
-WITH_COUNT, WITHIN_BUDGET, EVERY_TRIP = range(3)
 
-
-@dataclass(frozen=True)
-class Goal:
-    """`site_cost` is a `field` and a `default`. With `by_distance`, flow is weighed by the loop."""
-
-    kind: int
-    count: int
-    budget: float | None
-    vehicle_range: float
-    flow_field: str
-    by_distance: bool
-    site_cost: dict[str, Any]
-    spacing: float
-    access: float
-    curve: int | None
-
-
-def refueling(
-    run: Run, layers: dict[str, Any], settings: dict[str, Any], goal: dict[str, Any]
-) -> Outcome:
+def refueling(run: Run, request: RefuelingRequest) -> Outcome:
     """Choose stations for one of the three goals."""
-    aim = Goal(**goal)
-    flows = read_weights(run, layers["trips"], aim.flow_field, "flow")
-    if not flows.any() and aim.kind != EVERY_TRIP:
+    flows = read_weights(run, request.trips, request.flow_field, "flow")
+    if not flows.any() and request.goal is not RefuelingGoal.EVERY_TRIP:
         raise AllocusError(
-            f"Layer '{layers['trips'].name}', field '{aim.flow_field}': every flow is zero or "
+            f"Layer '{request.trips.name}', field '{request.flow_field}': every flow is zero or "
             "NULL. Choose another field, or none to count each trip once."
         )
-    study = read_study(run, layers, aim.spacing, aim.access)
-    flows = flows * study.visits.lengths if aim.by_distance else flows
-    costs = _site_costs(study, aim)
+    study = read_study(run, request)
+    flows = flows * study.visits.lengths if request.flow_measure is FlowMeasure.DISTANCE else flows
+    costs = _site_costs(study, request)
     # Room for rounding in a sum of road lengths.
-    problem = Problem(study.visits, flows, costs, study.is_existing, aim.vehicle_range * (1 + 1e-8))
-    reasons = _check(run, study, problem, aim)
+    problem = Problem(study.visits, flows, costs, study.is_existing, request.range * (1 + 1e-8))
+    reasons = _check(run, study, problem, request)
 
     run.phase("Choosing stations", 50, 80)
-    effort, method = Effort.start(run, settings), settings["method"]
-    budget = {WITH_COUNT: aim.count, WITHIN_BUDGET: aim.budget, EVERY_TRIP: None}[aim.kind]
+    effort, method = Effort.start(run, request), request.method
+    budget = {
+        RefuelingGoal.WITH_COUNT: request.p,
+        RefuelingGoal.WITHIN_BUDGET: request.budget,
+        RefuelingGoal.EVERY_TRIP: None,
+    }[request.goal]
     plan = _plan(
         study,
         problem,
         budget,
         method,
-        effort if aim.curve is None else effort.share(0.4),
-        exactly=aim.kind == WITH_COUNT,
+        effort if not request.curve else effort.share(0.4),
+        exactly=request.goal is RefuelingGoal.WITH_COUNT,
     )
-    curve = {} if aim.curve is None else _curve(study, problem, aim, plan, method, effort)
+    curve = {} if not request.curve else _curve(study, problem, request, plan, method, effort)
     plan = replace(plan, grade=replace(plan.grade, seconds=effort.deadline.elapsed))
     run.phase("Driving every trip", 80, 85)
     today = None
     if study.is_existing.any():
         today = drive_all(study.visits, study.is_existing, flows, problem.reach, closures=False)
-    facts = {
-        "range": aim.vehicle_range,
-        "by_distance": aim.by_distance,
-        "by_cost": aim.kind == EVERY_TRIP,
-    }
-    return present(run, study, problem, plan, curve, today, reasons, {**settings, **facts})
+    return present(run, study, problem, plan, curve, today, reasons, request)
 
 
 def _plan(
     study: Study,
     problem: Problem,
     budget: float | None,
-    method: int,
+    method: RefuelingMethod,
     effort: Effort,
     *,
     exactly: bool,
@@ -132,7 +110,12 @@ def _make_up(study: Study, problem: Problem, sites: Ints, count: int) -> Ints:
 
 
 def _curve(
-    study: Study, problem: Problem, aim: Goal, plan: Plan, method: int, effort: Effort
+    study: Study,
+    problem: Problem,
+    request: RefuelingRequest,
+    plan: Plan,
+    method: RefuelingMethod,
+    effort: Effort,
 ) -> dict[int, Plan]:
     """The most flow for each number of stations, whatever they cost."""
     by_count = (
@@ -142,9 +125,9 @@ def _curve(
     )
     usable = int((study.is_placed & ~study.is_existing).sum())
     sizes = curve_sizes(
-        aim.curve or 0, len(plan.sites), usable, from_zero=bool(study.is_existing.any())
+        request.curve_max, len(plan.sites), usable, from_zero=bool(study.is_existing.any())
     )
-    plans = {aim.count: plan} if aim.kind == WITH_COUNT else {}
+    plans = {request.p: plan} if request.goal is RefuelingGoal.WITH_COUNT else {}
     counts = [each for each in sizes if each not in plans]
     for done, each in enumerate(counts):
         if effort.deadline.passed:
@@ -156,9 +139,9 @@ def _curve(
     return dict(sorted(plans.items()))
 
 
-def _site_costs(study: Study, aim: Goal) -> Floats:
-    field, default = aim.site_cost["field"], aim.site_cost["default"]
-    if aim.kind == WITH_COUNT:
+def _site_costs(study: Study, request: RefuelingRequest) -> Floats:
+    field, default = request.site_cost_field, request.site_cost
+    if request.goal is RefuelingGoal.WITH_COUNT:
         return np.ones(len(study.site_ids))
     costs = np.full(len(study.site_ids), np.nan if default is None else default)
     if not field:
@@ -177,16 +160,16 @@ def _site_costs(study: Study, aim: Goal) -> Floats:
     return np.nan_to_num(costs)
 
 
-def _check(run: Run, study: Study, problem: Problem, aim: Goal) -> dict[int, str]:
+def _check(run: Run, study: Study, problem: Problem, request: RefuelingRequest) -> dict[int, str]:
     """Refuse or warn of settings that cannot be meant. Returns why trips cannot be served."""
     usable = int((study.is_placed & ~study.is_existing).sum())
-    if aim.kind == WITH_COUNT and aim.count > usable:
+    if request.goal is RefuelingGoal.WITH_COUNT and request.p > usable:
         raise AllocusError(
-            f"{counted(aim.count, 'new station')} (P) cannot be chosen from "
+            f"{counted(request.p, 'new station')} (P) cannot be chosen from "
             f"{counted(usable, 'candidate')}. Ask for fewer, or set a spacing to add mid-road "
             "sites."
         )
-    reach, gaps = f"{number(aim.vehicle_range)} {study.unit}", study.visits.longest_gaps()
+    reach, gaps = f"{number(request.range)} {study.unit}", study.visits.longest_gaps()
     reasons = {
         trip: "it passes no candidate site"
         if np.isinf(gaps[trip])

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from ...memory import require_memory
+from ...requests.refueling import RefuelingMethod
+from ...requests.sites import SiteMethod
 from ..core.arrays import Ints
 from ..core.effort import Effort
 from ..core.highs import BYTES_A_COEFFICIENT
 from ..core.rounds import search_in_rounds
-from ..location import problem as siting
 from ..location.covering.set_cover import solve_set_cover
 from ..location.problem import Solution
 from .problem import Problem
@@ -21,31 +22,39 @@ from .solvers.cover_sets import Needs
 from .solvers.greedy import FlowSearch
 from .solvers.restricted import solve_restricted
 
-AUTOMATIC, ARC_COVER, EXPANDED, RESTRICTED, GREEDY = range(5)
 _FIRST_ROUND, _LONGEST_ROUND = 5_000_000, 400_000_000
 
 
 def choose_stations(
-    problem: Problem, budget: float | None, method: int, effort: Effort
+    problem: Problem, budget: float | None, method: RefuelingMethod, effort: Effort
 ) -> Solution:
     """Most flow within the budget or, with none, every trip at least cost."""
-    needs = problem.needs if method in (ARC_COVER, EXPANDED) else problem.core
+    needs = (
+        problem.needs
+        if method in (RefuelingMethod.ARC_COVER, RefuelingMethod.EXPANDED)
+        else problem.core
+    )
     if not needs.trips.shape[0] or (budget is not None and budget < needs.costs.min()):
         as_it_is = 0.0 if budget is None else needs.already
-        return Solution(needs.sites[:0], None if method == GREEDY else as_it_is, as_it_is)
+        return Solution(
+            needs.sites[:0], None if method == RefuelingMethod.GREEDY else as_it_is, as_it_is
+        )
     if budget is None:
-        kind = {AUTOMATIC: siting.AUTOMATIC, GREEDY: siting.SWAP}.get(method, siting.GREEDY)
+        kind = {
+            RefuelingMethod.AUTOMATIC: SiteMethod.AUTOMATIC,
+            RefuelingMethod.GREEDY: SiteMethod.SWAP,
+        }.get(method, SiteMethod.GREEDY)
         cover = solve_set_cover(needs.members, needs.costs, kind, effort)
         columns, bound = cover.sites, cover.bound
     else:
         search = FlowSearch(needs, budget, effort.deadline, effort.seed)
         search.polish(search.sites)
-        bound = _prove(search, effort) if method == AUTOMATIC else None
+        bound = _prove(search, effort) if method == RefuelingMethod.AUTOMATIC else None
         columns = search.sites
     value = partial(_value, needs, budget)
-    if method == RESTRICTED:
+    if method == RefuelingMethod.RESTRICTED:
         columns, bound = solve_restricted(needs, budget, effort, columns, value)
-    elif method in (ARC_COVER, EXPANDED):
+    elif method in (RefuelingMethod.ARC_COVER, RefuelingMethod.EXPANDED):
         found, bound = _by_program(problem, budget, method, effort, columns)
         columns = columns if found is None else min(found, columns, key=value)
     return _solution(needs, budget, columns, bound)
@@ -69,10 +78,10 @@ def _solution(needs: Needs, budget: float | None, columns: Ints, bound: float | 
 
 
 def _by_program(
-    problem: Problem, budget: float | None, method: int, effort: Effort, start: Ints
+    problem: Problem, budget: float | None, method: RefuelingMethod, effort: Effort, start: Ints
 ) -> tuple[Ints | None, float]:
     needs = problem.needs
-    if method == ARC_COVER:
+    if method == RefuelingMethod.ARC_COVER:
         size = float(np.diff(needs.members.indptr)[needs.trips.indices].sum())
         require_memory(
             size * BYTES_A_COEFFICIENT / 2, "The arc-cover model", "Use the automatic method."

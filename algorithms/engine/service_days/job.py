@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...errors import AllocusError
+from ...requests.service_days import ServiceDaysRequest
 from ...tables import Outcome, Table
 from ..core.arrays import Flags
 from ..core.run import Run
@@ -21,45 +21,27 @@ from .outputs.report import Schedule, present
 _FRIDAY = 4
 
 
-@dataclass(frozen=True)
-class Rules:
-    """Days of the week count from Monday as 0. Lists are as the user typed them."""
-
-    date_field: str
-    type_field: str
-    district_field: str
-    waiting_types: str
-    weekday_types: str
-    working_days: list[int]
-    holidays: str
-    days_each: int
-    rota: str
-    deadline: int
-
-
-def service_days(
-    run: Run, jobs: Table, areas: Table | None, rules: dict[str, Any], report: bool
-) -> Outcome:
+def servicedays(run: Run, request: ServiceDaysRequest) -> Outcome:
     """Give each order the first day after its request on which its rules allow a visit."""
-    given = Rules(**rules)
+    jobs, areas = request.jobs, request.districts
     run.phase("Choosing service days", 10, 80)
-    requested = read_dates(jobs, given.date_field)
+    requested = read_dates(jobs, request.date_field)
     listed = [
-        each.strip() for each in re.split(r"[;\n]|,(?!\s*\d{4}\s*(?:[,;\n]|$))", given.holidays)
+        each.strip() for each in re.split(r"[;\n]|,(?!\s*\d{4}\s*(?:[,;\n]|$))", request.holidays)
     ]
     holidays = parse_dates(listed, lambda _: "The list of holidays (HOLIDAYS)")
     holidays = holidays[~np.isnat(holidays)]
-    districts, known, rows = _districts(run, jobs, areas, given.district_field)
-    waits = _waiting(run, jobs, given, has_districts=bool(areas or given.district_field))
-    on_weekdays = _of_types(run, jobs, given.type_field, given.weekday_types)
-    rota = _rota(run, given, known) if waits.any() else {}
+    districts, known, rows = _districts(run, jobs, areas, request.district_field)
+    waits = _waiting(run, jobs, request, has_districts=bool(areas or request.district_field))
+    on_weekdays = _of_types(run, jobs, request.type_field, request.weekday_types)
+    rota = _rota(run, request, known) if waits.any() else {}
 
     days, reasons = np.full(len(jobs), np.datetime64("NaT", "D")), {}
     cases: dict[tuple[str | None, bool], list[int]] = {}
     for row, is_waiting in enumerate(waits.tolist()):
         cases.setdefault((districts[row] if is_waiting else None, on_weekdays[row]), []).append(row)
     for (district, is_weekday_only), own in cases.items():
-        allowed = given.working_days if district is None else rota.get(district, [])
+        allowed = list(request.working_days) if district is None else rota.get(district, [])
         allowed = [day for day in allowed if day <= _FRIDAY or not is_weekday_only]
         if allowed:
             days[own] = _first_after(requested[own], allowed, holidays)
@@ -72,10 +54,10 @@ def service_days(
             "Check the date field, the districts and the working days."
         )
     dated, waited = ~np.isnat(days), np.full(len(jobs), np.nan)
-    mask = _week_mask(given.working_days)
+    mask = _week_mask(list(request.working_days))
     waited[dated] = np.busday_count(requested[dated] + 1, days[dated] + 1, mask, holidays)
-    schedule = Schedule(jobs, days, waited, given.deadline, dict(sorted(reasons.items())), rota)
-    return present(run, schedule, areas, rows, report)
+    schedule = Schedule(jobs, days, waited, request.deadline, dict(sorted(reasons.items())), rota)
+    return present(run, schedule, areas, rows, request.report)
 
 
 def _week_mask(days: list[int]) -> list[bool]:
@@ -113,12 +95,12 @@ def _districts(
     return [names[row] for row in rows.tolist()], set(names) - {""}, rows
 
 
-def _waiting(run: Run, jobs: Table, rules: Rules, *, has_districts: bool) -> Flags:
-    if not rules.type_field:
+def _waiting(run: Run, jobs: Table, request: ServiceDaysRequest, *, has_districts: bool) -> Flags:
+    if not request.type_field:
         return np.full(len(jobs), has_districts)
-    if has_districts and not rules.waiting_types:
+    if has_districts and not request.waiting_types:
         run.warn("No job type is chosen to wait for its district's day, so districts play no part.")
-    return _of_types(run, jobs, rules.type_field, rules.waiting_types)
+    return _of_types(run, jobs, request.type_field, request.waiting_types)
 
 
 def _of_types(run: Run, jobs: Table, field: str, listed: str) -> Flags:
@@ -140,13 +122,13 @@ def _of_types(run: Run, jobs: Table, field: str, listed: str) -> Flags:
     return np.array([each in chosen for each in types])
 
 
-def _rota(run: Run, rules: Rules, districts: set[str]) -> Rota:
-    if rules.rota.strip():
-        given = parse_rota(rules.rota, rules.working_days)
+def _rota(run: Run, request: ServiceDaysRequest, districts: set[str]) -> Rota:
+    if request.rota.strip():
+        given = parse_rota(request.rota, list(request.working_days))
         spellings = {name.casefold(): name for name in districts}
         names = (plain_name(name) for name in given)
         rota = {spellings.get(n.casefold(), n): days for n, days in zip(names, given.values())}
     else:
-        rota = take_turns(districts, rules.working_days, rules.days_each)
+        rota = take_turns(districts, list(request.working_days), request.days_per_district)
     run.note(f"The districts' days are {rota_text(rota)}.")
     return rota

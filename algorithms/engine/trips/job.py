@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...errors import AllocusError
 from ...memory import require_memory
+from ...requests.trips import TripFlowsRequest
 from ...tables import Column, Outcome, ResultTable, Table
 from ..core.arrays import Floats, Ints, sums
 from ..core.run import Run
@@ -21,38 +20,36 @@ from .inputs.table import read_trip_table
 _BYTES_A_PAIR, _BYTES_A_TRIP = 80, 800
 
 
-def trip_flows(
-    run: Run,
-    places: Table,
-    travel: dict[str, Any],
-    table: dict[str, Any] | None,
-    weight_field: str,
-    exponent: float,
-    shortest: float,
-    most: int,
-) -> Outcome:
+def tripflows(run: Run, request: TripFlowsRequest) -> Outcome:
     """A line for each pair of places, with the flow of round trips between them."""
+    places, table = request.places, request.table
     require_memory(
         len(places) ** 2 * _BYTES_A_PAIR / 2,
         f"Pairing {count(len(places), 'place')}",
         "Merge them into fewer, larger places.",
     )
     run.phase("Measuring distances", 15, 70)
-    costs = read_travel(run, travel, places, [places])
+    costs = read_travel(run, request.travel, places, [places])
     grid = costs.costs.grid(run.progress)
     if table is None:
-        weights = read_weights(run, places, weight_field)
+        weights = read_weights(run, places, request.weight_field)
         first, second = np.triu_indices(len(places), 1)
         flows = weights[first] * weights[second]
     else:
         first, second, flows = _both_ways(
-            run, table["table"], *read_trip_table(run, **table, places=places)
+            run,
+            table,
+            *read_trip_table(
+                run, table, [request.table_from, request.table_to, request.table_flow], places
+            ),
         )
     distance = (grid[first, second] + grid[second, first]) / 2
     usable = _usable(run, places, costs, (first, second), flows, distance, is_gravity=table is None)
     if table is None:
-        flows = flows / np.where(usable, distance, 1) ** exponent
-    keep = _select(run, np.flatnonzero(usable), flows, distance, shortest, most)
+        flows = flows / np.where(usable, distance, 1) ** request.exponent
+    keep = _select(
+        run, np.flatnonzero(usable), flows, distance, request.min_distance, request.top_n
+    )
     if not len(keep):
         raise AllocusError(
             f"No trips are left between the places of '{places.name}'. It takes two places apart, "

@@ -9,13 +9,8 @@ import shapely
 
 from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.refueling.job import refueling
-from allocus.algorithms.engine.refueling.solve import (
-    ARC_COVER,
-    AUTOMATIC,
-    EXPANDED,
-    GREEDY,
-    RESTRICTED,
-)
+from allocus.algorithms.requests.refueling import RefuelingGoal, RefuelingMethod, RefuelingRequest
+from allocus.algorithms.requests.travel import TravelOptions
 from allocus.algorithms.tables import Table
 from allocus.tests.support.engine_cases import field
 
@@ -64,17 +59,16 @@ class Case:
     def optimum(self, goal):
         nodes = range(SIZE - len(self.existing))
         plans = [list(p) for n in range(len(nodes) + 1) for p in itertools.combinations(nodes, n)]
-        if goal == 2:
+        if goal is RefuelingGoal.EVERY_TRIP:
             possible = self.served(nodes).sum()
             return min(self.prices[p].sum() for p in plans if self.served(p).sum() == possible)
-        fits = [
-            p
-            for p in plans
-            if (self.prices[p].sum() <= self.budget if goal else len(p) == self.count)
-        ]
+        if goal is RefuelingGoal.WITHIN_BUDGET:
+            fits = [plan for plan in plans if self.prices[plan].sum() <= self.budget]
+        else:
+            fits = [plan for plan in plans if len(plan) == self.count]
         return max(self.flows @ self.served(plan) for plan in fits)
 
-    def solve(self, goal, method, curve=None):
+    def solve(self, goal, method, curve_max=0):
         def lines(name, pairs, **columns):
             shapes = [shapely.LineString(self.xy[list(pair)]).wkb for pair in pairs]
             return Table(name, name, list(range(len(pairs))), columns, shapes=shapes, planar=True)
@@ -90,42 +84,41 @@ class Case:
         roads = lines(
             "NETWORK", self.roads, km=self.km.tolist(), oneway=[int(one) for one in self.one_way]
         )
-        layers = {
-            "travel": {"network": roads, "options": {"cost_fields": ["km"]}},
-            "trips": lines("TRIPS", self.trips, flow=self.flows.tolist()),
-            "candidates": sites("CANDIDATES", list(range(SIZE - len(self.existing)))),
-            "existing": sites("EXISTING", self.existing),
-        }
-        settings = {"method": method, "method_name": "", "time_limit": 60, "stop_gap": 0, "seed": 0}
-        aim = {
-            "kind": goal,
-            "count": self.count,
-            "budget": self.budget,
-            "vehicle_range": self.reach,
-            "flow_field": "flow",
-            "by_distance": False,
-            "spacing": 0,
-            "access": 0,
-            "curve": curve,
-            "site_cost": {"field": "price", "default": None},
-        }
-        return refueling(Run(), layers, {**settings, "report": False, "paths": True}, aim)
+        request = RefuelingRequest(
+            travel=TravelOptions(network=roads, cost_field="km", with_distance=True),
+            trips=lines("TRIPS", self.trips, flow=self.flows.tolist()),
+            flow_field="flow",
+            candidates=sites("CANDIDATES", list(range(SIZE - len(self.existing)))),
+            existing=sites("EXISTING", self.existing),
+            site_cost_field="price",
+            range=self.reach,
+            goal=goal,
+            p=self.count,
+            budget=self.budget,
+            method=method,
+            stop_gap=0,
+            curve=bool(curve_max),
+            curve_max=curve_max,
+            paths=True,
+            report=False,
+        )
+        return refueling(Run(), request)
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("goal", range(3))
+@pytest.mark.parametrize("goal", RefuelingGoal)
 def test_the_exact_methods_agree_with_enumeration_and_the_others_stay_within_it(seed, goal):
     case = Case(seed)
-    best, sign = case.optimum(goal), -1 if goal == 2 else 1
-    for method in (AUTOMATIC, ARC_COVER, EXPANDED, RESTRICTED, GREEDY):
+    best, sign = case.optimum(goal), -1 if goal is RefuelingGoal.EVERY_TRIP else 1
+    for method in RefuelingMethod:
         outcome = case.solve(goal, method)
         values, sites = outcome.values, field(outcome, "OUTPUT", "site_id")
         assert field(outcome, "PATHS", "served") == case.served(sites).tolist()
         assert sign * values["OBJECTIVE"] <= sign * best + 1e-6
-        assert goal or values["SITE_COUNT"] == case.count
-        if method == GREEDY:
+        assert goal is not RefuelingGoal.WITH_COUNT or values["SITE_COUNT"] == case.count
+        if method is RefuelingMethod.GREEDY:
             assert (values["BOUND"], values["STATUS"]) == (None, "feasible")
-        elif method == RESTRICTED:
+        elif method is RefuelingMethod.RESTRICTED:
             assert sign * values["BOUND"] >= sign * best - 1e-6
         else:
             assert (values["OBJECTIVE"], values["STATUS"]) == (pytest.approx(best), "optimal")
@@ -134,18 +127,18 @@ def test_the_exact_methods_agree_with_enumeration_and_the_others_stay_within_it(
 @pytest.mark.parametrize("seed", range(14, 34))
 def test_the_tree_proves_the_optimum(seed):
     case = Case(seed)
-    for goal in (0, 1):
-        values = case.solve(goal, AUTOMATIC).values
+    for goal in (RefuelingGoal.WITH_COUNT, RefuelingGoal.WITHIN_BUDGET):
+        values = case.solve(goal, RefuelingMethod.AUTOMATIC).values
         assert (values["OBJECTIVE"], values["BOUND"]) == pytest.approx([case.optimum(goal)] * 2)
 
 
 def test_the_curve_and_the_flow_lost_by_closing_each_station():
     case = Case(4)
-    outcome = case.solve(0, AUTOMATIC, curve=4)
+    outcome = case.solve(RefuelingGoal.WITH_COUNT, RefuelingMethod.AUTOMATIC, curve_max=4)
     sites, total = field(outcome, "OUTPUT", "site_id"), outcome.values["OBJECTIVE"]
     best = []
     for case.count in range(5):
-        best.append(case.optimum(0))
+        best.append(case.optimum(RefuelingGoal.WITH_COUNT))
     assert field(outcome, "CURVE", "objective") == pytest.approx(best)
     case.existing = []
     lost = [total - case.flows @ case.served(set(sites) - {site}) for site in sites]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....requests.refueling import RefuelingRequest
 from ....requests.travel import TravelOptions
 from ....tables import Table
 from ...core.arrays import Flags, FloatGrid, Floats, Ints
@@ -40,14 +41,14 @@ class Study:
     unit: str
 
 
-def read_study(run: Run, given: dict[str, Any], spacing: float, access: float) -> Study:
-    """`given` holds `travel`, `trips`, `candidates` and `existing`. `access` is in metres."""
-    options = replace(TravelOptions(**given["travel"]["options"]), with_distance=True)
-    trips, candidates, existing = given["trips"], given["candidates"], given["existing"]
+def read_study(run: Run, request: RefuelingRequest) -> Study:
+    """Route the trips, and find the sites that each passes."""
+    options, spacing, access = request.travel, request.spacing, request.access_distance
+    trips, candidates, existing = request.trips, request.candidates, request.existing
     ends = line_ends(trips, "Make trips with the trip flows tool.")
     layers = [each for each in (candidates, existing) if each is not None]
     run.phase("Building the network", 15, 25)
-    roads = recognise(run, given["travel"]["network"], options)
+    roads = recognise(run, options.roads, options)
     network = _prefer_fewer_roads(build_network(run, roads, options, [ends, *layers]))
     run.state_basis(network_basis(roads, options))
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
 
+from ....requests.refueling import FlowMeasure, RefuelingGoal, RefuelingRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Ints
 from ...core.grade import Grade, grade_columns
@@ -38,14 +38,16 @@ def present(
     curve: dict[int, Plan],
     today: Drive | None,
     reasons: dict[int, str],
-    settings: dict[str, Any],
+    request: RefuelingRequest,
 ) -> Outcome:
     """`reasons` are those of the trips that no choice of sites could serve."""
     is_open = study.is_existing & study.is_placed
     is_open[plan.sites] = True
     drive = drive_all(problem.visits, is_open, problem.flows, problem.reach, closures=True)
     whole, lost = float(problem.flows.sum()), np.array(sorted(reasons), dtype=np.int64)
-    flow_name = f"Flow (vehicle-{study.unit})" if settings["by_distance"] else "Flow"
+    flow_name = (
+        f"Flow (vehicle-{study.unit})" if request.flow_measure is FlowMeasure.DISTANCE else "Flow"
+    )
     if len(lost):
         run.warn(
             f"Layer '{study.trips.name}': no choice of sites serves {count(len(lost), 'trip')}, "
@@ -53,13 +55,13 @@ def present(
             f"({study.trips.features(lost)}). The unserved layer gives the reasons."
         )
     idle = int((drive.lost_if_closed[plan.sites] == 0).sum())
-    if idle and not settings["by_cost"]:
+    if idle and request.goal is not RefuelingGoal.EVERY_TRIP:
         run.warn(
             f"Closing any one of {count(idle, 'new station')} would lose no flow: fewer would do "
             "as well."
         )
     answer = _answer(
-        study, plan, whole, settings, None if today is None else problem.flows[today.served].sum()
+        study, plan, whole, request, None if today is None else problem.flows[today.served].sum()
     )
     run.answer(answer, plan.grade.in_words())
     why = Column("reason", "Reason", "text", [reasons[trip] for trip in lost.tolist()])
@@ -67,7 +69,7 @@ def present(
         "OUTPUT": _stations(study, problem, np.flatnonzero(is_open), drive, flow_name),
         "UNSERVED": ResultTable([why], "input", [Rows(study.trips.parameter, lost)]),
     }
-    if settings["paths"]:
+    if request.paths:
         tables["PATHS"] = _paths(study, drive)
     sections = []
     if curve:
@@ -81,7 +83,7 @@ def present(
         "TRIPS_SERVED": int(drive.served.sum()),
         "UNSERVED_COUNT": len(lost),
     }
-    if not settings["report"]:
+    if not request.report:
         return Outcome(values, tables)
     sections += [_by_length(study, problem, drive), Section.of_table("Stations", tables["OUTPUT"])]
     if len(lost):
@@ -105,9 +107,13 @@ def present(
     facts = [
         ("Trips", f"{study.trips.name}: {len(study.trips):,}, each there and back"),
         ("Candidates", f"{int((study.is_placed & ~study.is_existing).sum()):,}"),
-        ("Method", f"{settings['method_name']}, seed {settings['seed']}"),
+        ("Method", f"{request.method.label}, seed {request.seed}"),
     ]
-    objective = "Cost of the new stations" if settings["by_cost"] else f"{flow_name} served"
+    objective = (
+        "Cost of the new stations"
+        if request.goal is RefuelingGoal.EVERY_TRIP
+        else f"{flow_name} served"
+    )
     report = Report(
         "Refueling and charging stations", answer, plan.grade, objective, figures, sections, facts
     )
@@ -115,13 +121,13 @@ def present(
 
 
 def _answer(
-    study: Study, plan: Plan, whole: float, settings: dict[str, Any], today: float | None
+    study: Study, plan: Plan, whole: float, request: RefuelingRequest, today: float | None
 ) -> str:
     existing = int((study.is_existing & study.is_placed).sum())
     stations = count(len(plan.sites), "station")
     if existing:
         stations = f"{len(plan.sites):,} new and {count(existing, 'existing station')}"
-    reach, share = f"{number(settings['range'])} {study.unit}", percent(plan.flow, whole)
+    reach, share = f"{number(request.range)} {study.unit}", percent(plan.flow, whole)
     text = f"With {stations} and a range of {reach}, {share} of the flow is served"
     return (
         f"{text}, against {percent(today, whole)} today."
