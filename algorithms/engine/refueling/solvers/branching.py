@@ -7,8 +7,8 @@ import numpy as np
 from ...core.arrays import Floats, Ints
 from ...core.branch_and_bound import CLOSED, FREE, OPEN, BestFirst, Node
 from ...core.effort import Effort
-from . import flow_kernels as kernels
-from .flow_kernels import BEST, PACE, Descent
+from . import branching_kernels as kernels
+from .branching_kernels import BEST, PACE, Descent
 from .greedy import FlowSearch
 
 # Steps in a round, the share of its gap that a round must close for another, and the first pace.

@@ -12,7 +12,7 @@ from ...core.arrays import Flags, Floats, Ints, offsets, set_keys, sums
 from ...core.words import count
 from ...location.covering.dominance import outdone_sites
 from ..inputs.visits import Visits
-from .window_kernels import find_windows, mark_implied
+from .cover_set_kernels import find_windows, mark_implied
 
 _BYTES_A_MEMBER = 100
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Flags, Ints, owners
 from ...core.run import Deadline
 from .cover_sets import Needs
-from .flow_kernels import Graph, price_sites
+from .branching_kernels import Graph, price_sites
 
 _HOPE = 0.3
 
