@@ -1,108 +1,111 @@
-"""The five ways of choosing stations."""
+"""The choice among the five methods.
+
+Every solver minimises: the cost of the new stations or, with a budget, minus the flow served. It
+names sites by their columns in the cover sets. `solve` turns both back.
+"""
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
-from ...memory import require_memory
 from ...requests.refueling import RefuelingMethod
 from ...requests.sites import SiteMethod
-from ..core.arrays import Ints
+from ..core.arrays import Ints, owners, sums
 from ..core.effort import Effort
-from ..core.highs import BYTES_A_COEFFICIENT
-from ..core.rounds import search_in_rounds
 from ..location.covering.set_cover import solve_set_cover
-from ..location.problem import Solution
-from .problem import Problem
-from .solvers.arc_cover import solve_arc_cover
-from .solvers.branching import FlowTree
-from .solvers.cover_sets import Needs
-from .solvers.greedy import FlowSearch
+from .problem import Problem, Solution
+from .solvers.arc_cover import require_room_for_plain_model, solve_arc_cover
+from .solvers.branching import branch_and_bound
+from .solvers.cover_sets import CoverSets, find_cover_sets
+from .solvers.greedy import SwapSearch
 from .solvers.restricted import solve_restricted
 
-_FIRST_ROUND, _LONGEST_ROUND = 5_000_000, 400_000_000
+_INTEGER_PROGRAMS = (RefuelingMethod.ARC_COVER, RefuelingMethod.EXPANDED)
+# Serving every trip is a set cover. The methods not named here start from a greedy cover.
+_SET_COVER_METHODS = {
+    RefuelingMethod.AUTOMATIC: SiteMethod.AUTOMATIC,
+    RefuelingMethod.GREEDY: SiteMethod.SWAP,
+}
+# A bound this little above a whole number is taken to be that number.
+_BOUND_TOLERANCE = 1e-6
 
 
-def choose_stations(
-    problem: Problem, budget: float | None, method: RefuelingMethod, effort: Effort
+def cover_sets_for(problem: Problem, method: RefuelingMethod) -> CoverSets:
+    """Make the cover sets that a method works on. They hold for any budget.
+
+    The two integer programs keep every site, as their papers do.
+    """
+    cover_sets = find_cover_sets(problem)
+    if method in _INTEGER_PROGRAMS:
+        return cover_sets
+    return cover_sets.without_dominated_sites().without_implied_sets()
+
+
+def solve(
+    problem: Problem, cover_sets: CoverSets, method: RefuelingMethod, effort: Effort
 ) -> Solution:
-    """Most flow within the budget or, with none, every trip at least cost."""
-    needs = (
-        problem.needs
-        if method in (RefuelingMethod.ARC_COVER, RefuelingMethod.EXPANDED)
-        else problem.core
-    )
-    if not needs.trips.shape[0] or (budget is not None and budget < needs.costs.min()):
-        as_it_is = 0.0 if budget is None else needs.already
-        return Solution(
-            needs.sites[:0], None if method == RefuelingMethod.GREEDY else as_it_is, as_it_is
-        )
+    """Choose new stations, given the problem's `cover_sets_for` this method."""
+    budget = problem.budget
+    if not cover_sets.trip_count or (budget is not None and budget < cover_sets.costs.min()):
+        objective = 0.0 if budget is None else cover_sets.base_flow
+        bound = None if method is RefuelingMethod.GREEDY else objective
+        return Solution(cover_sets.sites[:0], bound, objective)
+    columns, bound = _search(cover_sets, budget, method, effort)
+    if method is RefuelingMethod.RESTRICTED:
+        columns, bound = solve_restricted(cover_sets, budget, effort, start=columns)
+    elif method is RefuelingMethod.ARC_COVER:
+        require_room_for_plain_model(cover_sets)
+        found, bound = solve_arc_cover(cover_sets, budget, effort, start=columns, share_sets=False)
+        columns = _better(cover_sets, budget, found, columns)
+    elif method is RefuelingMethod.EXPANDED:
+        from .solvers.expanded import solve_expanded  # PuLP is slow to import
+
+        sites, bound = solve_expanded(problem, effort)
+        found = None if sites is None else np.searchsorted(cover_sets.sites, sites)
+        columns = _better(cover_sets, budget, found, columns)
+    return _as_solution(cover_sets, budget, columns, bound)
+
+
+def fill_up(problem: Problem, solution: Solution, count: int) -> Solution:
+    """Add the candidates that the most flow passes, until there are `count` new stations."""
+    visits = problem.visits
+    flow_passing = sums(visits.site, problem.flows[owners(visits.starts)], len(problem.costs))
+    others = np.flatnonzero(problem.is_candidate & ~problem.open_with(solution.sites))
+    busiest = others[np.argsort(-flow_passing[others], kind="stable")]
+    sites = np.append(solution.sites, busiest[: count - len(solution.sites)])
+    return Solution(sites, solution.bound, claimed=None)
+
+
+def _search(
+    cover_sets: CoverSets, budget: float | None, method: RefuelingMethod, effort: Effort
+) -> tuple[Ints, float | None]:
+    """Run the automatic or the greedy method. For the others, find a plan to start from."""
     if budget is None:
-        kind = {
-            RefuelingMethod.AUTOMATIC: SiteMethod.AUTOMATIC,
-            RefuelingMethod.GREEDY: SiteMethod.SWAP,
-        }.get(method, SiteMethod.GREEDY)
-        cover = solve_set_cover(needs.members, needs.costs, kind, effort)
-        columns, bound = cover.sites, cover.bound
-    else:
-        search = FlowSearch(needs, budget, effort.deadline, effort.seed)
-        search.polish(search.sites)
-        bound = _prove(search, effort) if method == RefuelingMethod.AUTOMATIC else None
-        columns = search.sites
-    value = partial(_value, needs, budget)
-    if method == RefuelingMethod.RESTRICTED:
-        columns, bound = solve_restricted(needs, budget, effort, columns, value)
-    elif method in (RefuelingMethod.ARC_COVER, RefuelingMethod.EXPANDED):
-        found, bound = _by_program(problem, budget, method, effort, columns)
-        columns = columns if found is None else min(found, columns, key=value)
-    return _solution(needs, budget, columns, bound)
+        cover_method = _SET_COVER_METHODS.get(method, SiteMethod.GREEDY)
+        cover = solve_set_cover(cover_sets.members, cover_sets.costs, cover_method, effort)
+        return cover.sites, cover.bound
+    if method is RefuelingMethod.AUTOMATIC:
+        return branch_and_bound(cover_sets, budget, effort)
+    search = SwapSearch(cover_sets, budget, effort.deadline, effort.seed)
+    search.polish(search.sites)
+    return search.sites, None
 
 
-def _value(needs: Needs, budget: float | None, columns: Ints) -> float:
-    """What is minimised, infinite for a plan that breaks its goal's rule."""
-    cost = float(needs.costs[columns].sum())
-    if budget is None:
-        return cost if needs.served(columns).all() else np.inf
-    return -needs.flow(columns) if cost <= budget * (1 + 1e-9) else np.inf
+def _better(cover_sets: CoverSets, budget: float | None, found: Ints | None, start: Ints) -> Ints:
+    """Prefer an integer program's plan, unless time ran out before it matched the start."""
+    if found is None:
+        return start
+    return min(found, start, key=lambda columns: cover_sets.value(columns, budget))
 
 
-def _solution(needs: Needs, budget: float | None, columns: Ints, bound: float | None) -> Solution:
-    value = _value(needs, budget, columns)
+def _as_solution(
+    cover_sets: CoverSets, budget: float | None, columns: Ints, bound: float | None
+) -> Solution:
+    """Turn columns into sites and minimised values into objectives, and tighten the bound."""
+    sites = cover_sets.sites[columns]
+    value = cover_sets.value(columns, budget)
     if budget is not None:
-        return Solution(needs.sites[columns], bound and min(-bound, needs.total), -value)
-    if bound is not None and (needs.costs == needs.costs.round()).all():
-        bound = float(np.ceil(bound - 1e-6))
-    return Solution(needs.sites[columns], bound and max(bound, 0.0), value)
-
-
-def _by_program(
-    problem: Problem, budget: float | None, method: RefuelingMethod, effort: Effort, start: Ints
-) -> tuple[Ints | None, float]:
-    needs = problem.needs
-    if method == RefuelingMethod.ARC_COVER:
-        size = float(np.diff(needs.members.indptr)[needs.trips.indices].sum())
-        require_memory(
-            size * BYTES_A_COEFFICIENT / 2, "The arc-cover model", "Use the automatic method."
-        )
-        return solve_arc_cover(needs, budget, effort, start, share_sets=False)
-    from .solvers.expanded import solve_expanded  # PuLP is slow to import
-
-    sites, bound = solve_expanded(problem, budget, effort)
-    return None if sites is None else np.searchsorted(needs.sites, sites), bound
-
-
-def _prove(search: FlowSearch, effort: Effort) -> float:
-    """Branch on one core and shake on another, in rounds of equal work. Returns the bound."""
-    needs, tree = search.needs, FlowTree(search, effort)
-    helper = FlowSearch(needs, search.budget / (1 + 1e-9), effort.deadline, effort.seed + 1)
-    for _ in search_in_rounds(
-        tree.advance,
-        lambda work: helper.wander(work // 4),
-        (search, helper),
-        (_FIRST_ROUND, _LONGEST_ROUND),
-        lambda: tree.is_done or effort.deadline.passed or bool(needs.served(search.sites).all()),
-    ):
-        effort.show(-search.value, -tree.bound)
-    return tree.bound
+        return Solution(sites, bound and min(-bound, cover_sets.total_flow), -value)
+    if bound is not None and (cover_sets.costs == cover_sets.costs.round()).all():
+        bound = float(np.ceil(bound - _BOUND_TOLERANCE))
+    return Solution(sites, bound and max(bound, 0.0), value)

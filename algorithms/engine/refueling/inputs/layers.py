@@ -1,143 +1,116 @@
-"""The layers of a refueling job, routed and joined."""
+"""From the request's layers to a problem: build the network, place the sites, route the trips."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from ....requests.refueling import RefuelingRequest
-from ....requests.travel import TravelOptions
+from ....errors import AllocusError
+from ....requests.refueling import FlowMeasure, RefuelingGoal, RefuelingRequest
 from ....tables import Table
-from ...core.arrays import Flags, FloatGrid, Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...core.run import Run
-from ...core.words import count
-from ...inputs.ids import id_text
+from ...inputs.numbers import read_weights
 from ...network.basis import network_basis
 from ...network.build import build_network
 from ...network.graph import Network
 from ...network.lines import line_ends
 from ...network.recognition import recognise
-from ...network.snapping import place_points, snap_layer, why_unplaced
-from .loops import PATH_COST, Loops, find_loops
-from .visits import Visits, find_visits, mid_road_positions, road_lengths
+from ...network.snapping import place_points
+from ..problem import Problem
+from .feasibility import (
+    require_enough_candidates,
+    require_trip_past_a_site,
+    warn_of_odd_range,
+    why_out_of_range,
+    why_unrouted,
+)
+from .loops import Loops, find_loops, prefer_fewer_roads, road_lengths
+from .sites import StationSites, read_site_costs, read_sites, site_layers
+from .visits import find_visits
+
+# A stretch may pass the range by this share, which is rounding in a sum of road lengths.
+_RANGE_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
-class Study:
-    """Sites are the features of `layers` (candidates, then existing), and then generated ones."""
+class Inputs:
+    """The problem, and what the outputs need to name and draw its sites and trips."""
 
-    trips: Table
-    layers: list[Table]
+    problem: Problem
+    sites: StationSites
     loops: Loops
-    visits: Visits
-    site_ids: list[Any]
-    site_xy: FloatGrid
-    is_existing: Flags
-    is_placed: Flags
+    # For each trip that no choice of sites could serve, in ascending order: why not.
     trip_reasons: dict[int, str]
-    typical_road: float
+    # Of the range and of all distances.
     unit: str
 
+    @property
+    def unservable_trips(self) -> Ints:
+        """List the trips that have a reason."""
+        return np.array(list(self.trip_reasons), dtype=np.int64)
 
-def read_study(run: Run, request: RefuelingRequest) -> Study:
-    """Route the trips, and find the sites that each passes."""
-    options, spacing, access = request.travel, request.spacing, request.access_distance
-    trips, candidates, existing = request.trips, request.candidates, request.existing
-    ends = line_ends(trips, "Make trips with the trip flows tool.")
-    layers = [each for each in (candidates, existing) if each is not None]
+
+def read_inputs(run: Run, request: RefuelingRequest) -> Inputs:
+    """Make the problem, and refuse or warn of data and settings that cannot be meant."""
+    travel = request.travel
+    flows = _read_flows(run, request)
+    trip_ends = line_ends(request.trips, "Make trips with the trip flows tool.")
+
     run.phase("Building the network", 15, 25)
-    roads = recognise(run, options.roads, options)
-    network = _prefer_fewer_roads(build_network(run, roads, options, [ends, *layers]))
-    run.state_basis(network_basis(roads, options))
-
-    positions = [_positions(run, network, options, layer) for layer in layers]
-    ids, is_existing = (
-        _own_ids(layers),
-        [np.full(len(layer), layer is existing) for layer in layers],
-    )
-    generated = {
-        "junction": network.node_positions()[: None if candidates is None else 0],
-        "mid-road": mid_road_positions(network, spacing) if spacing else np.zeros(0),
-    }
-    for kind, own in generated.items():
-        ids += [f"{kind} {number}" for number in range(1, len(own) + 1)]
-        is_existing.append(np.zeros(len(own), dtype=bool))
-    extra = np.concatenate(list(generated.values()))
-    xy = np.vstack(
-        [*(network.ground.unwrap(layer.positions) for layer in layers), network.xy_at(extra)]
-    )
-    position = np.concatenate([*positions, extra])
-    if candidates is None:
-        # Where ferry lines meet at sea, or inside a closure, no station can stand.
-        on_land = network.take(np.flatnonzero(~network.is_ferry & ~network.closed)).degrees() > 0
-        position[sum(map(len, layers)) + np.flatnonzero(~on_land)] = np.nan
+    network = _read_network(run, request, trip_ends)
+    unit = travel.scenario_costs[0] if travel.scenario_costs else network.ground.unit
+    sites = read_sites(run, request, network)
 
     run.phase("Routing the trips", 25, 45)
-    cut, (stops,) = place_points(run, network, options, [ends])
+    cut_network, (stops,) = place_points(run, network, travel, [trip_ends])
     origins, destinations = stops.nodes.reshape(2, -1)
-    loops = find_loops(cut, origins, destinations, run.progress)
-    visits = find_visits(loops, position, xy, access / network.ground.small_units)
-    reasons = {
-        trip: _why_unrouted(trip, len(trips), stops.reasons, origins[trip] == destinations[trip])
-        for trip in np.flatnonzero(~loops.is_routed).tolist()
-    }
-    unit = options.scenario_costs[0] if options.scenario_costs else network.ground.unit
-    typical = float(np.median(road_lengths(network)))
-    return Study(
-        trips,
-        layers,
-        loops,
-        visits,
-        ids,
-        xy,
-        np.concatenate(is_existing),
-        ~np.isnan(position),
-        reasons,
-        typical,
-        unit,
+    loops = find_loops(cut_network, origins, destinations, run.progress)
+    access = request.access_distance / network.ground.small_units
+    visits = find_visits(loops, sites.positions, sites.xy, access)
+
+    gaps = visits.longest_gaps()
+    vehicle_range = request.range * (1 + _RANGE_TOLERANCE)
+    problem = Problem(
+        visits=visits,
+        flows=flows * visits.lengths if request.flow_measure is FlowMeasure.DISTANCE else flows,
+        servable_trips=np.flatnonzero(gaps <= vehicle_range),
+        costs=read_site_costs(request, sites),
+        is_existing=sites.is_existing,
+        is_candidate=sites.is_placed & ~sites.is_existing,
+        vehicle_range=vehicle_range,
+        budget=_budget(request),
     )
 
+    require_enough_candidates(request, problem)
+    # An unrouted trip passes no site either, and the reason that says more takes its place.
+    reasons = why_out_of_range(request, problem, gaps, unit) | why_unrouted(loops, stops)
+    typical_road = float(np.median(road_lengths(network)))
+    warn_of_odd_range(run, request, problem, gaps=gaps, typical_road=typical_road, unit=unit)
+    require_trip_past_a_site(request.trips, gaps, reasons)
+    return Inputs(problem=problem, sites=sites, loops=loops, trip_reasons=reasons, unit=unit)
 
-def _prefer_fewer_roads(network: Network) -> Network:
-    """Add to each road a cost that is far below any real difference, and far above rounding."""
-    costs = np.minimum(network.forward, network.backward)[:, PATH_COST]
-    toll = np.array([1e-8 * (costs.mean() or 1), 0])
-    return replace(network, forward=network.forward + toll, backward=network.backward + toll)
 
-
-def _positions(run: Run, network: Network, options: TravelOptions, layer: Table) -> Floats:
-    snapped = snap_layer(run, network, options, layer)
-    lost: Ints = np.flatnonzero(~snapped.placed)
-    if len(lost):
-        run.warn(
-            f"Layer '{layer.name}': left out {count(len(lost), 'site')} ({layer.features(lost)}); "
-            f"the first: {why_unplaced(network, options, snapped, lost[0])}."
+def _read_flows(run: Run, request: RefuelingRequest) -> Floats:
+    flows = read_weights(run, request.trips, request.flow_field, "flow")
+    if not flows.any() and request.goal is not RefuelingGoal.EVERY_TRIP:
+        raise AllocusError(
+            f"Layer '{request.trips.name}', field '{request.flow_field}': every flow is zero or "
+            "NULL. Choose another field, or none to count each trip once."
         )
-    return np.where(snapped.placed, snapped.position, np.nan)
+    return flows
 
 
-def _own_ids(layers: list[Table]) -> list[Any]:
-    ids: list[Any] = []
-    for layer in layers:
-        own = [
-            f"feature {number}" if id_ is None else id_
-            for id_, number in zip(layer.ids, layer.feature_ids)
-        ]
-        clash = {*map(id_text, ids)} & {*map(id_text, own)}
-        ids += [f"existing {id_text(id_)}" for id_ in own] if clash else own
-    return ids
+def _read_network(run: Run, request: RefuelingRequest, trip_ends: Table) -> Network:
+    travel = request.travel
+    roads = recognise(run, travel.roads, travel)
+    network = build_network(run, roads, travel, [trip_ends, *site_layers(request)])
+    run.state_basis(network_basis(roads, travel))
+    return prefer_fewer_roads(network)
 
 
-def _why_unrouted(trip: int, size: int, reasons: dict[int, str], same_place: bool) -> str:
-    for end, row in (("start", trip), ("end", size + trip)):
-        if row in reasons:
-            return (
-                "no geometry" if reasons[row] == "no geometry" else f"its {end} is {reasons[row]}"
-            )
-    return (
-        "it starts and ends at the same place"
-        if same_place
-        else "unreachable: no way leads there and back"
-    )
+def _budget(request: RefuelingRequest) -> float | None:
+    if request.goal is RefuelingGoal.WITH_COUNT:
+        return request.p
+    return request.budget if request.goal is RefuelingGoal.WITHIN_BUDGET else None

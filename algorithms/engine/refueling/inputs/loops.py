@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -15,15 +15,20 @@ from ...network.moves import depends_on_turns, search_graph
 from ...network.paths import kernel_graph, tree_paths
 from ...network.search_kernels import cost_of_runs
 
-# The columns of a refueling network's costs.
-PATH_COST, DISTANCE = 0, 1
+# The columns of a refueling network's costs: what paths minimise, and what uses up the range.
+_PATH_COST, _DISTANCE = 0, 1
+# As a share of the mean road's cost: far below any real difference, and far above rounding.
+_TIE_BREAK = 1e-8
+# The way out is taken back unless that costs this share more than the best way.
+_RETRACING_TOLERANCE = 1e-12
 _TRIPS_A_DRAWING = 2000
 
 
 @dataclass(frozen=True)
 class Loops:
-    """Trip t is legs 2t and 2t + 1, each a run of `edges` (complemented where run against).
+    """Trip t goes out on leg 2t and comes back on leg 2t + 1.
 
+    Leg k is the `edges` from `starts[k]` to `starts[k + 1]`, with ~e for edge e driven backwards.
     A trip with no way out or no way back has two empty legs.
     """
 
@@ -33,75 +38,133 @@ class Loops:
     same_way_back: Flags
 
     @property
-    def plain_edges(self) -> Ints:
-        return self.network.undirected(self.edges)
+    def trip_count(self) -> int:
+        """Count the trips, routed or not."""
+        return len(self.same_way_back)
 
     @property
     def is_routed(self) -> Flags:
+        """Flag the trips that have a way there and back."""
         return np.diff(self.starts[::2]) > 0
 
     def edge_distances(self) -> Floats:
-        return self.network.edge_costs(self.edges, DISTANCE)
+        """Measure each of `edges`, in the unit of the range."""
+        return self.network.edge_costs(self.edges, _DISTANCE)
 
     def lengths(self) -> Floats:
-        """The distance of each round trip."""
-        return sums(owners(self.starts[::2]), self.edge_distances(), len(self.same_way_back))
+        """Measure each round trip, in the unit of the range."""
+        return sums(owners(self.starts[::2]), self.edge_distances(), self.trip_count)
 
     def draw(self, trips: Ints) -> list[bytes]:
-        """The way out, and the way back too where it differs."""
+        """Make a WKB line for each trip: the way out, and the way back too where it differs."""
         lines: list[bytes] = []
         for first in range(0, len(trips), _TRIPS_A_DRAWING):
             some = trips[first : first + _TRIPS_A_DRAWING]
-            sizes = self.starts[2 * some + 2 - self.same_way_back[some]] - self.starts[2 * some]
-            positions, vertices = self.network.positions_along(
-                self.edges[spans(self.starts[2 * some], sizes)]
-            )
-            owner = np.repeat(owners(offsets(sizes)), vertices)
+            legs_drawn = np.where(self.same_way_back[some], 1, 2)
+            edge_counts = self.starts[2 * some + legs_drawn] - self.starts[2 * some]
+            edges = self.edges[spans(self.starts[2 * some], edge_counts)]
+            positions, vertex_counts = self.network.positions_along(edges)
+            line = np.repeat(owners(offsets(edge_counts)), vertex_counts)
             # Each edge begins where the one before it ended.
-            repeats = np.delete(offsets(vertices)[:-1], offsets(sizes)[:-1])
+            repeats = np.delete(offsets(vertex_counts)[:-1], offsets(edge_counts)[:-1])
             xy = self.network.xy_at(np.delete(positions, repeats))
-            lines.extend(shapely.to_wkb(shapely.linestrings(xy, indices=np.delete(owner, repeats))))
+            lines.extend(shapely.to_wkb(shapely.linestrings(xy, indices=np.delete(line, repeats))))
         return lines
+
+
+def road_lengths(network: Network) -> Floats:
+    """Measure each road in its shorter direction, in the unit of the range."""
+    return np.minimum(network.forward[:, _DISTANCE], network.backward[:, _DISTANCE])
+
+
+def prefer_fewer_roads(network: Network) -> Network:
+    """Add a tiny cost to each road, so that a tie between paths goes to the fewest roads."""
+    costs = np.minimum(network.forward, network.backward)[:, _PATH_COST]
+    toll = np.array([_TIE_BREAK * (costs.mean() or 1), 0])
+    return replace(network, forward=network.forward + toll, backward=network.backward + toll)
 
 
 def find_loops(network: Network, origins: Ints, destinations: Ints, progress: Progress) -> Loops:
     """Route between pairs of nodes. The way back is the way out wherever that is as good."""
-    out = search_graph(network, PATH_COST, np.append(origins, destinations))
-    home, graph = out.reversed(), kernel_graph(out)
-    matrices, has_turns = (out.as_matrix(), home.as_matrix()), depends_on_turns(network, PATH_COST)
-    valid = np.flatnonzero((origins >= 0) & (destinations >= 0) & (origins != destinations))
-    groups = np.split(
-        valid[np.argsort(origins[valid], kind="stable")],
-        np.cumsum(np.unique(origins[valid], return_counts=True)[1])[:-1],
-    )
-    same_way = np.zeros(len(origins), dtype=bool)
-    legs, edges = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
-    for done, group in enumerate(groups if len(valid) else []):
+    router = _Router(network, origins, destinations)
+    groups = _group_by_origin(origins, destinations)
+    for done, trips in enumerate(groups):
         progress(done / len(groups))
-        (there, out_tree), (back, back_tree) = (
-            dijkstra(matrix, indices=arcs.departure[origins[group[0]]], return_predecessors=True)
-            for arcs, matrix in zip((out, home), matrices)
+        router.route(trips)
+    return router.loops()
+
+
+def _group_by_origin(origins: Ints, destinations: Ints) -> list[Ints]:
+    """Group the trips whose ends are two different nodes. An end off the network is -1."""
+    trips = np.flatnonzero((origins >= 0) & (destinations >= 0) & (origins != destinations))
+    if not len(trips):
+        return []
+    _, sizes = np.unique(origins[trips], return_counts=True)
+    return np.split(trips[np.argsort(origins[trips], kind="stable")], np.cumsum(sizes)[:-1])
+
+
+class _Router:
+    """Collects the trips' legs, from one shortest-path tree out of each origin and one into it."""
+
+    def __init__(self, network: Network, origins: Ints, destinations: Ints) -> None:
+        self._network = network
+        self._origins, self._destinations = origins, destinations
+        self._outward = search_graph(network, _PATH_COST, np.append(origins, destinations))
+        self._homeward = self._outward.reversed()
+        self._outward_matrix = self._outward.as_matrix()
+        self._homeward_matrix = self._homeward.as_matrix()
+        self._kernel_graph = kernel_graph(self._outward)
+        self._has_turns = depends_on_turns(network, _PATH_COST)
+        self._same_way_back = np.zeros(len(origins), dtype=bool)
+        # Pieces of two arrays that give each edge driven, in order, and its leg.
+        self._edges = [np.zeros(0, dtype=np.int64)]
+        self._legs = [np.zeros(0, dtype=np.int64)]
+
+    def route(self, trips: Ints) -> None:
+        """Add the legs of some trips that share their origin."""
+        outward, homeward = self._outward, self._homeward
+        origin = self._origins[trips[0]]
+        out_costs, out_tree = dijkstra(
+            self._outward_matrix, indices=outward.departure[origin], return_predecessors=True
         )
-        ends = destinations[group]
-        trips = group[np.isfinite(there[out.arrival[ends]] + back[home.arrival[ends]])]
+        back_costs, back_tree = dijkstra(
+            self._homeward_matrix, indices=homeward.departure[origin], return_predecessors=True
+        )
+        ends = self._destinations[trips]
+        round_costs = out_costs[outward.arrival[ends]] + back_costs[homeward.arrival[ends]]
+        trips = trips[np.isfinite(round_costs)]
         if not len(trips):
-            continue
-        arriving, leaving = out.arrival[destinations[trips]], out.departure[destinations[trips]]
-        # Both are listed from the destination to the origin.
-        out_trip, out_edges = tree_paths(out, out_tree, arriving)
-        back_trip, back_edges = tree_paths(home, back_tree, leaving)
-        if has_turns:
-            runs = offsets(np.bincount(out_trip, minlength=len(trips)))
-            retraced = cost_of_runs(graph, out.edge, leaving, runs, ~out_edges)
-        else:
-            retraced = sums(out_trip, network.edge_costs(~out_edges, PATH_COST), len(trips))
-        same_way[trips] = same = retraced <= back[leaving] * (1 + 1e-12)
-        legs += [
-            2 * trips[out_trip[::-1]],
-            2 * trips[out_trip[same[out_trip]]] + 1,
-            2 * trips[back_trip[~same[back_trip]]] + 1,
-        ]
-        edges += [out_edges[::-1], ~out_edges[same[out_trip]], back_edges[~same[back_trip]]]
-    leg = np.concatenate(legs)
-    starts = offsets(np.bincount(leg, minlength=2 * len(origins)))
-    return Loops(network, starts, np.concatenate(edges)[np.argsort(leg, kind="stable")], same_way)
+            return
+        arriving = outward.arrival[self._destinations[trips]]
+        leaving = outward.departure[self._destinations[trips]]
+        # Both list their edges from the destination to the origin, each with its row in `trips`.
+        out_rows, out_edges = tree_paths(outward, out_tree, arriving)
+        back_rows, back_edges = tree_paths(homeward, back_tree, leaving)
+        retracing = self._path_costs(leaving, out_rows, ~out_edges)
+        same_way = retracing <= back_costs[leaving] * (1 + _RETRACING_TOLERANCE)
+        self._same_way_back[trips] = same_way
+
+        self._add(2 * trips[out_rows[::-1]], out_edges[::-1])
+        retraced = same_way[out_rows]
+        self._add(2 * trips[out_rows[retraced]] + 1, ~out_edges[retraced])
+        differing = ~same_way[back_rows]
+        self._add(2 * trips[back_rows[differing]] + 1, back_edges[differing])
+
+    def loops(self) -> Loops:
+        """Put the legs in the order of their trips."""
+        legs = np.concatenate(self._legs)
+        starts = offsets(np.bincount(legs, minlength=2 * len(self._origins)))
+        edges = np.concatenate(self._edges)[np.argsort(legs, kind="stable")]
+        return Loops(self._network, starts, edges, self._same_way_back)
+
+    def _add(self, legs: Ints, edges: Ints) -> None:
+        self._legs.append(legs)
+        self._edges.append(edges)
+
+    def _path_costs(self, first_vertices: Ints, paths: Ints, edges: Ints) -> Floats:
+        """Add up each path's cost with its turns. `paths` says which path each edge is on."""
+        path_count = len(first_vertices)
+        if not self._has_turns:
+            return sums(paths, self._network.edge_costs(edges, _PATH_COST), path_count)
+        starts = offsets(np.bincount(paths, minlength=path_count))
+        return cost_of_runs(self._kernel_graph, self._outward.edge, first_vertices, starts, edges)

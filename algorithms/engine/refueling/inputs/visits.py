@@ -1,8 +1,8 @@
-"""Where stations may stand, and where each trip passes them."""
+"""Where each trip passes the sites."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,128 +11,114 @@ from ...core.arrays import FloatGrid, Floats, Ints, least_of_each, offsets, owne
 from ...core.words import count
 from ...network.graph import Network
 from ...network.segments import Segments
-from .loops import DISTANCE, Loops
+from ..problem import Visits
+from .loops import Loops
 
 _BYTES_A_VISIT = 150
+# Two points of a loop that are this near on the ground are the same point.
+_SAME_POINT = 1e-7
+# Added to the gap of a site beside a road, so that the road that it is on wins a tie.
+_LEAST_GAP = 1e-12
 
 
-@dataclass(frozen=True)
-class Visits:
-    """For each trip, the sites that its loop passes and how far round each is, in order."""
+class _Contacts(NamedTuple):
+    """Where sites touch edges: each site's position on an edge, and the gap between the two."""
 
-    starts: Ints
     site: Ints
-    at: Floats
-    lengths: Floats
-
-    def only(self, keep: np.ndarray) -> Visits:
-        """The visits to the sites that are flagged."""
-        kept = keep[self.site]
-        starts = offsets(np.bincount(owners(self.starts)[kept], minlength=len(self.lengths)))
-        return Visits(starts, self.site[kept], self.at[kept], self.lengths)
-
-    def longest_gaps(self) -> Floats:
-        """Each loop's longest stretch between visits, infinite if it has none."""
-        trip, following = owners(self.starts), np.arange(len(self.at)) + 1
-        wraps = following == self.starts[trip + 1]
-        following[wraps] = self.starts[trip[wraps]]
-        longest = np.where(np.diff(self.starts) > 0, 0.0, np.inf)
-        np.maximum.at(longest, trip, self.at[following] - self.at + wraps * self.lengths[trip])
-        return longest
-
-
-def road_lengths(network: Network) -> Floats:
-    return np.minimum(network.forward[:, DISTANCE], network.backward[:, DISTANCE])
-
-
-def mid_road_positions(network: Network, spacing: float) -> Floats:
-    """A road longer than `spacing` gets ceil(length / spacing) - 1 evenly spaced sites."""
-    pieces = np.maximum(np.ceil(road_lengths(network) / spacing - 1e-9), 1)
-    require_memory(
-        float(pieces.sum()) * 4 * _BYTES_A_VISIT,
-        f"A spacing that gives {count(int(pieces.sum()), 'site')}",
-        "Use a wider spacing. It is in the unit of the range.",
-    )
-    extra = pieces.astype(np.int64) - 1
-    edge = owners(offsets(extra))
-    fraction = (spans(np.ones_like(extra), extra)) / pieces[edge]
-    low, high = network.measure_at(network.begin[edge]), network.measure_at(network.end[edge])
-    positions = network.position_at(low + fraction * (high - low))
-    return np.clip(positions, network.begin[edge], network.end[edge])
+    edge: Ints
+    position: Floats
+    gap: Floats
 
 
 def find_visits(loops: Loops, positions: Floats, xy: FloatGrid, access: float) -> Visits:
-    """A site is passed at its position on the network, and wherever a loop comes within `access`.
+    """Find where loops pass sites: at their network positions, and anywhere within `access`.
 
     `positions` is NaN for a site that is not on the network. `access` is in the ground's unit.
     """
-    network, plain = loops.network, loops.plain_edges
-    edge, fraction, site, gap = _spots(network, np.unique(plain), positions, xy, access)
-    by_edge = offsets(np.bincount(edge, minlength=len(network.tail)))
-    sizes = np.diff(by_edge)[plain]
+    network = loops.network
+    driven = network.undirected(loops.edges)
+    contacts = _find_contacts(network, np.unique(driven), positions, xy=xy, access=access)
+
+    # A pass is one contact on one step of a loop, and a step is a position in `loops.edges`.
+    edge_starts = offsets(np.bincount(contacts.edge, minlength=len(network.tail)))
+    passes_per_step = np.diff(edge_starts)[driven]
     require_memory(
-        float(sizes.sum()) * _BYTES_A_VISIT,
-        f"Following {count(len(loops.same_way_back), 'trip')} past every candidate",
+        float(passes_per_step.sum()) * _BYTES_A_VISIT,
+        f"Following {count(loops.trip_count, 'trip')} past every candidate",
         "Keep only the largest trips, or give a layer of fewer candidates.",
     )
-    spot, step = (
-        np.argsort(edge, kind="stable")[spans(by_edge[plain], sizes)],
-        owners(offsets(sizes)),
-    )
-    share = np.where(loops.edges[step] < 0, 1 - fraction[spot], fraction[spot])
+    contact = np.argsort(contacts.edge, kind="stable")[spans(edge_starts[driven], passes_per_step)]
+    step = owners(offsets(passes_per_step))
     leg = owners(loops.starts)[step]
+    site = contacts.site[contact]
+    fraction = _fractions_along(network, contacts)[contact]
+    fraction = np.where(loops.edges[step] < 0, 1 - fraction, fraction)
 
-    def along(distances: Floats) -> Floats:
-        running = np.append(0, np.cumsum(distances))
-        return running[step] - running[loops.starts[leg - leg % 2]] + share * distances[step]
+    def from_origin(step_lengths: Floats) -> Floats:
+        running = np.append(0, np.cumsum(step_lengths))
+        first_step = loops.starts[leg - leg % 2]
+        return running[step] - running[first_step] + fraction * step_lengths[step]
 
     # Going by a site touches several edges in a row, but is one visit, at the nearest point.
-    on_ground = along(network.length[plain])
-    order = np.argsort(leg * len(positions) + site[spot], kind="stable")
-    is_new = (np.diff(leg[order], prepend=-1) != 0) | (np.diff(site[spot][order], prepend=-1) != 0)
-    is_new |= np.diff(on_ground[order], prepend=0) > 2 * access + 1e-7
-    kept = (
-        order[is_new] if not access else order[least_of_each(np.cumsum(is_new), gap[spot][order])]
-    )
-    kept = kept[np.lexsort((share[kept], step[kept]))]
-    starts = offsets(np.bincount(leg[kept] // 2, minlength=len(loops.same_way_back)))
-    return Visits(starts, site[spot[kept]], along(loops.edge_distances())[kept], loops.lengths())
+    on_ground = from_origin(network.length[driven])
+    order = np.argsort(leg * len(positions) + site, kind="stable")
+    begins_visit = (np.diff(leg[order], prepend=-1) != 0) | (np.diff(site[order], prepend=-1) != 0)
+    begins_visit |= np.diff(on_ground[order], prepend=0) > 2 * access + _SAME_POINT
+    if access:
+        kept = order[least_of_each(np.cumsum(begins_visit), contacts.gap[contact][order])]
+    else:
+        kept = order[begins_visit]
+
+    kept = kept[np.lexsort((fraction[kept], step[kept]))]
+    starts = offsets(np.bincount(leg[kept] // 2, minlength=loops.trip_count))
+    return Visits(starts, site[kept], from_origin(loops.edge_distances())[kept], loops.lengths())
 
 
-def _spots(
-    network: Network, used: Ints, positions: Floats, xy: FloatGrid, access: float
-) -> tuple[Ints, Floats, Ints, Floats]:
-    """Where sites touch the used edges: the edge, the fraction along it, the site and the gap."""
-    placed = np.flatnonzero(~np.isnan(positions))
+def _find_contacts(
+    network: Network, used_edges: Ints, positions: Floats, *, xy: FloatGrid, access: float
+) -> _Contacts:
+    """List the sites within edges, then those on junctions, then those within `access`."""
+    sites = np.flatnonzero(~np.isnan(positions))
+    position = positions[sites]
     by_begin = np.argsort(network.begin)
-    edge = by_begin[np.searchsorted(network.begin[by_begin], positions[placed], side="right") - 1]
-    at_tail, at_head = (
-        positions[placed] <= network.begin[edge],
-        positions[placed] >= network.end[edge],
-    )
+    edge = by_begin[np.searchsorted(network.begin[by_begin], position, side="right") - 1]
+    at_tail, at_head = position <= network.begin[edge], position >= network.end[edge]
     inside = ~at_tail & ~at_head
-    edges, places, sites = [edge[inside]], [positions[placed[inside]]], [placed[inside]]
-
-    # A site on a junction is at the end of every edge that meets there.
-    node = np.where(at_tail, network.tail[edge], network.head[edge])[~inside]
-    by_node = offsets(np.bincount(node, minlength=network.node_count))
-    for ends, where in ((network.tail, network.begin), (network.head, network.end)):
-        sizes = np.diff(by_node)[ends[used]]
-        edges.append(np.repeat(used, sizes))
-        places.append(where[edges[-1]])
-        sites.append(
-            placed[~inside][np.argsort(node, kind="stable")][spans(by_node[ends[used]], sizes)]
+    nodes = np.where(at_tail, network.tail[edge], network.head[edge])
+    parts = [
+        _Contacts(sites[inside], edge[inside], position[inside], np.zeros(inside.sum())),
+        *_junction_contacts(network, used_edges, sites[~inside], nodes[~inside]),
+    ]
+    if access and len(used_edges):
+        rows, near = Segments(network, used_edges).within(xy[sites], access)
+        nearest = least_of_each(rows * len(network.tail) + near.edge, near.distance)
+        gaps = near.distance[nearest] + _LEAST_GAP
+        parts.append(
+            _Contacts(sites[rows[nearest]], near.edge[nearest], near.position[nearest], gaps)
         )
-    gaps = [np.zeros(sum(map(len, sites)))]
-    if access and len(used):
-        asking, near = Segments(network, used).within(xy[placed], access)
-        best = least_of_each(asking * len(network.tail) + near.edge, near.distance)
-        edges, places = [*edges, near.edge[best]], [*places, near.position[best]]
-        sites, gaps = [*sites, placed[asking[best]]], [*gaps, near.distance[best] + 1e-12]
-    edge = np.concatenate(edges)
-    low, high = network.measure_at(network.begin[edge]), network.measure_at(network.end[edge])
-    along = network.measure_at(np.concatenate(places)) - low
-    fraction = np.divide(
-        along, high - low, out=1.0 * (np.concatenate(places) >= network.end[edge]), where=high > low
-    )
-    return edge, fraction, np.concatenate(sites), np.concatenate(gaps)
+    return _Contacts(*map(np.concatenate, zip(*parts)))
+
+
+def _junction_contacts(
+    network: Network, used_edges: Ints, sites: Ints, nodes: Ints
+) -> list[_Contacts]:
+    """Put each site that is on a node at the end of every used edge that meets there."""
+    node_starts = offsets(np.bincount(nodes, minlength=network.node_count))
+    sites_by_node = sites[np.argsort(nodes, kind="stable")]
+    parts = []
+    for end_nodes, end_positions in ((network.tail, network.begin), (network.head, network.end)):
+        ends = end_nodes[used_edges]
+        sites_per_edge = np.diff(node_starts)[ends]
+        edge = np.repeat(used_edges, sites_per_edge)
+        site = sites_by_node[spans(node_starts[ends], sites_per_edge)]
+        parts.append(_Contacts(site, edge, end_positions[edge], np.zeros(len(edge))))
+    return parts
+
+
+def _fractions_along(network: Network, contacts: _Contacts) -> Floats:
+    """Say how far along its edge each contact is, from 0 to 1. An edge may have no length."""
+    begin, end = network.begin[contacts.edge], network.end[contacts.edge]
+    low, high = network.measure_at(begin), network.measure_at(end)
+    along = network.measure_at(contacts.position) - low
+    at_end = (contacts.position >= end).astype(float)
+    return np.divide(along, high - low, out=at_end, where=high > low)

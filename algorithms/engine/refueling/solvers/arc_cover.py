@@ -1,4 +1,9 @@
-"""The arc-cover integer program (Capar and others)."""
+"""The arc-cover integer program (Capar and others, 2013), solved by HiGHS.
+
+With y for a site being open and x for a trip being served, it maximises the flow of x, where each
+of a trip's sets has sum(y) >= x and the cost of y is within the budget. With no budget, every x is
+one and the cost is minimised.
+"""
 
 from __future__ import annotations
 
@@ -7,68 +12,109 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
-from ...core.arrays import Ints, owners
+from ....memory import require_memory
+from ...core.arrays import Floats, Ints, owners
 from ...core.effort import Effort
-from ...core.highs import Program, solve_program
-from .cover_sets import Needs
+from ...core.highs import BYTES_A_COEFFICIENT, Program, solve_program
+from .cover_sets import CoverSets
 
 
-def arc_cover(needs: Needs, budget: float | None, *, share_sets: bool) -> Program:
-    """Most flow within the budget or, with none, every trip at least cost. Sites come first.
+def solve_arc_cover(
+    cover_sets: CoverSets,
+    budget: float | None,
+    effort: Effort,
+    *,
+    start: Ints | None,
+    share_sets: bool,
+) -> tuple[Ints | None, float]:
+    """Find the columns to open, or None, and a lower bound on the cost or on minus the flow.
 
     With `share_sets` each distinct set has one variable that all its trips use, where the plain
     model repeats the set's sites for each trip.
     """
-    members, trips, sites = needs.members, needs.trips, len(needs.sites)
-    if budget is None:
-        rows = members if share_sets else members[trips.indices]
-        ones = np.ones(rows.shape[0])
-        return Program(needs.costs, rows, ones, ones * np.inf, np.ones(sites, dtype=bool))
-    links, sets = np.arange(trips.nnz), members.shape[0]
-    to_set = csr_array((np.ones(len(links)), (links, trips.indices)), shape=(len(links), sets))
-    to_trip = csr_array(
-        (np.ones(len(links)), (links, owners(trips.indptr))), shape=(len(links), trips.shape[0])
+    if not cover_sets.trip_count:
+        return np.zeros(0, dtype=np.int64), 0.0 if budget is None else -cover_sets.base_flow
+    program = _program(cover_sets, budget, share_sets=share_sets)
+    warm_start = None if start is None else _variables(cover_sets, start)[: len(program.costs)]
+    answer = solve_program(program, effort, warm_start)
+    if answer.values is None:
+        return None, answer.bound
+    return np.flatnonzero(answer.values[: len(cover_sets.sites)] > 0.5), answer.bound
+
+
+def solve_linear_relaxation(
+    cover_sets: CoverSets, budget: float | None, effort: Effort
+) -> tuple[Floats | None, float]:
+    """Find each column's value in the relaxation, or None if time ran out, and its bound."""
+    program = _program(cover_sets, budget, share_sets=True)
+    answer = solve_program(replace(program, integer=np.zeros_like(program.integer)), effort)
+    if answer.values is None:
+        return None, answer.bound
+    return answer.values[: len(cover_sets.sites)], answer.bound
+
+
+def require_room_for_plain_model(cover_sets: CoverSets) -> None:
+    """Raise AllocusError if the model without shared sets would not fit in memory."""
+    coefficients = float(np.diff(cover_sets.members.indptr)[cover_sets.links.indices].sum())
+    require_memory(
+        coefficients * BYTES_A_COEFFICIENT / 2, "The arc-cover model", "Use the automatic method."
     )
-    spending = csr_array(-needs.costs[None])
-    blocks = [[to_set @ members, -to_trip], [spending, None]]
+
+
+def _program(cover_sets: CoverSets, budget: float | None, *, share_sets: bool) -> Program:
+    """Build the model. Its variables are the sites, then any trips, then any shared sets."""
+    if budget is None:
+        return _least_cost_program(cover_sets, share_sets=share_sets)
+    return _most_flow_program(cover_sets, budget, share_sets=share_sets)
+
+
+def _least_cost_program(cover_sets: CoverSets, *, share_sets: bool) -> Program:
+    members = cover_sets.members
+    rows = members if share_sets else members[cover_sets.links.indices]
+    return Program(
+        costs=cover_sets.costs,
+        matrix=rows,
+        row_lower=np.ones(rows.shape[0]),
+        row_upper=np.full(rows.shape[0], np.inf),
+        integer=np.ones(len(cover_sets.sites), dtype=bool),
+    )
+
+
+def _most_flow_program(cover_sets: CoverSets, budget: float, *, share_sets: bool) -> Program:
+    links, members = cover_sets.links, cover_sets.members
+    set_count, site_count = members.shape
+    set_of_link = _one_in_each_row(links.indices, set_count)
+    trip_of_link = _one_in_each_row(owners(links.indptr), cover_sets.trip_count)
+    # Every row is "at least", so the last one is minus the cost against minus the budget.
+    spending = csr_array(-cover_sets.costs[None])
+    costs = [np.zeros(site_count), -cover_sets.flows]
     if share_sets:
+        costs.append(np.zeros(set_count))
         blocks = [
-            [members, None, -eye_array(sets)],
-            [None, -to_trip, to_set],
+            [members, None, -eye_array(set_count)],
+            [None, -trip_of_link, set_of_link],
             [spending, None, None],
         ]
+    else:
+        blocks = [[set_of_link @ members, -trip_of_link], [spending, None]]
     matrix = csr_array(block_array(blocks))
     return Program(
-        costs=np.concatenate([np.zeros(sites), -needs.flows, np.zeros(sets * share_sets)]),
+        costs=np.concatenate(costs),
         matrix=matrix,
         row_lower=np.append(np.zeros(matrix.shape[0] - 1), -budget),
         row_upper=np.full(matrix.shape[0], np.inf),
-        integer=np.arange(matrix.shape[1]) < sites,
-        constant=-needs.already,
+        integer=np.arange(matrix.shape[1]) < site_count,
+        constant=-cover_sets.base_flow,
     )
 
 
-def solve_arc_cover(
-    needs: Needs, budget: float | None, effort: Effort, start: Ints | None, *, share_sets: bool
-) -> tuple[Ints | None, float]:
-    """The columns to open, if any, and a lower bound on the cost or on minus the flow."""
-    if not needs.trips.shape[0]:
-        return np.zeros(0, dtype=np.int64), 0.0 if budget is None else -needs.already
-    program, first = arc_cover(needs, budget, share_sets=share_sets), None
-    if start is not None:
-        is_open = np.isin(np.arange(len(needs.sites)), start).astype(float)
-        first = np.concatenate([is_open, needs.served(start), needs.members @ is_open > 0])[
-            : len(program.costs)
-        ]
-    answer = solve_program(program, effort, first)
-    columns = (
-        None if answer.values is None else np.flatnonzero(answer.values[: len(needs.sites)] > 0.5)
-    )
-    return columns, answer.bound
+def _one_in_each_row(columns: Ints, width: int) -> csr_array:
+    size = len(columns)
+    return csr_array((np.ones(size), (np.arange(size), columns)), shape=(size, width))
 
 
-def relax(needs: Needs, budget: float | None, effort: Effort) -> tuple[np.ndarray | None, float]:
-    """Each site's value in the linear relaxation, if it was solved in time, and its bound."""
-    program = arc_cover(needs, budget, share_sets=True)
-    answer = solve_program(replace(program, integer=np.zeros_like(program.integer)), effort)
-    return None if answer.values is None else answer.values[: len(needs.sites)], answer.bound
+def _variables(cover_sets: CoverSets, columns: Ints) -> Floats:
+    """Write a plan as the values of the sites, the trips and the shared sets."""
+    is_open = np.isin(np.arange(len(cover_sets.sites)), columns).astype(float)
+    is_met = cover_sets.members @ is_open > 0
+    return np.concatenate([is_open, cover_sets.is_served(columns), is_met])

@@ -1,34 +1,116 @@
-"""Branch and bound on the Lagrangian bound for the most flow."""
+"""The automatic method for the most flow: best-first branch and bound on a Lagrangian relaxation.
+
+Each node is bounded by the volume algorithm (Barahona and Anbil, 2000), fixes sites by reduced
+cost, and branches on a fractional site. `branching_kernels` states the relaxation. The tree
+minimises, so its values and bounds are minus the flow, where the kernels' are the flow itself.
+"""
 
 from __future__ import annotations
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.branch_and_bound import CLOSED, FREE, OPEN, BestFirst, Node
 from ...core.effort import Effort
-from . import branching_kernels as kernels
-from .branching_kernels import BEST, PACE, Descent
-from .greedy import FlowSearch
+from ...core.rounds import search_in_rounds
+from .branching_kernels import BOUND, STEP_SIZE, Dual, lower_the_bound, restrict
+from .cover_sets import CoverSets
+from .graph import CoverGraph
+from .greedy import SwapSearch
 
-# Steps in a round, the share of its gap that a round must close for another, and the first pace.
-_ROOT, _BELOW_ROOT = (100, 0.02, 0.1), (25, 0.25, 0.2)
-_WORK_SLICE = 50_000_000
+
+@dataclass(frozen=True)
+class Bounding:
+    """How hard a node is bounded. The volume algorithm runs in batches of `steps`."""
+
+    steps: int
+    first_step_size: float
+    # A batch has stalled if it closes no more than this share of the node's gap.
+    least_progress: float
+    # The most work that the local search may spend on the tree's plans, as a share of the tree's.
+    search_share: float
+
+
+@dataclass(frozen=True)
+class BranchingParameters:
+    """The tuning of the branch and bound. Work is counted roughly in array entries read."""
+
+    root: Bounding = Bounding(steps=100, first_step_size=0.1, least_progress=0.02, search_share=0.5)
+    below_root: Bounding = Bounding(
+        steps=25, first_step_size=0.2, least_progress=0.25, search_share=0.1
+    )
+    # The root goes on after a stall until its step size is below this.
+    least_root_step_size: float = 0.01
+    # The share of each trip's flow that its multipliers start with.
+    first_multiplier_share: float = 0.5
+    # A node is bounded again, and not split, if more than this share of its sites were fixed.
+    fixed_share_to_repeat: float = 0.2
+    # Lets the flow choose the site to branch on where no share is fractional.
+    least_fractionality: float = 1e-6
+
+    # The tree and the iterated local search share their incumbents after each round of work.
+    first_round: int = 5_000_000
+    longest_round: int = 400_000_000
+    tree_work_a_search_work: int = 4
+    work_between_clock_checks: int = 50_000_000
+    # What a step counts for, and what making a node's subproblem does.
+    step_work_a_link: int = 4
+    step_work_a_member: int = 2
+    step_work_a_site: int = 30
+    node_work_a_link: int = 10
+    node_work: int = 100_000
+
+
+_TUNING = BranchingParameters()
+
+
+def branch_and_bound(cover_sets: CoverSets, budget: float, effort: Effort) -> tuple[Ints, float]:
+    """Find the columns to open, and a lower bound on minus the flow.
+
+    The tree runs on one core, and an iterated local search on another.
+    """
+    search = SwapSearch(cover_sets, budget, effort.deadline, effort.seed)
+    search.polish(search.sites)
+    tree = FlowTree(search, effort)
+    second_search = SwapSearch(cover_sets, budget, effort.deadline, effort.seed + 1)
+
+    def iterate(tree_work: int) -> None:
+        second_search.iterate(tree_work // _TUNING.tree_work_a_search_work)
+
+    def is_settled() -> bool:
+        if tree.is_done or effort.deadline.passed:
+            return True
+        return bool(cover_sets.is_served(search.sites).all())
+
+    rounds = (_TUNING.first_round, _TUNING.longest_round)
+    for _ in search_in_rounds(tree.advance, iterate, (search, second_search), rounds, is_settled):
+        effort.show(-search.value, -tree.bound)
+    return search.sites, tree.bound
 
 
 class FlowTree(BestFirst):
-    """Values and bounds are minus the flow served."""
+    """The tree of open and closed sites. It takes its incumbent from `search`, and improves it."""
 
-    def __init__(self, search: FlowSearch, effort: Effort) -> None:
-        self._search, self._graph = search, search.graph
-        needs, sizes = search.needs, np.diff(search.graph.trip_starts)
-        prices = np.repeat(0.5 * needs.flows / sizes, sizes)
-        # The flow that rests on each site. Branching where it is large moves the bound most.
-        self._stakes = needs.members.T @ (needs.trips.T @ (needs.flows / sizes))
-        whole = bool(
-            (needs.flows == needs.flows.round()).all() and needs.already == round(needs.already)
+    def __init__(self, search: SwapSearch, effort: Effort) -> None:
+        self._search = search
+        self._graph = search.graph
+        cover_sets = search.cover_sets
+        flows, base_flow = cover_sets.flows, cover_sets.base_flow
+        sets_per_trip = np.diff(search.graph.trip_starts)
+        # Each trip's flow is spread evenly over its sets, and a site has that of all its sets.
+        self._site_flows = cover_sets.members.T @ (cover_sets.links.T @ (flows / sets_per_trip))
+        multipliers = _TUNING.first_multiplier_share * flows / sets_per_trip
+        super().__init__(
+            search,
+            effort,
+            sites=len(cover_sets.sites),
+            multipliers=(np.repeat(multipliers, sets_per_trip),),
+            scale=cover_sets.total_flow,
+            whole=bool((flows == flows.round()).all() and base_flow == round(base_flow)),
         )
-        super().__init__(search, effort, len(needs.sites), (prices,), needs.total, whole=whole)
 
     def _explore(self, node: Node) -> list[Node]:
         costs = self._graph.costs
@@ -40,58 +122,87 @@ class FlowTree(BestFirst):
             if budget < 0 or costs[free].sum() <= budget:
                 self._search.offer(np.append(opened, free))
                 return []
-            descent, bound = self._descend(node, free, opened, budget)
+            dual, bound = self._bound_node(node, free, opened, budget)
             if node.bound >= self._enough():
                 break
-            fixed = self._fix(node, free, budget, descent.worth[free], bound)
+            # Overruling the knapsack on a site raises the bound by its reduced cost at least.
+            reduced_costs = _reduced_costs(dual.profits[free], costs[free], budget)
+            fixed = self._decide(node, free, reduced_costs < 0, bound + np.abs(reduced_costs))
             if self._effort.deadline.passed:
                 return [node]
-            if fixed <= 0.2 * len(free):
-                left = np.flatnonzero(node.status == FREE)
-                doubt = np.minimum(descent.usage[left], 1 - descent.usage[left]) + 1e-6
-                return self._split(node, left[np.argmax(doubt * self._stakes[left])])
+            if fixed <= _TUNING.fixed_share_to_repeat * len(free):
+                return self._split(node, self._branching_site(node, dual))
         self._prune(node.bound)
         return []
 
-    def _descend(
+    def _bound_node(
         self, node: Node, free: Ints, opened: Ints, budget: float
-    ) -> tuple[Descent, float]:
-        is_root, sites = node is self._root, len(node.status)
-        steps, stall, pace = _ROOT if is_root else _BELOW_ROOT
-        graph, links, served = kernels.restrict(self._graph, node.status, budget)
-        served += self._search.needs.already
-        state, lack = np.array([np.inf, pace, 0.0]), np.zeros(len(graph.set_starts) - 1)
-        descent = Descent(node.multipliers[0][links], np.zeros(sites), np.zeros(sites), lack, state)
-        size = 4 * len(links) + 2 * int(graph.set_starts[-1]) + 30 * len(free)
-        at_once = min(max(_WORK_SLICE // size, 1), steps)
-        self.work += 10 * len(self._graph.trip_sets) + 100_000
+    ) -> tuple[Dual, float]:
+        """Raise the node's bound until it stalls. Returns the best dual point and its own bound."""
+        is_root = node is self._root
+        bounding = _TUNING.root if is_root else _TUNING.below_root
+        graph, links, served = restrict(self._graph, node.status, budget)
+        served += self._search.cover_sets.base_flow
+        self.work += _TUNING.node_work_a_link * len(self._graph.trip_sets) + _TUNING.node_work
+        dual = Dual(
+            multipliers=node.multipliers[0][links],
+            profits=np.zeros(len(node.status)),
+            shares=np.zeros(len(node.status)),
+            subgradient=np.zeros(len(graph.set_starts) - 1),
+            state=np.array([np.inf, bounding.first_step_size, 0.0]),
+        )
         while True:
-            before = -served - state[BEST]
-            for _ in range(-(-steps // at_once)):
-                kernels.descend(graph, free, budget, descent, -self._enough() - served, at_once)
-                if self._effort.deadline.passed:
-                    break
-            self.work += steps * size
-            bound = -served - float(state[BEST])
+            before = -served - dual.state[BOUND]
+            target = -self._enough() - served
+            self._run_batch(graph, free, budget, dual, target=target, steps=bounding.steps)
+            bound = -served - float(dual.state[BOUND])
             node.bound = max(node.bound, bound)
             if node.bound < self._enough():
-                order = free[np.argsort(-descent.usage[free], kind="stable")]
-                favoured = order[np.cumsum(graph.costs[order]) <= budget]
-                self._suggest(np.append(opened, favoured), 0.5 if is_root else 0.1)
+                # The Lagrangian heuristic: open the sites with the largest shares that fit.
+                order = free[np.argsort(-dual.shares[free], kind="stable")]
+                rounded = order[np.cumsum(graph.costs[order]) <= budget]
+                self._suggest(np.append(opened, rounded), bounding.search_share)
+            # The first batch starts from an infinite gap, and so never stalls.
+            gap = self._enough() - before
+            has_stalled = bound - before <= bounding.least_progress * gap < np.inf
             if is_root:
                 self._effort.show(-self._search.value, -node.bound)
-            stalled = bound - before <= stall * (self._enough() - before) < np.inf
-            settled = stalled and (not is_root or state[PACE] < 0.01 or bound == before)
-            if node.bound >= self._enough() or settled or self._effort.deadline.passed:
-                node.multipliers[0][links] = descent.prices
-                return descent, bound
+                is_step_small = dual.state[STEP_SIZE] < _TUNING.least_root_step_size
+                has_stalled = has_stalled and (is_step_small or bound == before)
+            if node.bound >= self._enough() or has_stalled or self._effort.deadline.passed:
+                node.multipliers[0][links] = dual.multipliers
+                return dual, bound
 
-    def _fix(self, node: Node, free: Ints, budget: float, worth: Floats, bound: float) -> int:
-        """Going against the knapsack costs at least a site's worth beyond the going rate."""
-        costs = self._graph.costs[free]
-        order = np.argsort(-worth / costs)
-        edge = min(
-            int(np.searchsorted(np.cumsum(costs[order]), budget, side="right")), len(free) - 1
+    def _run_batch(
+        self, graph: CoverGraph, free: Ints, budget: float, dual: Dual, *, target: float, steps: int
+    ) -> None:
+        """Take some steps of the volume algorithm, a few at a time so as to watch the clock."""
+        step_work = (
+            _TUNING.step_work_a_link * len(graph.trip_sets)
+            + _TUNING.step_work_a_member * int(graph.set_starts[-1])
+            + _TUNING.step_work_a_site * len(free)
         )
-        surplus = worth - costs * worth[order[edge]] / costs[order[edge]]
-        return self._decide(node, free, surplus > 0, bound + np.abs(surplus))
+        at_once = min(max(_TUNING.work_between_clock_checks // step_work, 1), steps)
+        for _ in range(math.ceil(steps / at_once)):
+            lower_the_bound(graph, free, budget, dual, target=target, steps=at_once)
+            if self._effort.deadline.passed:
+                break
+        self.work += steps * step_work
+
+    def _branching_site(self, node: Node, dual: Dual) -> int:
+        """Choose a free site that is fractional and has much flow, which moves the bound most."""
+        free = np.flatnonzero(node.status == FREE)
+        shares = dual.shares[free]
+        fractionality = np.minimum(shares, 1 - shares) + _TUNING.least_fractionality
+        return int(free[np.argmax(fractionality * self._site_flows[free])])
+
+
+def _reduced_costs(profits: Floats, costs: Floats, budget: float) -> Floats:
+    """Compute each site's reduced cost in a fractional knapsack. It takes those below zero.
+
+    The budget's dual price is the profit for its cost of the critical site, the first not to fit.
+    """
+    order = np.argsort(-profits / costs)
+    fitting = int(np.searchsorted(np.cumsum(costs[order]), budget, side="right"))
+    critical = order[min(fitting, len(costs) - 1)]
+    return np.asarray(costs * profits[critical] / costs[critical] - profits)

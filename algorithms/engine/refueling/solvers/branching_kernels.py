@@ -1,7 +1,11 @@
-"""Loops for serving the most flow: pricing sites, and the Lagrangian bound.
+"""The Lagrangian bound on the most flow, lowered by the volume algorithm (Barahona and Anbil).
 
-The bound shares each trip's flow out among its sets as prices. A site is worth the prices of the
-sets that it is in. No plan serves more than the unshared flow plus the worth of the best sites.
+Each link has the row "the trip is served only if the set holds an open site". Those rows are
+relaxed, with multipliers that sum to at most the trip's flow. A site's profit is the sum of the
+multipliers of the sets that it is in, and what remains is a fractional knapsack of sites. So no
+plan serves more than all the flow, less the multipliers, plus the knapsack's profit.
+
+Indexes are cast to unsigned in the hot loops, which spares numba's test for negative ones.
 """
 
 from __future__ import annotations
@@ -10,225 +14,229 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, Ints, SmallInts
+from ...core.arrays import Floats, Ints, SmallInts
 from ...core.branch_and_bound import FREE, OPEN
 from ...core.compiling import kernel
+from .graph import CoverGraph
 
-# Slots of Descent.state.
-BEST, PACE, FAILURES = range(3)
-# How many subgradients are averaged.
-MEMORY = 12
-
-
-class Graph(NamedTuple):
-    """The sets of each trip (its links) and the sites of each set."""
-
-    trip_starts: Ints
-    trip_sets: SmallInts
-    set_starts: Ints
-    set_sites: SmallInts
-    flows: Floats
-    costs: Floats
+# The slots of `Dual.state`. Failures are steps that did not lower the bound.
+BOUND, STEP_SIZE, FAILURES = range(3)
+# The newest subgradient weighs one over this in the moving average.
+_AVERAGED_STEPS = 12
+# The step size grows after each success, and shrinks after this many failures in a row.
+_STEP_GROWTH = 1.2
+_LARGEST_STEP = 1.0
+_STEP_SHRINKAGE = 0.6
+_FAILURES_TO_SHRINK = 12
+# A trip's multipliers may pass its flow by this share, which is rounding.
+_SUM_TOLERANCE = 1e-13
 
 
-class Descent(NamedTuple):
-    """The best prices with the sites' worth at them, and averages of how sites and sets are met."""
+class Dual(NamedTuple):
+    """A point of the Lagrangian dual. At the best one, `shares` and `subgradient` are averages."""
 
-    prices: Floats
-    worth: Floats
-    usage: Floats
-    lack: Floats
+    # For each link.
+    multipliers: Floats
+    # For each site: its profit, and how much of it the knapsack takes, from 0 to 1.
+    profits: Floats
+    shares: Floats
+    # For each set: one, less the shares of its sites.
+    subgradient: Floats
     state: Floats
 
 
 @kernel
-def _intersect(
-    bits: Ints, links: SmallInts, is_bare: Flags, common: Ints, promise: Floats, hope: float
-) -> bool:
-    """Put in `common` the sites that are in all of a trip's bare sets, and say if there are any."""
-    common[:], words, left = -1, len(common), -1
-    for number in links:
-        if is_bare[number]:
-            promise[number] += hope
-            if left:
-                left = 0
-                for word in range(words):
-                    common[word] &= bits[number * words + word]
-                    left |= common[word]
-    return left != 0
+def _least_cost_to_serve(graph: CoverGraph, trip: int, marks: Ints, mark: int) -> float:
+    """Bound the cost of serving a trip by the cheapest sites of sets that share no site.
 
-
-@kernel
-def price_sites(graph: Graph, bits: Ints, is_open: Flags, hope: float) -> tuple[float, Floats]:
-    """The flow served, and what each site would add to it.
-
-    `bits` holds each set's sites as words of 64. With `hope`, a site also earns that share of the
-    flow that it only helps towards, so that trips which need two new stations are not overlooked.
+    The sites of those sets get `mark`, which `marks` must not hold yet. An empty set is infinite.
     """
-    sets, words = len(graph.set_starts) - 1, (len(is_open) + 63) // 64
-    open_bits, common = np.zeros(words, np.int64), np.empty(words, np.int64)
-    for site in np.flatnonzero(is_open):
-        open_bits[site >> 6] |= 1 << (site & 63)
-    is_bare, promise = np.ones(sets, np.bool_), np.zeros(sets)
-    for number in range(sets):
-        for word in range(words):
-            is_bare[number] &= bits[number * words + word] & open_bits[word] == 0
-    served, gains, sure = 0.0, np.zeros(len(is_open)), np.zeros(sets)
-    for trip, flow in enumerate(graph.flows):
-        links = graph.trip_sets[graph.trip_starts[trip] : graph.trip_starts[trip + 1]]
-        bare, first = 0, -1
-        for number in links:
-            bare, first = bare + is_bare[number], number if is_bare[number] else first
-        if bare == 0:
-            served += flow
-        elif bare == 1:
-            sure[first] += flow
-        elif _intersect(bits, links, is_bare, common, promise, hope * flow / bare):
-            for site in graph.set_sites[graph.set_starts[first] : graph.set_starts[first + 1]]:
-                gains[site] += flow * (common[site >> 6] >> (site & 63) & 1)
-    for bare_set in np.flatnonzero(sure + promise):
-        for site in graph.set_sites[graph.set_starts[bare_set] : graph.set_starts[bare_set + 1]]:
-            gains[site] += sure[bare_set] + promise[bare_set]
-    return served, gains
-
-
-@kernel
-def _least_to_pay(graph: Graph, trip: int, marked: Ints, mark: int) -> float:
-    """A lower bound on what serving a trip costs, from sets of it that share no site."""
     total = 0.0
-    for number in graph.trip_sets[graph.trip_starts[trip] : graph.trip_starts[trip + 1]]:
-        sites = graph.set_sites[graph.set_starts[number] : graph.set_starts[number + 1]]
+    for cover_set in graph.trip_sets[graph.trip_starts[trip] : graph.trip_starts[trip + 1]]:
+        sites = graph.set_sites[graph.set_starts[cover_set] : graph.set_starts[cover_set + 1]]
         cheapest = np.inf
+        is_disjoint = True
         for site in sites:
-            cheapest = -1.0 if marked[site] == mark else min(cheapest, graph.costs[site])
-            if cheapest < 0:
+            if marks[site] == mark:
+                is_disjoint = False
                 break
-        if cheapest >= 0:
+            cheapest = min(cheapest, graph.costs[site])
+        if is_disjoint:
             total += cheapest
             for site in sites:
-                marked[site] = mark
+                marks[site] = mark
     return total
 
 
 @kernel
-def restrict(graph: Graph, status: SmallInts, budget: float) -> tuple[Graph, Ints, float]:
-    """What is undecided at a node, which links of the graph those are, and the flow now served.
+def _restrict_sets(graph: CoverGraph, status: SmallInts) -> tuple[Ints, SmallInts, Ints]:
+    """Keep the free sites of the sets that hold no open one.
 
-    A trip that the budget left cannot serve is dropped, which the linear relaxation cannot see.
+    Returns those sets' starts and sites, and each old set's new number, or -1 if it is met.
     """
-    sets = len(graph.set_starts) - 1
-    set_starts, set_sites = np.zeros(sets + 1, np.int64), np.empty_like(graph.set_sites)
-    renumbered, kept = np.full(sets, -1), 0
-    for number in range(sets):
-        size, is_met = set_starts[kept], False
-        for site in graph.set_sites[graph.set_starts[number] : graph.set_starts[number + 1]]:
-            set_sites[size] = site
-            size, is_met = size + (status[site] == FREE), is_met or status[site] == OPEN
+    set_count = len(graph.set_starts) - 1
+    set_starts = np.zeros(set_count + 1, np.int64)
+    set_sites = np.empty_like(graph.set_sites)
+    new_numbers = np.full(set_count, -1)
+    kept = 0
+    for cover_set in range(set_count):
+        end = set_starts[kept]
+        is_met = False
+        for site in graph.set_sites[graph.set_starts[cover_set] : graph.set_starts[cover_set + 1]]:
+            # What is not kept is overwritten, which is quicker than a test.
+            set_sites[end] = site
+            end += status[site] == FREE
+            is_met = is_met or status[site] == OPEN
         if not is_met:
-            renumbered[number], set_starts[kept + 1], kept = kept, size, kept + 1
-    starts, links = np.zeros_like(graph.trip_starts), np.empty(len(graph.trip_sets), np.int64)
-    flows, trip_sets = np.empty_like(graph.flows), np.empty_like(graph.trip_sets)
-    rest = Graph(starts, trip_sets, set_starts[: kept + 1], set_sites, flows, graph.costs)
-    marked, trips, served = np.full(len(status), -1), 0, 0.0
-    for trip, flow in enumerate(graph.flows):
-        size = starts[trips]
-        for link in range(graph.trip_starts[trip], graph.trip_starts[trip + 1]):
-            trip_sets[size], links[size] = renumbered[graph.trip_sets[link]], link
-            size += trip_sets[size] >= 0
-        starts[trips + 1], flows[trips] = size, flow
-        if size == starts[trips]:
-            served += flow
-        elif _least_to_pay(rest, trips, marked, trip) <= budget:
-            trips += 1
-    end = starts[trips]
-    return (
-        Graph(
-            starts[: trips + 1],
-            trip_sets[:end],
-            rest.set_starts,
-            set_sites,
-            flows[:trips],
-            graph.costs,
-        ),
-        links[:end],
-        served,
-    )
+            new_numbers[cover_set] = kept
+            kept += 1
+            set_starts[kept] = end
+    return set_starts[: kept + 1], set_sites, new_numbers
 
 
 @kernel
-def _evaluate(graph: Graph, free: Ints, budget: float, at: Descent) -> float:
-    """The bound at some prices. Fills in the worth, the chosen sites and what each set lacks."""
-    totals, worth, usage = at.lack, at.worth, at.usage
-    totals[:], worth[:], usage[:] = 0.0, 0.0, 0.0
+def restrict(graph: CoverGraph, status: SmallInts, budget: float) -> tuple[CoverGraph, Ints, float]:
+    """Make a node's subproblem. Returns it, the old number of each link, and the flow served.
+
+    A trip that the budget left cannot serve is dropped, which the linear relaxation cannot see.
+    """
+    set_starts, set_sites, new_numbers = _restrict_sets(graph, status)
+    starts = np.zeros_like(graph.trip_starts)
+    trip_sets = np.empty_like(graph.trip_sets)
+    flows = np.empty_like(graph.flows)
+    growing = CoverGraph(
+        trip_starts=starts,
+        trip_sets=trip_sets,
+        set_starts=set_starts,
+        set_sites=set_sites,
+        flows=flows,
+        costs=graph.costs,
+    )
+    old_links = np.empty(len(graph.trip_sets), np.int64)
+    marks = np.full(len(status), -1)
+    kept = 0
+    served = 0.0
+    for trip, flow in enumerate(graph.flows):
+        end = starts[kept]
+        for link in range(graph.trip_starts[trip], graph.trip_starts[trip + 1]):
+            trip_sets[end] = new_numbers[graph.trip_sets[link]]
+            old_links[end] = link
+            end += trip_sets[end] >= 0
+        starts[kept + 1] = end
+        flows[kept] = flow
+        if end == starts[kept]:
+            served += flow
+        elif _least_cost_to_serve(growing, kept, marks, trip) <= budget:
+            kept += 1
+    subproblem = CoverGraph(
+        trip_starts=starts[: kept + 1],
+        trip_sets=trip_sets[: starts[kept]],
+        set_starts=set_starts,
+        set_sites=set_sites,
+        flows=flows[:kept],
+        costs=graph.costs,
+    )
+    return subproblem, old_links[: starts[kept]], served
+
+
+@kernel
+def _solve_relaxation(graph: CoverGraph, free: Ints, budget: float, dual: Dual) -> float:
+    """Return the bound at the multipliers, and fill in the profits, shares and subgradient."""
+    set_starts, set_sites = graph.set_starts, graph.set_sites
+    profits, shares = dual.profits, dual.shares
+    profits[:] = 0.0
+    shares[:] = 0.0
+    # The subgradient's array is borrowed until the knapsack is solved.
+    set_totals = dual.subgradient
+    set_totals[:] = 0.0
     bound = graph.flows.sum()
-    for link, price in enumerate(at.prices):
-        totals[np.uint32(graph.trip_sets[link])] += price
-        bound -= price
-    for number, total in enumerate(totals):
+    for link, multiplier in enumerate(dual.multipliers):
+        set_totals[np.uint32(graph.trip_sets[link])] += multiplier
+        bound -= multiplier
+    for cover_set, total in enumerate(set_totals):
         if total > 0:
-            for entry in range(
-                np.uint64(graph.set_starts[number]), np.uint64(graph.set_starts[number + 1])
-            ):
-                worth[np.uint32(graph.set_sites[entry])] += total
-    for site in free[np.argsort(-worth[free] / graph.costs[free])]:
+            start, end = np.uint64(set_starts[cover_set]), np.uint64(set_starts[cover_set + 1])
+            for entry in range(start, end):
+                profits[np.uint32(set_sites[entry])] += total
+
+    for site in free[np.argsort(-profits[free] / graph.costs[free])]:
         if budget <= 0:
             break
-        usage[site] = min(budget / graph.costs[site], 1.0)
-        bound, budget = bound + usage[site] * worth[site], budget - graph.costs[site]
-    for number in range(len(totals)):
-        lack = 1.0
-        for entry in range(
-            np.uint64(graph.set_starts[number]), np.uint64(graph.set_starts[number + 1])
-        ):
-            lack -= usage[np.uint32(graph.set_sites[entry])]
-        totals[number] = lack
+        shares[site] = min(budget / graph.costs[site], 1.0)
+        bound += shares[site] * profits[site]
+        budget -= graph.costs[site]
+
+    subgradient = dual.subgradient
+    for cover_set in range(len(subgradient)):
+        shortfall = 1.0
+        start, end = np.uint64(set_starts[cover_set]), np.uint64(set_starts[cover_set + 1])
+        for entry in range(start, end):
+            shortfall -= shares[np.uint32(set_sites[entry])]
+        subgradient[cover_set] = shortfall
     return float(bound)
 
 
 @kernel
-def _step(graph: Graph, prices: Floats, lack: Floats, length: float, moved: Floats) -> None:
-    """Move prices towards the sets that lack most, keeping each trip's sum within its flow."""
+def _step(graph: CoverGraph, best: Dual, step_size: float, moved: Floats) -> None:
+    """Put in `moved` the best multipliers after a projected step along the average subgradient."""
     starts, sets = graph.trip_starts, graph.trip_sets
+    multipliers, subgradient = best.multipliers, best.subgradient
     for trip, flow in enumerate(graph.flows):
-        low, high = np.uint64(starts[trip]), np.uint64(starts[trip + 1])
-        total, positive = 0.0, 0
-        for link in range(low, high):
-            moved[link] = max(prices[link] + length * flow * lack[np.uint32(sets[link])], 0.0)
-            total, positive = total + moved[link], positive + (moved[link] > 0)
+        start, end = np.uint64(starts[trip]), np.uint64(starts[trip + 1])
+        total = 0.0
+        positive_count = 0
+        for link in range(start, end):
+            change = step_size * flow * subgradient[np.uint32(sets[link])]
+            moved[link] = max(multipliers[link] + change, 0.0)
+            total += moved[link]
+            positive_count += moved[link] > 0
         # Projection onto the simplex: take the excess evenly from those still above zero.
-        while total > flow * (1 + 1e-13):
-            cut, total, positive = (total - flow) / positive, 0.0, 0
-            for link in range(low, high):
+        while total > flow * (1 + _SUM_TOLERANCE):
+            cut = (total - flow) / positive_count
+            total = 0.0
+            positive_count = 0
+            for link in range(start, end):
                 moved[link] = max(moved[link] - cut, 0.0)
-                total, positive = total + moved[link], positive + (moved[link] > 0)
+                total += moved[link]
+                positive_count += moved[link] > 0
 
 
 @kernel
-def descend(
-    graph: Graph, free: Ints, budget: float, best: Descent, enough: float, steps: int
+def lower_the_bound(
+    graph: CoverGraph, free: Ints, budget: float, best: Dual, target: float, steps: int
 ) -> None:
-    """Lower the bound by the volume algorithm, for `steps` steps or until it is `enough`."""
+    """Take `steps` steps from the `best` point and update it, or stop once the bound is `target`.
+
+    A `best` whose bound is infinite holds only multipliers, and is evaluated first.
+    """
     state = best.state
-    if state[BEST] == np.inf:
-        state[BEST] = _evaluate(graph, free, budget, best)
-    trial = Descent(
-        best.prices.copy(), best.worth.copy(), best.usage.copy(), best.lack.copy(), state
+    if state[BOUND] == np.inf:
+        state[BOUND] = _solve_relaxation(graph, free, budget, best)
+    trial = Dual(
+        multipliers=best.multipliers.copy(),
+        profits=best.profits.copy(),
+        shares=best.shares.copy(),
+        subgradient=best.subgradient.copy(),
+        state=state,
     )
     for _ in range(steps):
-        if state[BEST] <= enough:
+        if state[BOUND] <= target:
             return
-        _step(graph, best.prices, best.lack, state[PACE], trial.prices)
-        bound = _evaluate(graph, free, budget, trial)
-        for number, lack in enumerate(trial.lack):
-            best.lack[number] += (lack - best.lack[number]) / MEMORY
+        _step(graph, best, state[STEP_SIZE], trial.multipliers)
+        bound = _solve_relaxation(graph, free, budget, trial)
+        for cover_set, newest in enumerate(trial.subgradient):
+            best.subgradient[cover_set] += (newest - best.subgradient[cover_set]) / _AVERAGED_STEPS
         for site in free:
-            best.usage[site] += (trial.usage[site] - best.usage[site]) / MEMORY
+            best.shares[site] += (trial.shares[site] - best.shares[site]) / _AVERAGED_STEPS
         state[FAILURES] += 1
-        if bound < state[BEST]:
-            state[BEST], state[PACE], state[FAILURES] = bound, min(state[PACE] * 1.2, 1.0), 0
-            for link, price in enumerate(trial.prices):
-                best.prices[link] = price
+        if bound < state[BOUND]:
+            state[BOUND] = bound
+            state[STEP_SIZE] = min(state[STEP_SIZE] * _STEP_GROWTH, _LARGEST_STEP)
+            state[FAILURES] = 0
+            for link, multiplier in enumerate(trial.multipliers):
+                best.multipliers[link] = multiplier
             for site in free:
-                best.worth[site] = trial.worth[site]
-        elif state[FAILURES] >= MEMORY:
-            state[PACE], state[FAILURES] = state[PACE] * 0.6, 0
+                best.profits[site] = trial.profits[site]
+        elif state[FAILURES] >= _FAILURES_TO_SHRINK:
+            state[STEP_SIZE] *= _STEP_SHRINKAGE
+            state[FAILURES] = 0

@@ -1,1 +1,1 @@
-"""From the user's tables to a problem."""
+"""From the user's tables to pairs of places."""

@@ -1,0 +1,138 @@
+"""Where stations may stand, and what each costs to open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ....errors import AllocusError
+from ....memory import require_memory
+from ....requests.refueling import RefuelingGoal, RefuelingRequest
+from ....requests.travel import TravelOptions
+from ....tables import Table
+from ...core.arrays import Flags, FloatGrid, Floats, offsets, owners, spans
+from ...core.run import Run
+from ...core.words import count
+from ...inputs.ids import id_text
+from ...inputs.numbers import read_amounts
+from ...network.graph import Network
+from ...network.snapping import snap_layer, why_unplaced
+from .loops import road_lengths
+
+_BYTES_A_SITE = 600
+# A road that passes a whole number of spacings by this little gets no further site.
+_SPACING_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class StationSites:
+    """The features of `layers`, then any junctions, then any mid-road sites."""
+
+    layers: list[Table]
+    ids: list[Any]
+    xy: FloatGrid
+    # On the network, and NaN for a site that is left out.
+    positions: Floats
+    is_existing: Flags
+
+    @property
+    def is_placed(self) -> Flags:
+        """Flag the sites that are on the network."""
+        return ~np.isnan(self.positions)
+
+
+def site_layers(request: RefuelingRequest) -> list[Table]:
+    """List the layers of sites that were given: the candidates, then the existing stations."""
+    return [layer for layer in (request.candidates, request.existing) if layer is not None]
+
+
+def read_sites(run: Run, request: RefuelingRequest, network: Network) -> StationSites:
+    """Put the user's sites on the network, and add the junctions and mid-road sites asked for."""
+    layers = site_layers(request)
+    snapped = [_snap(run, network, request.travel, layer) for layer in layers]
+    junctions = network.node_positions() if request.candidates is None else np.zeros(0)
+    mid_road = _mid_road_positions(network, request.spacing) if request.spacing else np.zeros(0)
+    generated = np.concatenate([junctions, mid_road])
+
+    ids = _layer_ids(layers)
+    ids += [f"junction {number + 1}" for number in range(len(junctions))]
+    ids += [f"mid-road {number + 1}" for number in range(len(mid_road))]
+    layer_xy = [network.ground.unwrap(layer.positions) for layer in layers]
+    xy = np.vstack([*layer_xy, network.xy_at(generated)])
+    if request.candidates is None:
+        # Where ferry lines meet at sea, or inside a closure, no station can stand.
+        open_roads = network.take(np.flatnonzero(~network.is_ferry & ~network.closed))
+        generated[np.flatnonzero(open_roads.degrees() == 0)] = np.nan
+    is_existing = [np.full(len(layer), layer is request.existing) for layer in layers]
+    return StationSites(
+        layers=layers,
+        ids=ids,
+        xy=xy,
+        positions=np.concatenate([*snapped, generated]),
+        is_existing=np.concatenate([*is_existing, np.zeros(len(generated), dtype=bool)]),
+    )
+
+
+def read_site_costs(request: RefuelingRequest, sites: StationSites) -> Floats:
+    """Give each site its cost: its own, or else the default. Without either, all cost one."""
+    if request.goal is RefuelingGoal.WITH_COUNT:
+        return np.ones(len(sites.ids))
+    costs = np.full(len(sites.ids), np.nan if request.site_cost is None else request.site_cost)
+    field = request.site_cost_field
+    if not field:
+        return np.nan_to_num(costs, nan=1.0)
+    candidates = sites.layers[0]
+    own = read_amounts(candidates, field, "site cost")
+    costs[: len(candidates)] = np.where(np.isnan(own), costs[: len(candidates)], own)
+    missing = np.flatnonzero(np.isnan(costs) & ~sites.is_existing)
+    if len(missing):
+        which = (
+            f"{candidates.cell(field, missing[0])}: the cost is NULL"
+            if missing[0] < len(candidates)
+            else "Mid-road sites have no cost"
+        )
+        raise AllocusError(f"{which}. Set a default cost of opening (SITE_COST).")
+    return np.nan_to_num(costs)
+
+
+def _snap(run: Run, network: Network, travel: TravelOptions, layer: Table) -> Floats:
+    """Find each feature's position on the network, or NaN with a warning."""
+    snapped = snap_layer(run, network, travel, layer)
+    lost = np.flatnonzero(~snapped.placed)
+    if len(lost):
+        run.warn(
+            f"Layer '{layer.name}': left out {count(len(lost), 'site')} ({layer.features(lost)}); "
+            f"the first: {why_unplaced(network, travel, snapped, lost[0])}."
+        )
+    return np.where(snapped.placed, snapped.position, np.nan)
+
+
+def _mid_road_positions(network: Network, spacing: float) -> Floats:
+    """Space ceil(length / spacing) - 1 sites evenly on each road (MirHassani and Ebrazi, 2013)."""
+    pieces = np.maximum(np.ceil(road_lengths(network) / spacing - _SPACING_TOLERANCE), 1)
+    require_memory(
+        float(pieces.sum()) * _BYTES_A_SITE,
+        f"A spacing that gives {count(int(pieces.sum()), 'site')}",
+        "Use a wider spacing. It is in the unit of the range.",
+    )
+    sites_per_edge = pieces.astype(np.int64) - 1
+    edge = owners(offsets(sites_per_edge))
+    fraction = spans(np.ones_like(sites_per_edge), sites_per_edge) / pieces[edge]
+    low, high = network.measure_at(network.begin[edge]), network.measure_at(network.end[edge])
+    positions = network.position_at(low + fraction * (high - low))
+    return np.clip(positions, network.begin[edge], network.end[edge])
+
+
+def _layer_ids(layers: list[Table]) -> list[Any]:
+    """List the features' ids. The existing stations get a prefix if one has a candidate's id."""
+    ids: list[Any] = []
+    for layer in layers:
+        own = [
+            f"feature {number}" if id_ is None else id_
+            for id_, number in zip(layer.ids, layer.feature_ids)
+        ]
+        clash = {*map(id_text, ids)} & {*map(id_text, own)}
+        ids += [f"existing {id_text(id_)}" for id_ in own] if clash else own
+    return ids
