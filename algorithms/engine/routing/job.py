@@ -4,35 +4,32 @@ from __future__ import annotations
 
 import threading
 from dataclasses import replace
-from typing import Any
 
+from ...requests.routing import RoutesRequest, RoutingMethod
 from ...tables import Outcome
 from ..core.effort import Effort
 from ..core.machine import core_count, on_all_cores
 from ..core.run import Run
-from .inputs.layers import Part, nothing_planned, read_study
-from .outputs.layers import present
+from .inputs.layers import Part, nothing_planned, read_inputs
+from .outputs.layers import make_outcome
 from .outputs.roster import make_roster
-from .request import Request
 from .solve import Solution, solve_routes
 
 
-def routes(
-    run: Run, layers: dict[str, Any], request: dict[str, Any], settings: dict[str, Any]
-) -> Outcome:
+def routes(run: Run, request: RoutesRequest) -> Outcome:
     """Plan every group, check the plans and describe them."""
-    study = read_study(run, layers, Request(**request))
+    inputs = read_inputs(run, request)
     run.phase("Planning routes", 30, 78)
-    effort = Effort.start(run, settings)
-    solutions = _solve_all(study.parts, settings["method"], effort)
-    roster = make_roster(study, solutions, effort.deadline.elapsed)
+    effort = Effort.start(run, request)
+    solutions = _solve_all(inputs.parts, request.method, effort)
+    roster = make_roster(inputs, solutions, effort.deadline.elapsed)
     if not roster.duties:
-        raise nothing_planned(study.orders.table, roster.reasons)
+        raise nothing_planned(inputs.orders.table, roster.reasons)
     run.phase("Drawing the routes", 78, 85)
-    return present(run, roster, settings)
+    return make_outcome(run, roster)
 
 
-def _solve_all(parts: list[Part], method: int, effort: Effort) -> list[Solution]:
+def _solve_all(parts: list[Part], method: RoutingMethod, effort: Effort) -> list[Solution]:
     """Each group gets its share of the time that is left, so what one spares goes to the rest."""
     at_once = min(core_count(), len(parts))
     waiting, lock = sum(part.problem.size for part in parts), threading.Lock()

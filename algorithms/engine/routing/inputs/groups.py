@@ -36,7 +36,7 @@ class Group:
 def read_groups(
     run: Run,
     jobs: Table,
-    fields: list[str],
+    fields: tuple[str, ...],
     teams: list[Team],
     team_table: Table | None,
     days: list[datetime.date],
@@ -79,7 +79,7 @@ def read_groups(
     return groups
 
 
-def group_days(jobs: Table, fields: list[str]) -> list[datetime.date | None]:
+def group_days(jobs: Table, fields: tuple[str, ...]) -> list[datetime.date | None]:
     """Each job's date in the fields that part the groups, if it has one."""
     rows = list(zip(*(_keys(jobs, field) for field in fields))) or [()] * len(jobs)
     return [next((key for key in row if isinstance(key, datetime.date)), None) for row in rows]

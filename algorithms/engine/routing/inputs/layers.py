@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ....clock import clock_text
 from ....errors import AllocusError
 from ....memory import require_memory
+from ....requests.routing import RoutesRequest
 from ....tables import Table
 from ...core.arrays import Ints
 from ...core.machine import core_count
 from ...core.run import Run
 from ...core.words import count
 from ...costs.travel import Travel, read_travel_among
-from ..problem import Problem
-from ..request import Request
+from ..problem import Lunch, Problem
 from .groups import Group, read_groups
 from .orders import Orders, read_orders
 from .reasons import impossible_jobs
@@ -39,10 +38,10 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Study:
+class Inputs:
     """`travel` runs over the jobs and then the depots. `reasons` are for the jobs left out."""
 
-    request: Request
+    request: RoutesRequest
     orders: Orders
     depots: Table
     team_table: Table | None
@@ -51,13 +50,13 @@ class Study:
     reasons: dict[int, str]
 
 
-def read_study(run: Run, layers: dict[str, Any], request: Request) -> Study:
-    jobs, depots, team_table = layers["jobs"], layers["depots"], layers["teams"]
-    travel = read_travel_among(run, layers["travel"], [jobs, depots])
+def read_inputs(run: Run, request: RoutesRequest) -> Inputs:
+    jobs, depots, team_table = request.jobs, request.depots, request.team_table
+    travel = read_travel_among(run, request.travel, [jobs, depots])
     unplaced = travel.column_reasons
     unusable = {at - len(jobs): why for at, why in unplaced.items() if at >= len(jobs)}
     teams = read_teams(run, team_table, depots, unusable, request)
-    lunch = request.lunch_break
+    lunch = _lunch(request)
     if lunch.length and not any(lunch.is_due(team.start) for team in teams):
         run.warn(
             f"No team takes the break, since all set out after {clock_text(lunch.earliest)}. Set "
@@ -72,14 +71,14 @@ def read_study(run: Run, layers: dict[str, Any], request: Request) -> Study:
         "Plan each day or district on its own, with GROUP_FIELDS.",
     )
     reasons = {at: why for at, why in unplaced.items() if at < len(jobs)}
-    study = Study(request, orders, depots, team_table, travel, [], reasons)
+    inputs = Inputs(request, orders, depots, team_table, travel, [], reasons)
     run.phase("Computing travel times", 15, 30)
     for done, group in enumerate(groups):
         run.progress(done / len(groups))
-        _add_part(study, group)
-    if not study.parts:
+        _add_part(inputs, group)
+    if not inputs.parts:
         raise nothing_planned(jobs, reasons)
-    return study
+    return inputs
 
 
 def nothing_planned(jobs: Table, reasons: dict[int, str]) -> AllocusError:
@@ -91,17 +90,21 @@ def nothing_planned(jobs: Table, reasons: dict[int, str]) -> AllocusError:
     )
 
 
-def _add_part(study: Study, group: Group) -> None:
-    orders, request = study.orders, study.request
-    rows = np.array([row for row in group.rows.tolist() if row not in study.reasons], dtype=int)
+def _lunch(request: RoutesRequest) -> Lunch:
+    return Lunch(request.break_, request.break_from, request.break_until)
+
+
+def _add_part(inputs: Inputs, group: Group) -> None:
+    orders, request = inputs.orders, inputs.request
+    rows = np.array([row for row in group.rows.tolist() if row not in inputs.reasons], dtype=int)
     if not group.teams:
-        study.reasons.update(
+        inputs.reasons.update(
             dict.fromkeys(rows.tolist(), f"no team works in its group: {group.name}")
         )
     if not group.teams or not len(rows):
         return
-    places = np.append(rows, len(orders.table) + np.arange(len(study.depots)))
-    times = study.travel.costs.select(places, places).grid()
+    places = np.append(rows, len(orders.table) + np.arange(len(inputs.depots)))
+    times = inputs.travel.costs.select(places, places).grid()
     np.fill_diagonal(times, 0)
     crews, skills = crews_of(group.teams, len(rows)), [orders.skills[row] for row in rows]
     available = sum(crew.kind.available for crew in crews)
@@ -116,12 +119,12 @@ def _add_part(study: Study, group: Group) -> None:
         np.array([[needed <= crew.skills for needed in skills] for crew in crews]),
         min(request.teams or available, available, len(rows)),
         request.goal,
-        request.lunch_break,
-        is_direct_quickest=study.travel.costs.is_metric,
+        _lunch(request),
+        is_direct_quickest=inputs.travel.costs.is_metric,
         slack=request.slack / 100,
     )
     impossible = impossible_jobs(problem, skills)
-    study.reasons.update({int(rows[job]): why for job, why in impossible.items()})
+    inputs.reasons.update({int(rows[job]): why for job, why in impossible.items()})
     kept = np.delete(np.arange(len(rows)), list(impossible))
     if len(kept):
-        study.parts.append(Part(group, rows[kept], crews, problem.only(kept)))
+        inputs.parts.append(Part(group, rows[kept], crews, problem.only(kept)))

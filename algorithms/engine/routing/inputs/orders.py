@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....requests.routing import RoutesRequest
 from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count, number
 from ...inputs.numbers import read_weights
 from ...inputs.times import read_durations
-from ..request import Request
 from .teams import Team, skills_in
 from .windows import read_windows
 
@@ -33,7 +33,7 @@ class Orders:
     days: list[datetime.date]
 
 
-def read_orders(run: Run, table: Table, request: Request, teams: list[Team]) -> Orders:
+def read_orders(run: Run, table: Table, request: RoutesRequest, teams: list[Team]) -> Orders:
     first, last = min(team.start for team in teams), max(team.end for team in teams)
     windows = read_windows(run, table, request, first, last)
     priorities = read_weights(run, table, request.priority_field, "priority")
@@ -51,17 +51,17 @@ def read_orders(run: Run, table: Table, request: Request, teams: list[Team]) -> 
     )
 
 
-def _service(run: Run, table: Table, request: Request) -> Floats:
+def _service(run: Run, table: Table, request: RoutesRequest) -> Floats:
     if not request.service_field:
-        return np.full(len(table), request.service)
+        return np.full(len(table), request.service_time)
     minutes = read_durations(
-        run, table, request.service_field, request.service_unit, "SERVICE_UNIT"
+        run, table, request.service_field, request.service_unit.key, "SERVICE_UNIT"
     )
     blank = np.flatnonzero(np.isnan(minutes))
     if len(blank):
         run.warn(
             f"Layer '{table.name}', field '{request.service_field}': NULL counts as "
-            f"{number(request.service)} minutes for {count(len(blank), 'job')} "
+            f"{number(request.service_time)} minutes for {count(len(blank), 'job')} "
             f"({table.features(blank)})."
         )
-    return np.where(np.isnan(minutes), request.service, minutes)
+    return np.where(np.isnan(minutes), request.service_time, minutes)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....clock import DAY
 from ....errors import AllocusError
+from ....requests.routing import RoutesRequest
 from ....tables import Table
 from ...core.arrays import Floats, Ints
 from ...core.run import Run
@@ -18,7 +19,6 @@ from ...inputs.ids import id_text, match_ids
 from ...inputs.numbers import read_amounts
 from ...inputs.times import read_times
 from ..problem import Kind
-from ..request import Request
 
 
 @dataclass(frozen=True)
@@ -49,23 +49,25 @@ def skills_in(value: Any) -> frozenset[str]:
 
 
 def read_teams(
-    run: Run, table: Table | None, depots: Table, unusable: dict[int, str], request: Request
+    run: Run, table: Table | None, depots: Table, unusable: dict[int, str], request: RoutesRequest
 ) -> list[Team]:
     """`unusable` gives the reason for each depot that no team can leave from."""
     capacity = math.inf if request.capacity is None else request.capacity
     if table is None:
         for row, reason in unusable.items():
             run.warn(f"Layer '{depots.name}': left out the depot {depots.feature(row)}: {reason}.")
-        end = request.start + request.shift
+        end = request.start_time + request.shift
         usable = (row for row in range(len(depots)) if row not in unusable)
-        return [Team(-1, row, request.start, end, capacity, frozenset()) for row in usable]
+        return [Team(-1, row, request.start_time, end, capacity, frozenset()) for row in usable]
 
     def times(field: str) -> Floats:
         return (
-            read_times(run, table, field, request.start) if field else np.full(len(table), np.nan)
+            read_times(run, table, field, request.start_time)
+            if field
+            else np.full(len(table), np.nan)
         )
 
-    starts = np.nan_to_num(times(request.team_start_field), nan=request.start)
+    starts = np.nan_to_num(times(request.team_start_field), nan=request.start_time)
     ends = times(request.team_end_field)
     ends = np.where(np.isnan(ends), starts + request.shift, ends + DAY * (ends < starts))
     capacities = np.full(len(table), capacity)

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....clock import DAY
+from ....requests.routing import RoutesRequest
 from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count, first_few
 from ...inputs.dates import Dates, date_words
 from ...inputs.times import read_days, read_times
-from ..request import Request
 from .groups import group_days
 
 
@@ -28,12 +28,14 @@ class Windows:
     days: list[datetime.date]
 
 
-def read_windows(run: Run, table: Table, request: Request, first: float, last: float) -> Windows:
+def read_windows(
+    run: Run, table: Table, request: RoutesRequest, first: float, last: float
+) -> Windows:
     """`first` and `last` are when the earliest team starts and the latest one ends.
 
     A window over several dates is cut to one of them.
     """
-    fields = request.opens_field, request.closes_field
+    fields = request.window_start_field, request.window_end_field
     opens, closes = (
         read_times(run, table, f, first) if f else np.full(len(table), np.nan) for f in fields
     )
@@ -70,7 +72,7 @@ def read_windows(run: Run, table: Table, request: Request, first: float, last: f
 
 def _choose_days(
     table: Table,
-    request: Request,
+    request: RoutesRequest,
     dates: tuple[Dates, Dates],
     hours: tuple[Floats, Floats],
     shift: tuple[float, float],

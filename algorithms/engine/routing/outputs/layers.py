@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import shapely
 
@@ -16,8 +14,8 @@ from ...inputs.ids import id_column
 from .roster import Duty, Roster
 
 
-def present(run: Run, roster: Roster, settings: dict[str, Any]) -> Outcome:
-    jobs, reasons = roster.study.orders.table, roster.reasons
+def make_outcome(run: Run, roster: Roster) -> Outcome:
+    jobs, reasons = roster.inputs.orders.table, roster.reasons
     if reasons:
         first = next(iter(reasons))
         run.warn(
@@ -44,16 +42,16 @@ def present(run: Run, roster: Roster, settings: dict[str, Any]) -> Outcome:
     }
     answer = _answer(roster)
     run.answer(answer, roster.certainty())
-    if not settings["report"]:
+    if not roster.inputs.request.report:
         return Outcome(values, tables)
     from .report import report  # jinja2 is slow to load
 
-    page = report(roster, answer, tables["OUTPUT"], settings["method_name"])
+    page = report(roster, answer, tables["OUTPUT"], roster.inputs.request.method.label)
     return Outcome(values, tables, page.render(run))
 
 
 def _answer(roster: Roster) -> str:
-    total, parts = len(roster.study.orders.table), roster.study.parts
+    total, parts = len(roster.inputs.orders.table), roster.inputs.parts
     done = count(total, "job")
     if roster.reasons:
         done = f"{total - len(roster.reasons):,} of {done}"
@@ -67,26 +65,26 @@ def _answer(roster: Roster) -> str:
 
 def _team_columns(roster: Roster, duties: list[Duty]) -> list[Column]:
     """What names a route, for the routes and for their stops."""
-    study = roster.study
+    inputs = roster.inputs
     columns = [Column("team", "Team", "int", [duty.number for duty in duties])]
-    if study.team_table is not None:
+    if inputs.team_table is not None:
         rows = np.array([duty.team_row for duty in duties])
-        columns.append(id_column("team_id", "Team's id", study.team_table.ids, rows))
+        columns.append(id_column("team_id", "Team's id", inputs.team_table.ids, rows))
     return columns
 
 
 def _routes(roster: Roster) -> ResultTable:
-    study, duties = roster.study, roster.duties
+    inputs, duties = roster.inputs, roster.duties
     days, groups = [duty.day for duty in duties], [duty.part.group for duty in duties]
     columns = _team_columns(roster, duties)
-    if any(part.group.name for part in study.parts):
+    if any(part.group.name for part in inputs.parts):
         columns.append(Column("group", "Group", "text", [group.name for group in groups]))
     if any(group.day for group in groups):
         dates = [group.day and group.day.isoformat() for group in groups]
         columns.append(Column("day", "Day", "date", dates))
     shapes, lengths = _lines(roster)
     columns += [
-        id_column("depot_id", "Depot", study.depots.ids, np.array([d.depot for d in duties])),
+        id_column("depot_id", "Depot", inputs.depots.ids, np.array([d.depot for d in duties])),
         Column("jobs", "Jobs", "int", [len(day.route.jobs) for day in days]),
         Column("start", "Start", "text", [clock_text(day.start) for day in days]),
         Column("finish", "Finish", "text", [clock_text(day.finish) for day in days]),
@@ -94,12 +92,12 @@ def _routes(roster: Roster) -> ResultTable:
         Column("service", "Work (min)", "float", [day.service for day in days]),
         Column("waiting", "Waiting (min)", "float", [day.waiting for day in days]),
         Column("duration", "Working day (min)", "float", [duty.length for duty in duties]),
-        Column("length", f"Length ({study.travel.ground.unit})", "float", lengths),
+        Column("length", f"Length ({inputs.travel.ground.unit})", "float", lengths),
     ]
-    if study.request.lunch_break.length:
+    if inputs.request.break_:
         taken = [[clock_text(v.lunch) for v in day.visits if v.lunch is not None] for day in days]
         columns.append(Column("break", "Break", "text", [next(iter(t), None) for t in taken]))
-    if study.request.has_loads:
+    if inputs.request.has_loads:
         columns.append(Column("load", "Load", "float", [day.load for day in days]))
     return ResultTable(columns, "line", shapes=shapes)
 
@@ -127,7 +125,7 @@ def _stops(roster: Roster) -> ResultTable:
 
 def _lines(roster: Roster) -> tuple[list[bytes], Floats]:
     """Each route's legs as one line, and its length. Places with no geometry leave no trace."""
-    travel, first_depot = roster.study.travel, len(roster.study.orders.table)
+    travel, first_depot = roster.inputs.travel, len(roster.inputs.orders.table)
     tails, heads, owners = [], [], []
     for at, duty in enumerate(roster.duties):
         places = [first_depot + duty.depot, *duty.rows, first_depot + duty.depot]

@@ -26,7 +26,7 @@ _MOST_COLUMNS, _MOST_TIMELINES = 6, 120
 
 
 def report(roster: Roster, answer: str, routes: ResultTable, method: str) -> Report:
-    study, duties, request = roster.study, roster.duties, roster.study.request
+    inputs, duties, request = roster.inputs, roster.duties, roster.inputs.request
     figures = dict(zip(_GOALS, map(number, (len(duties), roster.travel.objective, roster.longest))))
     figures["Mean day (min)"] = number(float(np.mean([duty.length for duty in duties])))
     figures["Jobs left out"] = number(len(roster.reasons))
@@ -42,16 +42,16 @@ def report(roster: Roster, answer: str, routes: ResultTable, method: str) -> Rep
         Section.of_table("The routes", replace(routes, columns=rounded)),
     ]
     if roster.reasons:
-        ids = study.orders.table.ids
+        ids = inputs.orders.table.ids
         rows = [(id_text(ids[row]), why) for row, why in roster.reasons.items()]
         sections.append(Section("Jobs left out", headings=("Job", "Reason"), rows=rows))
     facts = [
-        ("Jobs", f"{len(study.orders.table):,} from '{study.orders.table.name}'"),
+        ("Jobs", f"{len(inputs.orders.table):,} from '{inputs.orders.table.name}'"),
         (
             "Planned apart by",
-            ", ".join(request.group_fields) or ("date" if len(study.parts) > 1 else "nothing"),
+            ", ".join(request.group_fields) or ("date" if len(inputs.parts) > 1 else "nothing"),
         ),
-        ("Travel times", f"From {study.travel.source}"),
+        ("Travel times", f"From {inputs.travel.source}"),
         ("Method", method),
     ]
     return Report(
@@ -71,7 +71,7 @@ def _totals(roster: Roster) -> list[Section]:
     duties = roster.duties
     if not any(duty.part.group.day for duty in duties):
         by_group = _tally("Teams by group", "Group", duties, lambda duty: duty.part.group.name, [])
-        return [by_group] * (len(roster.study.parts) > 1)
+        return [by_group] * (len(roster.inputs.parts) > 1)
     crews = sorted({duty.part.group.rest for duty in duties})
     crews *= 1 < len(crews) <= _MOST_COLUMNS
 
@@ -131,15 +131,15 @@ def _timeline(duties: list[Duty]) -> Section:
 
 
 def _sheet(roster: Roster, duty: Duty) -> Section:
-    study, day, group = roster.study, duty.day, duty.part.group
-    jobs, fields, problem = study.orders.table, study.request.sheet_fields, duty.part.problem
-    has_windows = bool(study.request.opens_field or study.request.closes_field)
+    inputs, day, group = roster.inputs, duty.day, duty.part.group
+    jobs, fields, problem = inputs.orders.table, inputs.request.sheet_fields, duty.part.problem
+    has_windows = bool(inputs.request.window_start_field or inputs.request.window_end_field)
     headings = ["Stop", "Job", *fields, *["Window"] * has_windows, "Drive (min)", "Arrive", "Leave"]
 
     def pause(name: str, drive: Any, arrival: str, departure: str) -> list[Any]:
         return ["", name, *[""] * (len(headings) - 5), drive, arrival, departure]
 
-    depot = f"Depot {id_text(study.depots.ids[duty.depot])}"
+    depot = f"Depot {id_text(inputs.depots.ids[duty.depot])}"
     rows = [pause(depot, "", "", clock_text(day.start))]
     for sequence, visit in enumerate(day.visits, 1):
         if visit.lunch is not None:
@@ -154,8 +154,8 @@ def _sheet(roster: Roster, duty: Duty) -> Section:
         texts += [window_text(problem, visit.job)] * has_windows
         rows.append([sequence, *texts, drive, arrival, clock_text(visit.departure)])
     names = [f"Team {duty.number}", _day_name(group.day) if group.day else "", group.rest]
-    if study.team_table is not None:
-        names[0] += f" ({id_text(study.team_table.ids[duty.team_row])})"
+    if inputs.team_table is not None:
+        names[0] += f" ({id_text(inputs.team_table.ids[duty.team_row])})"
     text = (
         f"{count(len(day.route.jobs), 'job')} from {clock_text(day.start)} to "
         f"{clock_text(day.finish)}: {day.service:,.0f} min of work and {day.travel:,.0f} min of "

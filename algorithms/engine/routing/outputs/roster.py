@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...core.grade import Grade
 from ...core.words import count, number
 from ..check import Day
-from ..inputs.layers import Part, Study
+from ..inputs.layers import Inputs, Part
 from ..problem import EVEN_DAYS, FEWEST_TEAMS, LEAST_TRAVEL
 from ..solve import Solution
 
@@ -37,7 +37,7 @@ class Duty:
 
 @dataclass(frozen=True)
 class Roster:
-    study: Study
+    inputs: Inputs
     duties: list[Duty]
     reasons: dict[int, str]
     solutions: list[Solution]
@@ -59,7 +59,7 @@ class Roster:
 
     @property
     def grade(self) -> Grade:
-        goal, bounds = self.study.request.goal, [each.bound for each in self.solutions]
+        goal, bounds = self.inputs.request.goal, [each.bound for each in self.solutions]
         doubt = ""
         if not all(each.is_most_served for each in self.solutions):
             doubt = "another choice of jobs might leave out less."
@@ -72,7 +72,7 @@ class Roster:
 
     def certainty(self) -> str:
         """How sure the plan is, for the log and the report."""
-        grade, travel, goal = self.grade, self.travel, self.study.request.goal
+        grade, travel, goal = self.grade, self.travel, self.inputs.request.goal
         if grade.is_optimal:
             return grade.in_words()
         if goal == FEWEST_TEAMS:
@@ -92,11 +92,11 @@ class Roster:
         return f"{text} The plan is not proven the best."
 
 
-def make_roster(study: Study, solutions: list[Solution], seconds: float) -> Roster:
+def make_roster(inputs: Inputs, solutions: list[Solution], seconds: float) -> Roster:
     """Raises AssertionError unless every job is on one route or has a reason."""
     duties: list[Duty] = []
-    reasons = dict(study.reasons)
-    for part, solution in zip(study.parts, solutions):
+    reasons = dict(inputs.reasons)
+    for part, solution in zip(inputs.parts, solutions):
         free = [iter(crew.rows) for crew in part.crews]
         days = sorted(solution.days, key=lambda day: day.route)
         named = sorted(
@@ -107,9 +107,9 @@ def make_roster(study: Study, solutions: list[Solution], seconds: float) -> Rost
         for job in sorted(set(range(part.problem.size)) - done):
             reasons[int(part.rows[job])] = _no_room(part)
     accounted = sorted([*reasons, *(row for duty in duties for row in duty.rows)])
-    if accounted != list(range(len(study.orders.table))):
+    if accounted != list(range(len(inputs.orders.table))):
         raise AssertionError("A job is lost, or is planned twice.")
-    return Roster(study, duties, dict(sorted(reasons.items())), solutions, seconds)
+    return Roster(inputs, duties, dict(sorted(reasons.items())), solutions, seconds)
 
 
 def _no_room(part: Part) -> str:
