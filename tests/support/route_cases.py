@@ -40,7 +40,7 @@ def random_day(seed, goal, size=6):
         (size, 2, 1)[seed % 7 % 3] if goal != 2 else 2 + seed % 2,
         goal,
         Lunch(45, 660, 720) if seed % 3 == 2 or seed % 9 == 1 else Lunch(),
-        is_direct_quickest=seed % 2 == 0,
+        is_metric=seed % 2 == 0,
     )
     return problem.only(np.flatnonzero(Reach.of(problem).possible.any(axis=0)))
 
@@ -50,7 +50,7 @@ def working_day(problem, kind, order):
     team, lunch = problem.kinds[kind], problem.lunch
     if (
         problem.loads[list(order)].sum() > team.capacity
-        or not problem.able[kind, list(order)].all()
+        or not problem.has_skills[kind, list(order)].all()
     ):
         return None
     home = problem.size + team.depot

@@ -1,1 +1,1 @@
-"""Service days, and the routes of field teams."""
+"""The routes of field teams: who visits which jobs, and in what order."""

@@ -3,80 +3,47 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
 
-from .problem import Plan, Problem, Route
+from .problem import Day, Plan, Problem, Route, Visit
 
 _TOLERANCE = 1e-6
 
 
-@dataclass(frozen=True)
-class Visit:
-    """`travel` is the leg that led here. The depot's visit has no job."""
-
-    job: int | None
-    travel: float
-    arrival: float
-    begin: float
-    departure: float
-    # When the break began, if it was taken on that leg.
-    lunch: float | None
-
-
-@dataclass(frozen=True)
-class Day:
-    """One team's day. The last visit is the return to the depot."""
-
-    route: Route
-    start: float
-    visits: list[Visit]
-    load: float
-    lunch_length: float
-
-    @property
-    def finish(self) -> float:
-        return self.visits[-1].arrival
-
-    @property
-    def travel(self) -> float:
-        return sum(visit.travel for visit in self.visits)
-
-    @property
-    def service(self) -> float:
-        return sum(visit.departure - visit.begin for visit in self.visits)
-
-    @property
-    def waiting(self) -> float:
-        idle = self.finish - self.start - self.travel - self.service - self.lunch_length
-        return idle if idle > _TOLERANCE else 0.0
-
-
 def timetable(problem: Problem, plan: Plan) -> list[Day]:
-    """Raises AssertionError for a plan that breaks any rule."""
+    """Work out the times of every route. Raise AssertionError if the plan breaks any rule."""
     jobs = [job for route in plan for job in route.jobs]
-    used = Counter(route.kind for route in plan)
     if len(set(jobs)) < len(jobs):
         raise AssertionError("The plan visits a job twice.")
-    if len(plan) > problem.most_teams or any(
-        n > problem.kinds[k].available for k, n in used.items()
-    ):
+    used = Counter(route.kind for route in plan)
+    is_kind_overused = any(used[kind] > problem.kinds[kind].available for kind in used)
+    if len(plan) > problem.most_teams or is_kind_overused:
         raise AssertionError("The plan uses more teams than there are.")
     return [_best_day(problem, route) for route in plan]
 
 
+def confirm_every_job(job_count: int, planned: Iterable[int], left_out: Iterable[int]) -> None:
+    """Raise AssertionError unless each row of the jobs layer is planned or left out, just once."""
+    if sorted([*planned, *left_out]) != list(range(job_count)):
+        raise AssertionError("A job is lost, or is planned twice.")
+
+
 def _best_day(problem: Problem, route: Route) -> Day:
     """Try the break on every leg. Of the days that end first, take that with the earliest break."""
-    kind, lunch = problem.kinds[route.kind], problem.lunch
+    kind = problem.kinds[route.kind]
+    lunch = problem.lunch
     if sum(problem.loads[job] for job in route.jobs) > kind.capacity + _TOLERANCE:
         raise AssertionError("The plan overloads a team.")
-    if not all(problem.able[route.kind, job] for job in route.jobs):
+    if not all(problem.has_skills[route.kind, job] for job in route.jobs):
         raise AssertionError("The plan gives a job to a team without the skill.")
     is_due = lunch.length > 0 and kind.start <= lunch.earliest
+    lunch_legs = [None, *range(len(route.jobs) + 1)] if is_due else [None]
     days = []
-    for leg in [None, *range(len(route.jobs) + 1)] if is_due else [None]:
+    for leg in lunch_legs:
         day = _follow(problem, route, leg)
-        last = min(kind.end, lunch.latest) if is_due and leg is None else kind.end
-        if day is not None and day.finish <= last + _TOLERANCE:
+        # A team may go without its break only if it is back before the break must begin.
+        latest = min(kind.end, lunch.latest) if is_due and leg is None else kind.end
+        if day is not None and day.finish <= latest + _TOLERANCE:
             days.append(day)
     if not days:
         raise AssertionError("The plan has a team arrive late or overrun its shift.")
@@ -84,23 +51,42 @@ def _best_day(problem: Problem, route: Route) -> Day:
 
 
 def _follow(problem: Problem, route: Route, lunch_leg: int | None) -> Day | None:
-    kind, lunch, home = problem.kinds[route.kind], problem.lunch, problem.home(route.kind)
-    clock, here, visits = kind.start, home, []
-    for leg, place in enumerate([*route.jobs, home]):
-        travel, paused = float(problem.times[here, place]), None
+    """Time a route with the break on this leg. Give None if the break or a job begins late."""
+    lunch = problem.lunch
+    start = problem.kinds[route.kind].start
+    depot = problem.depot_place(route.kind)
+    clock, here = start, depot
+    visits = []
+    for leg, place in enumerate([*route.jobs, depot]):
+        travel = float(problem.times[here, place])
         arrival = clock + travel
+        lunch_start = None
         if leg == lunch_leg:
             if clock > lunch.latest + _TOLERANCE:
                 return None
-            paused = max(clock, lunch.earliest)
-            arrival = max(arrival + lunch.length, paused + lunch.length)
-        if place == home:
-            visits.append(Visit(None, travel, arrival, arrival, arrival, paused))
-            break
-        begin = max(arrival, float(problem.opens[place]))
-        if begin > problem.closes[place] + _TOLERANCE:
-            return None
-        clock, here = begin + float(problem.service[place]), place
-        visits.append(Visit(place, travel, arrival, begin, clock, paused))
-    load = float(sum(problem.loads[job] for job in route.jobs))
-    return Day(route, kind.start, visits, load, 0.0 if lunch_leg is None else lunch.length)
+            lunch_start = max(clock, lunch.earliest)
+            arrival = max(arrival + lunch.length, lunch_start + lunch.length)
+        begin = departure = arrival
+        if place != depot:
+            begin = max(arrival, float(problem.opens[place]))
+            if begin > problem.closes[place] + _TOLERANCE:
+                return None
+            departure = begin + float(problem.service[place])
+        visits.append(
+            Visit(
+                job=None if place == depot else place,
+                travel=travel,
+                arrival=arrival,
+                begin=begin,
+                departure=departure,
+                lunch=lunch_start,
+            )
+        )
+        clock, here = departure, place
+    return Day(
+        route=route,
+        start=start,
+        visits=visits,
+        load=float(sum(problem.loads[job] for job in route.jobs)),
+        lunch_length=0.0 if lunch_leg is None else lunch.length,
+    )

@@ -2,51 +2,31 @@
 
 from __future__ import annotations
 
-import threading
-from dataclasses import replace
-
-from ...requests.routing import RoutesRequest, RoutingMethod
+from ...requests.routing import RoutesRequest
 from ...tables import Outcome
 from ..core.effort import Effort
-from ..core.machine import core_count, on_all_cores
 from ..core.run import Run
-from .inputs.layers import Part, nothing_planned, read_inputs
+from .check import confirm_every_job
+from .inputs.layers import read_inputs
+from .inputs.reasons import nothing_planned
 from .outputs.layers import make_outcome
 from .outputs.roster import make_roster
-from .solve import Solution, solve_routes
+from .solve import solve_groups
 
 
 def routes(run: Run, request: RoutesRequest) -> Outcome:
-    """Plan every group, check the plans and describe them."""
+    """Plan the routes of every group of jobs, check them and describe them."""
     inputs = read_inputs(run, request)
+
     run.phase("Planning routes", 30, 78)
     effort = Effort.start(run, request)
-    solutions = _solve_all(inputs.parts, request.method, effort)
+    # A solution's days are made by `check.timetable`, so each has been checked against the rules.
+    solutions = solve_groups([each.problem for each in inputs.subproblems], request.method, effort)
+
     roster = make_roster(inputs, solutions, effort.deadline.elapsed)
+    confirm_every_job(len(request.jobs), planned=roster.rows, left_out=roster.reasons)
     if not roster.duties:
-        raise nothing_planned(inputs.orders.table, roster.reasons)
+        raise nothing_planned(request.jobs, roster.reasons)
+
     run.phase("Drawing the routes", 78, 85)
     return make_outcome(run, roster)
-
-
-def _solve_all(parts: list[Part], method: RoutingMethod, effort: Effort) -> list[Solution]:
-    """Each group gets its share of the time that is left, so what one spares goes to the rest."""
-    at_once = min(core_count(), len(parts))
-    waiting, lock = sum(part.problem.size for part in parts), threading.Lock()
-
-    def solve(part: Part) -> Solution:
-        nonlocal waiting
-        with lock:
-            share = min(at_once * part.problem.size / waiting, 1)
-            waiting -= part.problem.size
-        own = replace(effort.share(share), run=Run())
-        return solve_routes(part.problem, method, own, max(core_count() // len(parts), 1))
-
-    solved: dict[int, Solution] = {}
-
-    def show() -> None:
-        effort.run.progress(max(effort.deadline.fraction, len(solved) / len(parts)))
-
-    order = sorted(range(len(parts)), key=lambda at: -parts[at].problem.size)
-    solved.update(zip(order, on_all_cores(solve, [parts[at] for at in order], at_once, show)))
-    return [solved[at] for at in range(len(parts))]

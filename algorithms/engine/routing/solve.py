@@ -1,83 +1,167 @@
-"""Solving one group's problem by either method, with its bounds."""
+"""The choice of method for each group's problem, and the bounds that go with its plan."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
+from ...requests.routing import RoutingGoal, RoutingMethod
 from ..core.effort import Effort
 from ..core.grade import confirm
-from .check import Day, timetable
-from .problem import EVEN_DAYS, FEWEST_TEAMS, LEAST_TRAVEL, Problem, served
+from ..core.machine import core_count, on_all_cores
+from ..core.run import Deadline, Run
+from .check import timetable
+from .problem import Day, Problem, Solution, served_jobs
 from .solvers.bounds import find_bounds
-from .solvers.search import Search
+from .solvers.search import DEFAULT_SEARCH, Search, SearchParams
 
-AUTOMATIC, INTEGER_PROGRAM = range(2)
+if TYPE_CHECKING:
+    from .solvers.program import Proof
+
 # Up to this many jobs, the integer program usually settles a problem within a second or two.
-_MOST_PROVEN = 8
+_MOST_JOBS_TO_PROVE = 8
 
 
 @dataclass(frozen=True)
-class Solution:
-    """The bounds hold among plans that serve the same jobs, or as much priority if that is proven.
+class _TimeShares:
+    """The fraction of the time then left that each stage may take, in the order that they run."""
 
-    `bound` is on the goal's own measure, and `least_travel` is for plans that are as good in it.
+    serving_all: float = 0.7
+    first_bound: float = 0.06
+    search_before_another_stage: float = 0.5
+    spending_slack: float = 0.92
+    # The search or the integer program, whichever is last. The rest is for the final bounds.
+    last_stage: float = 0.96
+
+
+_SHARES = _TimeShares()
+
+
+def solve_groups(problems: list[Problem], method: RoutingMethod, effort: Effort) -> list[Solution]:
+    """Solve independent problems side by side, the largest first.
+
+    Each takes its share of the time that is left when it starts, so what one spares goes to the
+    rest.
     """
+    at_once = min(core_count(), len(problems))
+    cores_each = max(core_count() // len(problems), 1)
+    jobs_waiting = sum(problem.size for problem in problems)
+    lock = threading.Lock()
+    solved: dict[int, Solution] = {}
 
-    days: list[Day]
-    bound: float
-    least_teams: int
-    least_travel: float
-    is_most_served: bool
+    def solve(problem: Problem) -> Solution:
+        nonlocal jobs_waiting
+        with lock:
+            share = min(at_once * problem.size / jobs_waiting, 1)
+            jobs_waiting -= problem.size
+        # Only `show_progress` speaks to the user, so each group has a silent run.
+        return solve_routes(problem, method, replace(effort.share(share), run=Run()), cores_each)
+
+    def show_progress() -> None:
+        effort.run.progress(max(effort.deadline.fraction, len(solved) / len(problems)))
+
+    order = sorted(range(len(problems)), key=lambda at: -problems[at].size)
+    solutions = on_all_cores(solve, [problems[at] for at in order], at_once, show_progress)
+    solved.update(zip(order, solutions))
+    return [solved[at] for at in range(len(problems))]
 
 
-def solve_routes(problem: Problem, method: int, effort: Effort, cores: int) -> Solution:
-    """The best plan found, re-timed apart from the solvers."""
-    search, whole = Search(problem, effort.seed, cores), None
-    is_exact = method == INTEGER_PROGRAM or problem.size <= _MOST_PROVEN
-    if method == AUTOMATIC:
-        if problem.goal == EVEN_DAYS:
-            search.serve_all(effort.deadline.share(0.7))
-        if not search.rank.lost:
-            tight = effort.deadline.share(0.06)
-            whole = find_bounds(problem, len(search.plan), search.rank.travel, tight)
-        is_trading = problem.goal == EVEN_DAYS and problem.slack > 0 and not is_exact
-        search.improve(
-            effort.share(0.5 if is_exact or is_trading else 0.96), whole.teams if whole else 1
-        )
-        if is_trading:
-            search.trade_evenness(problem.slack, effort.deadline.share(0.92))
+def solve_routes(
+    problem: Problem,
+    method: RoutingMethod,
+    effort: Effort,
+    cores: int,
+    *,
+    params: SearchParams = DEFAULT_SEARCH,
+) -> Solution:
+    """Plan one group's routes, check them apart from the solvers, and bound the optimum."""
+    search = Search(problem, effort.seed, cores, params=params)
+    is_exact = method == RoutingMethod.PROGRAM or problem.size <= _MOST_JOBS_TO_PROVE
+    least_teams = 1
+    if method == RoutingMethod.AUTOMATIC:
+        least_teams = _run_search(search, effort.deadline, is_last=not is_exact)
     proof = None
     if is_exact:
         from .solvers.program import solve_exactly  # PuLP and HiGHS are slow to load
 
-        proof = solve_exactly(problem, effort.share(0.96))
+        proof = solve_exactly(problem, effort.share(_SHARES.last_stage))
         for plan in proof.plans:
             search.offer(plan)
-    days = timetable(problem, search.plan)
-    travel = sum(day.travel for day in days)
-    confirm(search.rank.travel, travel)
-    if not days:
-        return Solution([], 0.0, 0, 0.0, bool(proof and proof.is_most_served))
 
-    jobs = served(search.plan)
-    bounds = find_bounds(problem.only(jobs), len(days), travel, effort.deadline)
-    most = len(days) if problem.goal == FEWEST_TEAMS else problem.most_teams
-    teams, least_travel = bounds.teams, bounds.least_travel(most)
-    if whole and not search.rank.lost:
-        teams = max(teams, whole.teams)
-    bound = {FEWEST_TEAMS: teams, LEAST_TRAVEL: least_travel, EVEN_DAYS: bounds.longest}[
-        problem.goal
-    ]
-    if not search.rank.lost:
-        is_most_served = True
-    elif is_most_served := bool(proof and proof.is_most_served):
-        # Another choice of jobs may be worth as much, and only the program has weighed those.
-        bound, teams, least_travel = 0.0, 1, 0.0
+    days = timetable(problem, search.plan)
+    confirm(search.rank.travel, _travel(days))
+
+    solution = Solution(days, bound=0.0, least_teams=0, least_travel=0.0, is_most_served=False)
+    if days:
+        solution = _with_bounds(search, days, least_teams, effort.deadline)
     if proof and proof.is_most_served:
-        found = proof.travel if problem.goal == LEAST_TRAVEL else proof.bound
-        found -= 1e-6 * max(found, 1)
-        bound = max(bound, math.ceil(found) if problem.goal == FEWEST_TEAMS else found)
-        teams = int(bound) if problem.goal == FEWEST_TEAMS else teams
-        least_travel = max(least_travel, min(proof.travel, travel))
-    return Solution(days, bound, teams, least_travel, is_most_served)
+        solution = _with_proof(problem.goal, solution, proof)
+    return solution
+
+
+def _run_search(search: Search, deadline: Deadline, *, is_last: bool) -> int:
+    """Run the heuristic's stages. Return a lower bound on the teams that can serve every job."""
+    problem = search.problem
+    is_even_days = problem.goal == RoutingGoal.EVEN_DAYS
+    if is_even_days:
+        search.serve_all(deadline.share(_SHARES.serving_all))
+    least_teams = 1
+    if not search.rank.lost:
+        soon = deadline.share(_SHARES.first_bound)
+        least_teams = find_bounds(problem, len(search.plan), search.rank.travel, soon).teams
+    spends_slack = is_last and is_even_days and problem.slack > 0
+    is_followed = spends_slack or not is_last
+    share = _SHARES.search_before_another_stage if is_followed else _SHARES.last_stage
+    search.improve(deadline.share(share), least_teams)
+    if spends_slack:
+        search.spend_slack(deadline.share(_SHARES.spending_slack))
+    return least_teams
+
+
+def _with_bounds(search: Search, days: list[Day], least_teams: int, deadline: Deadline) -> Solution:
+    """Bound the plans that serve the same jobs as the incumbent.
+
+    `least_teams` is a bound that is already known for plans that serve every job.
+    """
+    problem = search.problem
+    serves_all = not search.rank.lost
+    bounds = find_bounds(problem.only(served_jobs(search.plan)), len(days), _travel(days), deadline)
+    least_teams = max(bounds.teams, least_teams) if serves_all else bounds.teams
+    most_teams = len(days) if problem.goal == RoutingGoal.FEWEST_TEAMS else problem.most_teams
+    least_travel = bounds.least_travel(most_teams)
+    by_goal = {
+        RoutingGoal.FEWEST_TEAMS: least_teams,
+        RoutingGoal.LEAST_TRAVEL: least_travel,
+        RoutingGoal.EVEN_DAYS: bounds.longest,
+    }
+    return Solution(
+        days,
+        bound=by_goal[problem.goal],
+        least_teams=least_teams,
+        least_travel=least_travel,
+        is_most_served=serves_all,
+    )
+
+
+def _with_proof(goal: RoutingGoal, solution: Solution, proof: Proof) -> Solution:
+    """Raise the bounds to those of an integer program that has proven the priority served."""
+    if not solution.days:
+        return replace(solution, is_most_served=True)
+    if not solution.is_most_served:
+        # Another choice of jobs may have as much priority, and only the program has weighed those.
+        solution = replace(
+            solution, bound=0.0, least_teams=1, least_travel=0.0, is_most_served=True
+        )
+    proven = proof.travel if goal == RoutingGoal.LEAST_TRAVEL else proof.bound
+    proven -= 1e-6 * max(proven, 1)  # HiGHS's tolerance
+    least_travel = max(solution.least_travel, min(proof.travel, _travel(solution.days)))
+    if goal == RoutingGoal.FEWEST_TEAMS:
+        teams = max(solution.bound, math.ceil(proven))
+        return replace(solution, bound=teams, least_teams=int(teams), least_travel=least_travel)
+    return replace(solution, bound=max(solution.bound, proven), least_travel=least_travel)
+
+
+def _travel(days: list[Day]) -> float:
+    return sum(day.travel for day in days)

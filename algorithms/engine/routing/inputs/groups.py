@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import AllocusError
+from ....requests.routing import RoutesRequest
 from ....tables import Table
 from ...core.arrays import Ints
 from ...core.run import Run
@@ -24,65 +25,88 @@ _BLANK = "(blank)"
 
 @dataclass(frozen=True)
 class Group:
-    """`rest` names the group apart from its day."""
+    """Jobs that are planned together, by their rows, and the teams that may do them."""
 
     name: str
     day: datetime.date | None
-    rest: str
+    name_without_day: str
     rows: Ints
     teams: list[Team]
 
 
 def read_groups(
-    run: Run,
-    jobs: Table,
-    fields: tuple[str, ...],
-    teams: list[Team],
-    team_table: Table | None,
-    days: list[datetime.date],
+    run: Run, request: RoutesRequest, teams: list[Team], window_days: list[datetime.date]
 ) -> list[Group]:
-    """A field that the teams table has too says which teams a group may use. Blank means any.
+    """Split the jobs by the group fields, and by the dates of their windows if those differ.
 
-    Jobs whose windows are on different `days` are never in one group.
+    A field that the teams table has too says which teams a group may use. Blank means any.
     """
-    columns = [_keys(jobs, field) for field in fields]
-    keys = list(zip(*columns)) or [()] * len(jobs)
-    if len(set(zip(keys, days))) > len(set(keys)):
-        columns.append(list(days))
+    jobs = request.jobs
+    columns = [_keys(jobs, field) for field in request.group_fields]
+    _warn_of_blanks(run, request, columns)
+    keys = _by_row(columns, len(jobs))
+    if len(set(zip(keys, window_days))) > len(set(keys)):
+        keys = _by_row([*columns, window_days], len(jobs))
     members = defaultdict(list)
-    for row in range(len(jobs)):
-        members[tuple(column[row] for column in columns)].append(row)
-    for field, column in zip(fields, columns):
+    for row, key in enumerate(keys):
+        members[key].append(row)
+    team_keys = _team_keys(run, request, len(members))
+    groups = []
+    for key in sorted(members, key=lambda key: [natural_order(str(part)) for part in key]):
+        day = _day_in(key)
+        allowed = [
+            team
+            for team in teams
+            if all(_suits(column[team.row], key[at]) for at, column in team_keys.items())
+        ]
+        groups.append(
+            Group(
+                name=_name(key),
+                day=day,
+                name_without_day=_name([part for part in key if part is not day]),
+                rows=np.array(members[key]),
+                teams=allowed,
+            )
+        )
+    return groups
+
+
+def group_days(request: RoutesRequest) -> list[datetime.date | None]:
+    """Find each job's date in the group fields, if it has one."""
+    columns = [_keys(request.jobs, field) for field in request.group_fields]
+    return [_day_in(key) for key in _by_row(columns, len(request.jobs))]
+
+
+def _warn_of_blanks(run: Run, request: RoutesRequest, columns: list[list[Any]]) -> None:
+    jobs = request.jobs
+    for field, column in zip(request.group_fields, columns):
         blank = [row for row, key in enumerate(column) if key == ""]
         if blank:
             run.warn(
                 f"Layer '{jobs.name}', field '{field}': {count(len(blank), 'job')} with no value "
                 f"({jobs.features(blank)}) will be planned as one more group."
             )
-    shared = {}
-    if team_table is not None:
-        shared = {
-            at: _keys(team_table, f) for at, f in enumerate(fields) if f in team_table.columns
-        }
-    if team_table is not None and len(members) > 1:
-        run.note(
-            f"Every group may use each team of '{team_table.name}'"
-            + "".join(f" whose '{fields[at]}' is its own or blank" for at in shared)
-            + "."
-        )
-    groups = []
-    for key in sorted(members, key=lambda key: [natural_order(str(part)) for part in key]):
-        day = next((part for part in key if isinstance(part, datetime.date)), None)
-        own = [t for t in teams if all(_suits(keys[t.row], key[at]) for at, keys in shared.items())]
-        rest = _name([part for part in key if part is not day])
-        groups.append(Group(_name(key), day, rest, np.array(members[key]), own))
-    return groups
 
 
-def group_days(jobs: Table, fields: tuple[str, ...]) -> list[datetime.date | None]:
-    """Each job's date in the fields that part the groups, if it has one."""
-    rows = list(zip(*(_keys(jobs, field) for field in fields))) or [()] * len(jobs)
-    return [next((key for key in row if isinstance(key, datetime.date)), None) for row in rows]
+def _team_keys(run: Run, request: RoutesRequest, group_count: int) -> dict[int, list[Any]]:
+    """Read the group fields that the teams table has, by their position among the group fields."""
+    table = request.team_table
+    fields = request.group_fields
+    if table is None:
+        return {}
+    keys = {at: _keys(table, field) for at, field in enumerate(fields) if field in table.columns}
+    if group_count > 1:
+        limits = "".join(f" whose '{fields[at]}' is its own or blank" for at in keys)
+        run.note(f"Every group may use each team of '{table.name}'{limits}.")
+    return keys
+
+
+def _by_row(columns: list[list[Any]], row_count: int) -> list[tuple[Any, ...]]:
+    return list(zip(*columns)) or [()] * row_count
+
+
+def _day_in(key: tuple[Any, ...]) -> datetime.date | None:
+    return next((part for part in key if isinstance(part, datetime.date)), None)
 
 
 def _suits(team_key: Any, group_key: Any) -> bool:
@@ -94,7 +118,7 @@ def _name(key: Any) -> str:
 
 
 def _keys(table: Table, field: str) -> list[Any]:
-    """Dates if the field holds nothing else, and otherwise its text. Blanks are empty."""
+    """Read a field as dates if it holds nothing else, and otherwise as text. Blanks are empty."""
     texts = [id_text(value) for value in table.columns[field]]
     # A plain number is a code here, though elsewhere it could be a spreadsheet's date.
     if not any(text.replace(".", "", 1).isdigit() for text in texts):

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....clock import clock_text
-from ....errors import AllocusError
 from ....memory import require_memory
 from ....requests.routing import RoutesRequest
-from ....tables import Table
 from ...core.arrays import Ints
 from ...core.machine import core_count
 from ...core.run import Run
@@ -20,111 +17,113 @@ from ...costs.travel import Travel, read_travel_among
 from ..problem import Lunch, Problem
 from .groups import Group, read_groups
 from .orders import Orders, read_orders
-from .reasons import impossible_jobs
-from .teams import Crew, crews_of, read_teams
+from .reasons import impossible_jobs, nothing_planned
+from .teams import AlikeTeams, Team, gather_alike, read_teams
 
 # What a pair of jobs takes while it waits, and while its group is being solved on a core.
-_BYTES_KEPT, _BYTES_A_CORE = 8, 40
+_BYTES_KEPT = 8
+_BYTES_A_CORE = 40
 
 
 @dataclass(frozen=True)
-class Part:
-    """One group's problem. `rows` gives each of its jobs' row in the jobs layer."""
+class Subproblem:
+    """One group's problem, with what leads back to the user's layers."""
 
     group: Group
+    # The row in the jobs layer of each of the problem's jobs.
     rows: Ints
-    crews: list[Crew]
+    # The teams of each of the problem's kinds.
+    teams: list[AlikeTeams]
     problem: Problem
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`travel` runs over the jobs and then the depots. `reasons` are for the jobs left out."""
+    """The user's data, ready to be solved."""
 
     request: RoutesRequest
-    orders: Orders
-    depots: Table
-    team_table: Table | None
+    # Among the jobs and then the depots.
     travel: Travel
-    parts: list[Part]
+    subproblems: list[Subproblem]
+    # Why a job is in no subproblem, by its row.
     reasons: dict[int, str]
 
 
 def read_inputs(run: Run, request: RoutesRequest) -> Inputs:
-    jobs, depots, team_table = request.jobs, request.depots, request.team_table
-    travel = read_travel_among(run, request.travel, [jobs, depots])
+    """Make a problem for each group, and set aside the jobs that no team could do."""
+    job_count = len(request.jobs)
+    travel = read_travel_among(run, request.travel, [request.jobs, request.depots])
     unplaced = travel.column_reasons
-    unusable = {at - len(jobs): why for at, why in unplaced.items() if at >= len(jobs)}
-    teams = read_teams(run, team_table, depots, unusable, request)
-    lunch = _lunch(request)
-    if lunch.length and not any(lunch.is_due(team.start) for team in teams):
-        run.warn(
-            f"No team takes the break, since all set out after {clock_text(lunch.earliest)}. Set "
-            "the times between which it begins."
-        )
-    orders = read_orders(run, jobs, request, teams)
-    groups = read_groups(run, jobs, request.group_fields, teams, team_table, orders.days)
-    pairs = [(len(group.rows) + len(depots)) ** 2 for group in groups]
-    require_memory(
-        _BYTES_KEPT * sum(pairs) + _BYTES_A_CORE * max(core_count(), 2) * max(pairs),
-        f"Routing {count(max(len(group.rows) for group in groups), 'job')} together",
-        "Plan each day or district on its own, with GROUP_FIELDS.",
-    )
-    reasons = {at: why for at, why in unplaced.items() if at < len(jobs)}
-    inputs = Inputs(request, orders, depots, team_table, travel, [], reasons)
+    reasons = {at: why for at, why in unplaced.items() if at < job_count}
+    unusable_depots = {at - job_count: why for at, why in unplaced.items() if at >= job_count}
+    teams = read_teams(run, request, unusable_depots)
+    _warn_of_unused_lunch(run, _lunch(request), teams)
+    orders = read_orders(run, request, teams)
+    groups = read_groups(run, request, teams, orders.days)
+    _require_room(groups, len(request.depots))
+
     run.phase("Computing travel times", 15, 30)
+    subproblems = []
     for done, group in enumerate(groups):
         run.progress(done / len(groups))
-        _add_part(inputs, group)
-    if not inputs.parts:
-        raise nothing_planned(jobs, reasons)
-    return inputs
-
-
-def nothing_planned(jobs: Table, reasons: dict[int, str]) -> AllocusError:
-    kinds = Counter(why.split(":")[0] for why in reasons.values())
-    row = next(row for row, why in reasons.items() if why.startswith(kinds.most_common(1)[0][0]))
-    return AllocusError(
-        f"No job of '{jobs.name}' can be done. For {jobs.feature(row)}: {reasons[row]}. Check the "
-        "shift, the depots, and that times are in minutes."
-    )
+        rows = np.array([row for row in group.rows.tolist() if row not in reasons], dtype=int)
+        if not group.teams or not len(rows):
+            reasons |= dict.fromkeys(rows.tolist(), f"no team works in its group: {group.name}")
+            continue
+        alike = gather_alike(group.teams, len(rows))
+        problem = _make_problem(request, travel, orders, rows=rows, teams=alike)
+        impossible = impossible_jobs(problem, [orders.skills[row] for row in rows])
+        reasons |= {int(rows[job]): why for job, why in impossible.items()}
+        kept = np.delete(np.arange(len(rows)), list(impossible))
+        if len(kept):
+            subproblems.append(Subproblem(group, rows[kept], alike, problem.only(kept)))
+    if not subproblems:
+        raise nothing_planned(request.jobs, reasons)
+    return Inputs(request, travel, subproblems, reasons)
 
 
 def _lunch(request: RoutesRequest) -> Lunch:
     return Lunch(request.break_, request.break_from, request.break_until)
 
 
-def _add_part(inputs: Inputs, group: Group) -> None:
-    orders, request = inputs.orders, inputs.request
-    rows = np.array([row for row in group.rows.tolist() if row not in inputs.reasons], dtype=int)
-    if not group.teams:
-        inputs.reasons.update(
-            dict.fromkeys(rows.tolist(), f"no team works in its group: {group.name}")
+def _warn_of_unused_lunch(run: Run, lunch: Lunch, teams: list[Team]) -> None:
+    if lunch.length and not any(lunch.is_due(team.start) for team in teams):
+        run.warn(
+            f"No team takes the break, since all set out after {clock_text(lunch.earliest)}. Set "
+            "the times between which it begins."
         )
-    if not group.teams or not len(rows):
-        return
-    places = np.append(rows, len(orders.table) + np.arange(len(inputs.depots)))
-    times = inputs.travel.costs.select(places, places).grid()
+
+
+def _require_room(groups: list[Group], depot_count: int) -> None:
+    pairs = [(len(group.rows) + depot_count) ** 2 for group in groups]
+    require_memory(
+        _BYTES_KEPT * sum(pairs) + _BYTES_A_CORE * max(core_count(), 2) * max(pairs),
+        f"Routing {count(max(len(group.rows) for group in groups), 'job')} together",
+        "Plan each day or district on its own, with GROUP_FIELDS.",
+    )
+
+
+def _make_problem(
+    request: RoutesRequest, travel: Travel, orders: Orders, *, rows: Ints, teams: list[AlikeTeams]
+) -> Problem:
+    places = np.append(rows, len(request.jobs) + np.arange(len(request.depots)))
+    times = travel.costs.select(places, places).grid()
     np.fill_diagonal(times, 0)
-    crews, skills = crews_of(group.teams, len(rows)), [orders.skills[row] for row in rows]
-    available = sum(crew.kind.available for crew in crews)
-    problem = Problem(
-        times,
-        orders.service[rows],
-        orders.opens[rows],
-        orders.closes[rows],
-        orders.loads[rows],
-        orders.priorities[rows],
-        [crew.kind for crew in crews],
-        np.array([[needed <= crew.skills for needed in skills] for crew in crews]),
-        min(request.teams or available, available, len(rows)),
-        request.goal,
-        _lunch(request),
-        is_direct_quickest=inputs.travel.costs.is_metric,
+    available = sum(each.kind.available for each in teams)
+    return Problem(
+        times=times,
+        service=orders.service[rows],
+        opens=orders.opens[rows],
+        closes=orders.closes[rows],
+        loads=orders.loads[rows],
+        priorities=orders.priorities[rows],
+        kinds=[each.kind for each in teams],
+        has_skills=np.array(
+            [[orders.skills[row] <= each.skills for row in rows] for each in teams]
+        ),
+        most_teams=min(request.teams or available, available, len(rows)),
+        goal=request.goal,
+        lunch=_lunch(request),
+        is_metric=travel.costs.is_metric,
         slack=request.slack / 100,
     )
-    impossible = impossible_jobs(problem, skills)
-    inputs.reasons.update({int(rows[job]): why for job, why in impossible.items()})
-    kept = np.delete(np.arange(len(rows)), list(impossible))
-    if len(kept):
-        inputs.parts.append(Part(group, rows[kept], crews, problem.only(kept)))

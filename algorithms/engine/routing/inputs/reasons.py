@@ -2,62 +2,88 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from ....clock import clock_text
+from ....errors import AllocusError
+from ....tables import Table
+from ...core.arrays import Ints
 from ...core.words import number
 from ..problem import Problem
-from ..solvers.reach import Reach
+from ..solvers.reach import Condition, Reach
 
 
 def impossible_jobs(problem: Problem, skills: list[frozenset[str]]) -> dict[int, str]:
-    """The jobs that no team could do even with nothing else to do, each with the reason."""
+    """Find the jobs that no team could do even with nothing else to do, each with the reason."""
     reach = Reach.of(problem)
-    tests, reasons = reach.tests(), {}
+    conditions = reach.conditions()
+    reasons = {}
     for job in np.flatnonzero(~reach.possible.any(axis=0)).tolist():
         kinds = np.arange(len(problem.kinds))
-        for name, passed in tests.items():
-            if not passed[kinds, job].any():
-                reasons[job] = _reason(reach, name, job, kinds, skills[job])
+        for condition, is_met in conditions.items():
+            if not is_met[kinds, job].any():
+                reasons[job] = _reason(reach, condition, job=job, kinds=kinds, skills=skills[job])
                 break
-            kinds = kinds[passed[kinds, job]]
+            kinds = kinds[is_met[kinds, job]]
     return reasons
 
 
-def _reason(reach: Reach, test: str, job: int, kinds: np.ndarray, skills: frozenset[str]) -> str:
-    """`kinds` are those that passed every earlier test."""
+def unplanned_reason(problem: Problem) -> str:
+    """Say why the solvers left out a job that some team could do."""
+    if min(problem.most_teams, *(kind.available for kind in problem.kinds)) >= problem.size:
+        return "no route was found to it and back: the cost table lacks the direct ways"
+    return "no room: the teams that could do it are full with jobs that count for more"
+
+
+def nothing_planned(jobs: Table, reasons: dict[int, str]) -> AllocusError:
+    """Make the error for a run that leaves out every job, with the commonest reason."""
+    commonest = Counter(why.split(":")[0] for why in reasons.values()).most_common(1)[0][0]
+    row = next(row for row, why in reasons.items() if why.startswith(commonest))
+    return AllocusError(
+        f"No job of '{jobs.name}' can be done. For {jobs.feature(row)}: {reasons[row]}. Check the "
+        "shift, the depots, and that times are in minutes."
+    )
+
+
+def window_text(problem: Problem, job: int) -> str:
+    """Put a job's time window in words, or give nothing if it has none."""
+    opens, closes = problem.opens[job], problem.closes[job]
+    if closes == np.inf:
+        return f"from {clock_text(opens)}" if opens else ""
+    return f"{clock_text(opens)} to {clock_text(closes)}" if opens else f"by {clock_text(closes)}"
+
+
+def _reason(
+    reach: Reach, failed: Condition, *, job: int, kinds: Ints, skills: frozenset[str]
+) -> str:
+    """Explain the condition that stops the last `kinds` of team, which met every earlier one."""
     problem = reach.problem
-    service, trips = problem.service[job], (reach.there + reach.back)[kinds, job]
+    service = problem.service[job]
     if problem.closes[job] < problem.opens[job]:
         return f"its time window ends before it starts: {window_text(problem, job)}"
-    if test == "skill":
+    if failed is Condition.SKILLS:
         return f"no team has the skills that it needs: {', '.join(sorted(skills))}"
-    if test == "way":
+    if failed is Condition.WAY:
         is_reached = np.isfinite(reach.there[kinds, job]).any()
-        return (
-            f"unreachable: no way leads {'back to a depot' if is_reached else 'to it from a depot'}"
-        )
-    if test == "load":
-        most = number(reach.per_kind("capacity")[kinds].max())
+        where = "back to a depot" if is_reached else "to it from a depot"
+        return f"unreachable: no way leads {where}"
+    if failed is Condition.LOAD:
+        most = number(reach.capacities[kinds].max())
         return f"its load of {number(problem.loads[job])} is more than the capacity of {most}"
-    if test == "shift":
-        shifts = (reach.per_kind("end") - reach.per_kind("start"))[kinds, 0]
+    if failed is Condition.SHIFT:
+        trips = reach.round_trips[kinds, job]
+        shifts = (reach.shift_ends - reach.shift_starts)[kinds, 0]
         best = (trips - shifts).argmin()
         return (
             f"longer than the shift: {number(service)} min of work and "
             f"{number(trips[best].round(1))} min of travel do not fit in {number(shifts[best])} min"
         )
-    if test == "window":
+    if failed is Condition.WINDOW:
         return (
             f"its time window ({window_text(problem, job)}) cannot be met within the shift: work "
             f"could begin at {clock_text(reach.begins[kinds, job].min())}, and the team be back at "
             f"{clock_text(reach.returns[kinds, job].min())}"
         )
     return f"its {number(service)} min of work fit neither before nor after the lunch break"
-
-
-def window_text(problem: Problem, job: int) -> str:
-    opens, closes = problem.opens[job], problem.closes[job]
-    if closes == np.inf:
-        return f"from {clock_text(opens)}" if opens else ""
-    return f"{clock_text(opens)} to {clock_text(closes)}" if opens else f"by {clock_text(closes)}"

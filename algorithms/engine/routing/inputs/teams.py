@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +19,9 @@ from ...inputs.numbers import read_amounts
 from ...inputs.times import read_times
 from ..problem import Kind
 
+# The row of a team that comes from no table.
+_NO_ROW = -1
+
 
 @dataclass(frozen=True)
 class Team:
@@ -27,6 +29,7 @@ class Team:
 
     row: int
     depot: int
+    # In minutes after midnight. A night shift ends over a day after that.
     start: float
     end: float
     capacity: float
@@ -34,61 +37,92 @@ class Team:
 
 
 @dataclass(frozen=True)
-class Crew:
-    """Teams that are alike, in the table's order."""
+class AlikeTeams:
+    """The teams that make one kind. `rows` has an entry for each, in the table's order."""
 
     kind: Kind
     skills: frozenset[str]
     rows: list[int]
 
 
-def skills_in(value: Any) -> frozenset[str]:
-    """Names between commas, semicolons or bars, in any case."""
-    names = (name.strip().casefold() for name in re.split(r"[,;|]", id_text(value)))
-    return frozenset(filter(None, names))
+def read_skills(table: Table, field: str) -> list[frozenset[str]]:
+    """Read each row's skills: names between commas, semicolons or bars, in any case."""
+    skills = []
+    for value in table.columns.get(field, [None] * len(table)):
+        names = (name.strip().casefold() for name in re.split(r"[,;|]", id_text(value)))
+        skills.append(frozenset(filter(None, names)))
+    return skills
 
 
-def read_teams(
-    run: Run, table: Table | None, depots: Table, unusable: dict[int, str], request: RoutesRequest
-) -> list[Team]:
-    """`unusable` gives the reason for each depot that no team can leave from."""
+def read_teams(run: Run, request: RoutesRequest, unusable: dict[int, str]) -> list[Team]:
+    """Read the teams. `unusable` gives the reason for each depot that no team can leave from."""
     capacity = math.inf if request.capacity is None else request.capacity
+    table = request.team_table
     if table is None:
-        for row, reason in unusable.items():
-            run.warn(f"Layer '{depots.name}': left out the depot {depots.feature(row)}: {reason}.")
-        end = request.start_time + request.shift
-        usable = (row for row in range(len(depots)) if row not in unusable)
-        return [Team(-1, row, request.start_time, end, capacity, frozenset()) for row in usable]
+        return _teams_at_every_depot(run, request, capacity, unusable)
 
-    def times(field: str) -> Floats:
-        return (
-            read_times(run, table, field, request.start_time)
-            if field
-            else np.full(len(table), np.nan)
-        )
+    def read_clocks(field: str) -> Floats:
+        if not field:
+            return np.full(len(table), np.nan)
+        return read_times(run, table, field, request.start_time)
 
-    starts = np.nan_to_num(times(request.team_start_field), nan=request.start_time)
-    ends = times(request.team_end_field)
+    starts = np.nan_to_num(read_clocks(request.team_start_field), nan=request.start_time)
+    ends = read_clocks(request.team_end_field)
     ends = np.where(np.isnan(ends), starts + request.shift, ends + DAY * (ends < starts))
     capacities = np.full(len(table), capacity)
     if request.team_capacity_field:
         given = read_amounts(table, request.team_capacity_field, "capacity")
         capacities = np.where(np.isnan(given), capacity, given)
-    skills = map(skills_in, table.columns.get(request.team_skills_field, [None] * len(table)))
-    homes = _depots_of(table, request.team_depot_field, depots, unusable)
-    fields = zip(homes.tolist(), starts.tolist(), ends.tolist(), capacities.tolist(), skills)
-    return [Team(row, *each) for row, each in enumerate(fields)]
+    skills = read_skills(table, request.team_skills_field)
+    depots = _depots_of(table, request.team_depot_field, request.depots, unusable)
+    return [
+        Team(
+            row=row,
+            depot=depots[row].item(),
+            start=starts[row].item(),
+            end=ends[row].item(),
+            capacity=capacities[row].item(),
+            skills=skills[row],
+        )
+        for row in range(len(table))
+    ]
 
 
-def crews_of(teams: list[Team], job_count: int) -> list[Crew]:
-    alike: dict[tuple[int, float, float, float, frozenset[str]], list[int]] = {}
+def gather_alike(teams: list[Team], job_count: int) -> list[AlikeTeams]:
+    """Sort teams into kinds. Where any number may be used, there is one for each job."""
+    rows_of: dict[Team, list[int]] = {}
     for team in teams:
-        key = team.depot, team.start, team.end, team.capacity, team.skills
-        alike.setdefault(key, []).extend([team.row] * (job_count if team.row < 0 else 1))
-    return [Crew(Kind(*key[:4], len(rows)), key[4], rows) for key, rows in alike.items()]
+        copies = job_count if team.row == _NO_ROW else 1
+        rows_of.setdefault(replace(team, row=_NO_ROW), []).extend([team.row] * copies)
+    alike = []
+    for team, rows in rows_of.items():
+        kind = Kind(team.depot, team.start, team.end, team.capacity, available=len(rows))
+        alike.append(AlikeTeams(kind, team.skills, rows))
+    return alike
+
+
+def _teams_at_every_depot(
+    run: Run, request: RoutesRequest, capacity: float, unusable: dict[int, str]
+) -> list[Team]:
+    depots = request.depots
+    for row, reason in unusable.items():
+        run.warn(f"Layer '{depots.name}': left out the depot {depots.feature(row)}: {reason}.")
+    return [
+        Team(
+            row=_NO_ROW,
+            depot=depot,
+            start=request.start_time,
+            end=request.start_time + request.shift,
+            capacity=capacity,
+            skills=frozenset(),
+        )
+        for depot in range(len(depots))
+        if depot not in unusable
+    ]
 
 
 def _depots_of(table: Table, field: str, depots: Table, unusable: dict[int, str]) -> Ints:
+    """Find each team's row in the depots layer."""
     if not field and len(depots) > 1:
         raise AllocusError(
             f"Layer '{depots.name}' has {len(depots):,} depots, and nothing says which each team "

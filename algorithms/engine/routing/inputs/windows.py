@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,16 @@ from ...inputs.dates import Dates, date_words
 from ...inputs.times import read_days, read_times
 from .groups import group_days
 
+# A longer window is taken to end after this many days.
+_LONGEST_WINDOW_DAYS = 366
+
+
+class Hours(NamedTuple):
+    """When the earliest team starts and the latest one ends, in minutes after midnight."""
+
+    start: float
+    end: float
+
 
 @dataclass(frozen=True)
 class Windows:
@@ -28,84 +40,87 @@ class Windows:
     days: list[datetime.date]
 
 
-def read_windows(
-    run: Run, table: Table, request: RoutesRequest, first: float, last: float
-) -> Windows:
-    """`first` and `last` are when the earliest team starts and the latest one ends.
+@dataclass(frozen=True)
+class _DatedWindows:
+    """Each window runs from `opens` on `from_day` to `closes` on `to_day`. No date is NaT."""
 
-    A window over several dates is cut to one of them.
-    """
+    from_day: Dates
+    opens: Floats
+    to_day: Dates
+    closes: Floats
+
+
+def read_windows(run: Run, request: RoutesRequest, hours: Hours) -> Windows:
+    """Read the jobs' windows. One that spans several dates is cut to one of them."""
+    given = _read_dated_windows(run, request, hours)
+    if np.isnat(given.from_day).all():
+        return Windows(given.opens, given.closes, [])
+    days = _choose_days(given, group_days(request), hours)
+    _describe(run, request.jobs, days, given)
+    return Windows(
+        opens=np.where(days > given.from_day, 0.0, given.opens),
+        closes=np.where(days < given.to_day, np.inf, given.closes),
+        days=days.tolist(),
+    )
+
+
+def _read_dated_windows(run: Run, request: RoutesRequest, hours: Hours) -> _DatedWindows:
+    jobs = request.jobs
     fields = request.window_start_field, request.window_end_field
     opens, closes = (
-        read_times(run, table, f, first) if f else np.full(len(table), np.nan) for f in fields
+        read_times(run, jobs, field, hours.start) if field else np.full(len(jobs), np.nan)
+        for field in fields
     )
     from_day, to_day = (
-        read_days(table, f) if f else np.full(len(table), "NaT", "datetime64[D]") for f in fields
+        read_days(jobs, field) if field else np.full(len(jobs), "NaT", "datetime64[D]")
+        for field in fields
     )
     # A date alone closes at its end.
     closes[~np.isnat(to_day) & (closes == 0) & ~(opens > 0)] = DAY
-    is_night_shift = DAY < last < first + DAY
-    # On a night shift, the small hours are tomorrow's.
-    small_hours = (first + last - DAY) / 2 if is_night_shift else -np.inf
-    for minutes, days in ((opens, from_day), (closes, to_day)):
-        days -= minutes < small_hours
-        minutes += DAY * (minutes < small_hours)
-    opens, closes = np.nan_to_num(opens), np.where(np.isnan(closes), np.inf, closes)
-    if np.isnat(from_day).all() and np.isnat(to_day).all():
-        return Windows(opens, closes, [])
-
-    from_day, to_day = (
-        np.where(np.isnat(a), b, a) for a, b in ((from_day, to_day), (to_day, from_day))
-    )
-    day = _choose_days(
-        table,
-        request,
-        (from_day, to_day),
-        (np.maximum(opens, first), np.minimum(closes, last)),
-        (first, last),
-    )
-    _describe(run, table, day, from_day, to_day)
-    return Windows(
-        np.where(day > from_day, 0.0, opens), np.where(day < to_day, np.inf, closes), day.tolist()
+    if DAY < hours.end < hours.start + DAY:
+        # On a night shift, times up to the middle of the hours off belong to the day before.
+        middle = (hours.start + hours.end - DAY) / 2
+        for minutes, days in ((opens, from_day), (closes, to_day)):
+            days -= minutes < middle
+            minutes += DAY * (minutes < middle)
+    return _DatedWindows(
+        from_day=np.where(np.isnat(from_day), to_day, from_day),
+        opens=np.nan_to_num(opens),
+        to_day=np.where(np.isnat(to_day), from_day, to_day),
+        closes=np.where(np.isnan(closes), np.inf, closes),
     )
 
 
-def _choose_days(
-    table: Table,
-    request: RoutesRequest,
-    dates: tuple[Dates, Dates],
-    hours: tuple[Floats, Floats],
-    shift: tuple[float, float],
-) -> Dates:
-    """Each job's own day, or else the date that leaves it most time and has most other jobs."""
-    (from_day, to_day), own = dates, group_days(table, request.group_fields)
-    busy = Counter(from_day[from_day == to_day].tolist())
+def _choose_days(given: _DatedWindows, own_days: list[datetime.date | None], hours: Hours) -> Dates:
+    """Take each job's own day, or else the date that leaves it most time and has most jobs."""
+    from_day, to_day = given.from_day, given.to_day
+    jobs_on = Counter(from_day[from_day == to_day].tolist())
+
+    def merit(row: int, date: datetime.date) -> tuple[bool, float, int]:
+        start = max(given.opens[row], hours.start) if date == from_day[row] else hours.start
+        end = min(given.closes[row], hours.end) if date == to_day[row] else hours.end
+        return date == own_days[row], end - start, jobs_on[date]
+
     days = from_day.copy()
     for row in np.flatnonzero(from_day < to_day).tolist():
-
-        def merit(date: datetime.date, row: int = row) -> tuple[bool, float, int]:
-            start = hours[0][row] if date == from_day[row] else shift[0]
-            end = hours[1][row] if date == to_day[row] else shift[1]
-            return date == own[row], end - start, busy[date]
-
-        between = np.arange(from_day[row], min(to_day[row], from_day[row] + 366) + 1)
-        days[row] = max(between.tolist(), key=merit)
+        last = min(to_day[row], from_day[row] + _LONGEST_WINDOW_DAYS)
+        days[row] = max(np.arange(from_day[row], last + 1).tolist(), key=partial(merit, row))
     earliest = days[~np.isnat(days)].min()
     for row in np.flatnonzero(np.isnat(days)).tolist():
-        days[row] = own[row] or earliest
+        days[row] = own_days[row] or earliest
     return days
 
 
-def _describe(run: Run, table: Table, day: Dates, from_day: Dates, to_day: Dates) -> None:
-    dates = np.unique(day).tolist()
+def _describe(run: Run, table: Table, days: Dates, given: _DatedWindows) -> None:
+    dates = np.unique(days).tolist()
     if len(dates) > 1:
         run.note(
             f"Layer '{table.name}': the windows fall on {len(dates):,} dates "
             f"({first_few([*map(date_words, dates)], 3)}), and each is planned on its own."
         )
     kinds = {
-        "spans several dates": from_day < to_day,
-        "has no date": np.isnat(from_day) & (len(dates) > 1),
+        "spans several dates": given.from_day < given.to_day,
+        "has no date": np.isnat(given.from_day) & (len(dates) > 1),
     }
     for kind, flags in kinds.items():
         rows = np.flatnonzero(flags)
@@ -113,5 +128,6 @@ def _describe(run: Run, table: Table, day: Dates, from_day: Dates, to_day: Dates
             run.warn(
                 f"Layer '{table.name}': the window of {count(len(rows), 'job')} {kind} "
                 f"({table.features(rows)}). Each is planned for one day, the first for "
-                f"{date_words(day[rows[0]].item())}. To choose the day, plan apart by a date field."
+                f"{date_words(days[rows[0]].item())}. To choose the day, plan apart by a date "
+                "field."
             )

@@ -11,11 +11,15 @@ from ...core.arrays import Floats, sums
 from ...core.run import Run
 from ...core.words import count, number
 from ...inputs.ids import id_column
+from ..problem import Day
 from .roster import Duty, Roster
 
 
 def make_outcome(run: Run, roster: Roster) -> Outcome:
-    jobs, reasons = roster.inputs.orders.table, roster.reasons
+    """Make the layers, the numbers and, if it is wanted, the report."""
+    request = roster.inputs.request
+    jobs = request.jobs
+    reasons = roster.reasons
     if reasons:
         first = next(iter(reasons))
         run.warn(
@@ -42,64 +46,70 @@ def make_outcome(run: Run, roster: Roster) -> Outcome:
     }
     answer = _answer(roster)
     run.answer(answer, roster.certainty())
-    if not roster.inputs.request.report:
+    if not request.report:
         return Outcome(values, tables)
-    from .report import report  # jinja2 is slow to load
+    from .report import make_report  # jinja2 is slow to load
 
-    page = report(roster, answer, tables["OUTPUT"], roster.inputs.request.method.label)
+    page = make_report(roster, answer, tables["OUTPUT"])
     return Outcome(values, tables, page.render(run))
 
 
 def _answer(roster: Roster) -> str:
-    total, parts = len(roster.inputs.orders.table), roster.inputs.parts
+    total = len(roster.inputs.request.jobs)
     done = count(total, "job")
     if roster.reasons:
         done = f"{total - len(roster.reasons):,} of {done}"
-    days = {part.group.day for part in parts} - {None}
-    teams = count(len(roster.duties), "team-day" if len(days) > 1 else "team")
-    return (
-        f"{teams}{f' over {len(days):,} days' * (len(days) > 1)} can do {done}, with "
-        f"{number(round(roster.travel.objective, 1))} min of travel."
-    )
+    days = {each.group.day for each in roster.inputs.subproblems} - {None}
+    teams = count(len(roster.duties), "team")
+    if len(days) > 1:
+        teams = f"{count(len(roster.duties), 'team-day')} over {len(days):,} days"
+    travel = number(round(roster.travel.objective, 1))
+    return f"{teams} can do {done}, with {travel} min of travel."
 
 
 def _team_columns(roster: Roster, duties: list[Duty]) -> list[Column]:
-    """What names a route, for the routes and for their stops."""
-    inputs = roster.inputs
+    """Make the fields that name a route, for the routes and for their stops."""
+    team_table = roster.inputs.request.team_table
     columns = [Column("team", "Team", "int", [duty.number for duty in duties])]
-    if inputs.team_table is not None:
+    if team_table is not None:
         rows = np.array([duty.team_row for duty in duties])
-        columns.append(id_column("team_id", "Team's id", inputs.team_table.ids, rows))
+        columns.append(id_column("team_id", "Team's id", team_table.ids, rows))
     return columns
 
 
 def _routes(roster: Roster) -> ResultTable:
-    inputs, duties = roster.inputs, roster.duties
-    days, groups = [duty.day for duty in duties], [duty.part.group for duty in duties]
+    inputs = roster.inputs
+    duties = roster.duties
+    days = [duty.day for duty in duties]
+    groups = [duty.group for duty in duties]
+    depots = np.array([duty.depot for duty in duties])
     columns = _team_columns(roster, duties)
-    if any(part.group.name for part in inputs.parts):
+    if any(each.group.name for each in inputs.subproblems):
         columns.append(Column("group", "Group", "text", [group.name for group in groups]))
     if any(group.day for group in groups):
         dates = [group.day and group.day.isoformat() for group in groups]
         columns.append(Column("day", "Day", "date", dates))
     shapes, lengths = _lines(roster)
     columns += [
-        id_column("depot_id", "Depot", inputs.depots.ids, np.array([d.depot for d in duties])),
+        id_column("depot_id", "Depot", inputs.request.depots.ids, depots),
         Column("jobs", "Jobs", "int", [len(day.route.jobs) for day in days]),
         Column("start", "Start", "text", [clock_text(day.start) for day in days]),
         Column("finish", "Finish", "text", [clock_text(day.finish) for day in days]),
         Column("travel", "Travel (min)", "float", [day.travel for day in days]),
         Column("service", "Work (min)", "float", [day.service for day in days]),
         Column("waiting", "Waiting (min)", "float", [day.waiting for day in days]),
-        Column("duration", "Working day (min)", "float", [duty.length for duty in duties]),
+        Column("duration", "Working day (min)", "float", [day.duration for day in days]),
         Column("length", f"Length ({inputs.travel.ground.unit})", "float", lengths),
     ]
     if inputs.request.break_:
-        taken = [[clock_text(v.lunch) for v in day.visits if v.lunch is not None] for day in days]
-        columns.append(Column("break", "Break", "text", [next(iter(t), None) for t in taken]))
+        columns.append(Column("break", "Break", "text", [_lunch_text(day) for day in days]))
     if inputs.request.has_loads:
         columns.append(Column("load", "Load", "float", [day.load for day in days]))
     return ResultTable(columns, "line", shapes=shapes)
+
+
+def _lunch_text(day: Day) -> str | None:
+    return next((clock_text(each.lunch) for each in day.visits if each.lunch is not None), None)
 
 
 def _stops(roster: Roster) -> ResultTable:
@@ -109,7 +119,7 @@ def _stops(roster: Roster) -> ResultTable:
         for sequence, visit in enumerate(duty.day.visits[:-1], 1)
     ]
     duties, sequences, visits = map(list, zip(*stops))
-    rows = np.array([row for duty in roster.duties for row in duty.rows], dtype=np.int64)
+    rows = np.array(roster.rows, dtype=np.int64)
     columns = [
         *_team_columns(roster, duties),
         Column("sequence", "Stop number", "int", sequences),
@@ -124,21 +134,23 @@ def _stops(roster: Roster) -> ResultTable:
 
 
 def _lines(roster: Roster) -> tuple[list[bytes], Floats]:
-    """Each route's legs as one line, and its length. Places with no geometry leave no trace."""
-    travel, first_depot = roster.inputs.travel, len(roster.inputs.orders.table)
-    tails, heads, owners = [], [], []
+    """Join each route's legs in one line, and measure it. Places with no geometry are skipped."""
+    travel = roster.inputs.travel
+    first_depot = len(roster.inputs.request.jobs)
+    tails, heads, route_of_leg = [], [], []
     for at, duty in enumerate(roster.duties):
         places = [first_depot + duty.depot, *duty.rows, first_depot + duty.depot]
         tails += places[:-1]
         heads += places[1:]
-        owners += [at] * len(duty.day.visits)
+        route_of_leg += [at] * len(duty.day.visits)
     legs = travel.lines(np.array(tails), np.array(heads), straight=False)
-    xy, leg = shapely.get_coordinates(
-        shapely.from_wkb([w or None for w in legs]), return_index=True
+    xy, leg_of_vertex = shapely.get_coordinates(
+        shapely.from_wkb([leg or None for leg in legs]), return_index=True
     )
-    owner, lines = np.array(owners)[leg], np.full(len(roster.duties), None)
+    route = np.array(route_of_leg)[leg_of_vertex]
+    lines = np.full(len(roster.duties), None)
     if len(xy):
-        shapely.linestrings(xy, indices=owner, out=lines)
-    steps = travel.ground.distance(xy[:-1], xy[1:]) * (owner[:-1] == owner[1:])
-    lengths = np.where(shapely.is_missing(lines), np.nan, sums(owner[1:], steps, len(lines)))
+        shapely.linestrings(xy, indices=route, out=lines)
+    segments = travel.ground.distance(xy[:-1], xy[1:]) * (route[:-1] == route[1:])
+    lengths = np.where(shapely.is_missing(lines), np.nan, sums(route[1:], segments, len(lines)))
     return [each or b"" for each in shapely.to_wkb(shapely.remove_repeated_points(lines))], lengths

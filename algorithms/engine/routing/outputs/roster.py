@@ -4,44 +4,55 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ....requests.routing import RoutingGoal
 from ...core.grade import Grade
 from ...core.words import count, number
-from ..check import Day
-from ..inputs.layers import Inputs, Part
-from ..problem import EVEN_DAYS, FEWEST_TEAMS, LEAST_TRAVEL
-from ..solve import Solution
+from ..inputs.groups import Group
+from ..inputs.layers import Inputs, Subproblem
+from ..inputs.reasons import unplanned_reason
+from ..problem import Day, Solution
 
 
 @dataclass(frozen=True)
 class Duty:
-    """One team's day. `number` counts through all groups; `team_row` is -1 without a table."""
+    """One team's day. `number` counts through all groups, and `team_row` is -1 without a table."""
 
     number: int
-    part: Part
+    subproblem: Subproblem
     team_row: int
     day: Day
 
     @property
+    def group(self) -> Group:
+        """The group that the team works in."""
+        return self.subproblem.group
+
+    @property
     def depot(self) -> int:
-        return self.part.problem.kinds[self.day.route.kind].depot
+        """Its depot's row in the depots layer."""
+        return self.subproblem.problem.kinds[self.day.route.kind].depot
 
     @property
     def rows(self) -> list[int]:
-        """Its jobs' rows in the jobs layer, in order."""
-        return list(self.part.rows[list(self.day.route.jobs)].tolist())
-
-    @property
-    def length(self) -> float:
-        return self.day.finish - self.day.start
+        """Its jobs' rows in the jobs layer, in the order of the route."""
+        return list(self.subproblem.rows[list(self.day.route.jobs)].tolist())
 
 
 @dataclass(frozen=True)
 class Roster:
+    """The answer for all groups."""
+
     inputs: Inputs
     duties: list[Duty]
+    # Why a job is left out, by its row.
     reasons: dict[int, str]
     solutions: list[Solution]
     seconds: float
+
+    @property
+    def rows(self) -> list[int]:
+        """The planned jobs' rows in the jobs layer, route after route."""
+        return [row for duty in self.duties for row in duty.rows]
 
     @property
     def travel(self) -> Grade:
@@ -51,69 +62,80 @@ class Roster:
 
     @property
     def least_teams(self) -> int:
+        """The lower bound on the teams, summed over the groups."""
         return sum(each.least_teams for each in self.solutions)
 
     @property
     def longest(self) -> float:
-        return max(duty.length for duty in self.duties)
+        """The longest working day, in minutes."""
+        return max(duty.day.duration for duty in self.duties)
+
+    @property
+    def is_most_served(self) -> bool:
+        """Whether it is proven that no plan leaves out less priority."""
+        return all(each.is_most_served for each in self.solutions)
 
     @property
     def grade(self) -> Grade:
-        goal, bounds = self.inputs.request.goal, [each.bound for each in self.solutions]
+        """The goal's own measure, beside its bound."""
+        goal = self.inputs.request.goal
+        bounds = [each.bound for each in self.solutions]
         doubt = ""
-        if not all(each.is_most_served for each in self.solutions):
+        if not self.is_most_served:
             doubt = "another choice of jobs might leave out less."
-        elif goal == FEWEST_TEAMS and not self.travel.is_optimal:
+        elif goal == RoutingGoal.FEWEST_TEAMS and not self.travel.is_optimal:
             doubt = "the travel may not be the least."
-        if goal == EVEN_DAYS:
+        if goal == RoutingGoal.EVEN_DAYS:
             return Grade(self.longest, max(bounds), self.seconds, doubt=doubt)
-        objective = self.travel.objective if goal == LEAST_TRAVEL else len(self.duties)
+        objective = self.travel.objective if goal == RoutingGoal.LEAST_TRAVEL else len(self.duties)
         return Grade(objective, sum(bounds), self.seconds, doubt=doubt)
 
     def certainty(self) -> str:
-        """How sure the plan is, for the log and the report."""
-        grade, travel, goal = self.grade, self.travel, self.inputs.request.goal
+        """Say how sure the plan is, for the log and the report."""
+        grade = self.grade
+        goal = self.inputs.request.goal
         if grade.is_optimal:
             return grade.in_words()
-        if goal == FEWEST_TEAMS:
+        if goal == RoutingGoal.FEWEST_TEAMS:
             text = (
                 "Proven: no plan does these jobs with fewer teams."
                 if grade.gap == 0
                 else f"No plan does these jobs with fewer than {count(self.least_teams, 'team')}."
             )
-            each = " in each group" * (len(self.solutions) > 1)
-            text += f" None with as few teams{each} travels under {number(travel.bound or 0)} min."
-        elif goal == LEAST_TRAVEL:
+            each = " in each group" if len(self.solutions) > 1 else ""
+            least_travel = number(self.travel.bound or 0)
+            text += f" None with as few teams{each} travels under {least_travel} min."
+        elif goal == RoutingGoal.LEAST_TRAVEL:
             text = f"No plan does these jobs with under {number(grade.bound or 0)} min of travel."
         else:
             text = f"No plan does these jobs with every day under {number(grade.bound or 0)} min."
-        if not all(each.is_most_served for each in self.solutions):
+        if not self.is_most_served:
             text += " Another choice of jobs might leave out less."
         return f"{text} The plan is not proven the best."
 
 
 def make_roster(inputs: Inputs, solutions: list[Solution], seconds: float) -> Roster:
-    """Raises AssertionError unless every job is on one route or has a reason."""
+    """Give each route a team and a number, and each job that is on no route a reason."""
     duties: list[Duty] = []
     reasons = dict(inputs.reasons)
-    for part, solution in zip(inputs.parts, solutions):
-        free = [iter(crew.rows) for crew in part.crews]
-        days = sorted(solution.days, key=lambda day: day.route)
-        named = sorted(
-            ((next(free[day.route.kind]), day) for day in days), key=lambda each: each[0]
-        )
-        duties += [Duty(len(duties) + at, part, *each) for at, each in enumerate(named, 1)]
-        done = {job for day in days for job in day.route.jobs}
-        for job in sorted(set(range(part.problem.size)) - done):
-            reasons[int(part.rows[job])] = _no_room(part)
-    accounted = sorted([*reasons, *(row for duty in duties for row in duty.rows)])
-    if accounted != list(range(len(inputs.orders.table))):
-        raise AssertionError("A job is lost, or is planned twice.")
-    return Roster(inputs, duties, dict(sorted(reasons.items())), solutions, seconds)
+    for subproblem, solution in zip(inputs.subproblems, solutions):
+        for team_row, day in _assign_teams(subproblem, solution.days):
+            duties.append(Duty(len(duties) + 1, subproblem, team_row, day))
+        planned = {job for day in solution.days for job in day.route.jobs}
+        for job in set(range(subproblem.problem.size)) - planned:
+            reasons[int(subproblem.rows[job])] = unplanned_reason(subproblem.problem)
+    return Roster(
+        inputs=inputs,
+        duties=duties,
+        reasons=dict(sorted(reasons.items())),
+        solutions=solutions,
+        seconds=seconds,
+    )
 
 
-def _no_room(part: Part) -> str:
-    problem = part.problem
-    if min(problem.most_teams, *(kind.available for kind in problem.kinds)) >= problem.size:
-        return "no route was found to it and back: the cost table lacks the direct ways"
-    return "no room: the teams that could do it are full with jobs that count for more"
+def _assign_teams(subproblem: Subproblem, days: list[Day]) -> list[tuple[int, Day]]:
+    """Pair each day with the next free team of its kind, and list them in the table's order."""
+    free_rows = [iter(alike.rows) for alike in subproblem.teams]
+    by_route = sorted(days, key=lambda day: day.route)
+    pairs = [(next(free_rows[day.route.kind]), day) for day in by_route]
+    return sorted(pairs, key=lambda pair: pair[0])

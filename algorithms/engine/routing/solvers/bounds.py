@@ -1,144 +1,150 @@
-"""Lower bounds on the teams, the travel and the longest day of any plan that serves every job."""
+"""Lower bounds on the teams, the travel and the longest day of any plan that serves every job.
+
+Travel is bounded by spanning trees (`tree_bound`), and by each job's share of a trip from the
+depot. Teams are bounded by the time that they need, as bins in bin packing, and by a clique of jobs
+of which no two can share a team.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.arrays import FloatGrid, Floats
+from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.run import Deadline
 from ..problem import ROUNDING, Problem
 from .reach import Reach
-from .tree_kernels import spanning_tree
+from .tree_bound import tree_bounds
 
-_TREE_ROUNDS = 120
-_MOST_PAIRED = 1000
+# The clique is sought among this many jobs with the tightest windows, from this many first jobs.
+_CLIQUE_JOBS = 1000
+_CLIQUE_STARTS = 30
+# Shares that add up to whole teams may exceed them by this much through rounding.
+_SHARE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """`travel[m - 1]` is for plans with exactly `m` teams."""
+    """Lower bounds, in teams and minutes. `travel[m - 1]` is for plans with exactly `m` teams."""
 
     teams: int
     travel: Floats
     longest: float
 
     def least_travel(self, most_teams: int) -> float:
+        """Bound the travel of plans with up to so many teams."""
         return float(self.travel[self.teams - 1 : max(most_teams, self.teams)].min())
 
 
-def find_bounds(problem: Problem, teams: int, known: float, deadline: Deadline) -> Bounds:
-    """They are sharpest for about `teams` teams. `known` is the travel of some such plan."""
+def find_bounds(problem: Problem, teams: int, incumbent: float, deadline: Deadline) -> Bounds:
+    """Find bounds that are sharpest near `teams`. `incumbent` is the travel of such a plan."""
     reach = Reach.of(problem)
-    possible = reach.possible
-    rounds = np.where(possible, reach.there + reach.back, np.inf).min(axis=0)
-    spans = _working_time(problem)
+    working_times = _working_times(problem)
     capacity = max(kind.capacity for kind in problem.kinds)
+    round_trips = _least_round_trips(problem)
+
     # Each job takes at least this share of a team, and so of that team's trip to its furthest job.
-    direct = _least_direct(problem)
-    shares = (
-        problem.service / np.maximum(spans[0] - direct, np.maximum(problem.service, ROUNDING)),
-        problem.loads / max(capacity, ROUNDING),
+    time_for_work = np.maximum(
+        working_times[0] - round_trips, np.maximum(problem.service, ROUNDING)
     )
-    travel = np.maximum(_by_trees(problem, teams, known, deadline), max(direct @ s for s in shares))
-    work = problem.service.sum()
-    spans = np.append(spans, np.zeros(problem.size))[: problem.size]
-    least = max(
-        int(np.argmax(work + travel <= spans.cumsum() * (1 + 1e-9) + problem.size * ROUNDING)) + 1,
-        *(math.ceil(each.sum() - 1e-6) for each in shares),
-        *(_by_counting(each) for each in shares),
-        _by_conflicts(problem, reach, capacity),
+    shares = (problem.service / time_for_work, problem.loads / max(capacity, ROUNDING))
+    travel = np.maximum(
+        tree_bounds(problem, teams, incumbent, deadline),
+        max(round_trips @ each for each in shares),
     )
-    days = np.where(possible, reach.returns - reach.per_kind("start"), np.inf).min(axis=0)
-    most = max(min(problem.most_teams, problem.size), least)
-    shared = ((work + travel) / np.arange(1, problem.size + 1))[least - 1 : most].min()
-    return Bounds(least, travel, float(max(days.max(), shared, (rounds + problem.service).max())))
+    busy = problem.service.sum() + travel
+    least_teams = max(
+        _teams_by_time(busy, working_times),
+        *map(_teams_by_packing, shares),
+        _teams_by_clique(problem, reach, capacity),
+    )
+    return Bounds(least_teams, travel, _longest_day(problem, reach, busy, least_teams))
 
 
-def _least_direct(problem: Problem) -> Floats:
-    """The least travel of any route through each job."""
-    reach = Reach.of(problem.without_service())
-    return np.asarray(np.where(problem.able, reach.there + reach.back, np.inf).min(axis=0))
+def _least_round_trips(problem: Problem) -> Floats:
+    """Find the least travel of any route through each job."""
+    reach = Reach.of(replace(problem, service=np.zeros(problem.size)))
+    return np.asarray(np.where(problem.has_skills, reach.round_trips, np.inf).min(axis=0))
 
 
-def _working_time(problem: Problem) -> Floats:
-    """The minutes that each team has for work and travel, most first."""
-    lunch, spans = problem.lunch, []
+def _working_times(problem: Problem) -> Floats:
+    """List the minutes that each team has for work and travel, most first."""
+    lunch = problem.lunch
+    times = []
     for kind in problem.kinds:
-        span = kind.end - kind.start
+        minutes = kind.end - kind.start
         if lunch.is_due(kind.start):
-            span = max(span - lunch.length, min(lunch.latest, kind.end) - kind.start)
-        spans += [span] * min(kind.available, problem.size)
-    return np.sort(spans)[::-1]
+            # The team takes the break, or is back before it must begin.
+            minutes = max(minutes - lunch.length, min(lunch.latest, kind.end) - kind.start)
+        times += [minutes] * min(kind.available, problem.size)
+    return np.sort(times)[::-1]
 
 
-def _by_trees(problem: Problem, teams: int, known: float, deadline: Deadline) -> Floats:
-    """Without their depots, `m` routes are a forest of `m` trees in which no job has three edges.
+def _teams_by_time(busy: Floats, working_times: Floats) -> int:
+    """Find the fewest teams `m` that have time for their work and travel, `busy[m - 1]`."""
+    size = len(busy)
+    available = np.append(working_times, np.zeros(size))[:size].cumsum()
+    return int(np.argmax(busy <= available * (1 + 1e-9) + size * ROUNDING)) + 1
 
-    Tolls on the jobs push the shortest forest towards that, as Held and Karp did for one route.
+
+def _teams_by_packing(shares: Floats) -> int:
+    """Bound the teams that can hold jobs which each take some share of one.
+
+    The shares must add up. Also, of the `k` largest jobs no team holds more than it could of the
+    smallest among them.
     """
-    size, times = problem.size, problem.times
-    gaps = np.minimum(times[:size, :size], times[:size, :size].T)
-    homes = [problem.home(kind) for kind in range(len(problem.kinds))]
-    ends = times[homes, :size].min(axis=0), times[:size, homes].min(axis=1)
-    tolls, best, pace, drift = np.zeros(size), np.zeros(size), 1.0, np.zeros(size)
-    for _ in range(_TREE_ROUNDS):
-        parents, edges = spanning_tree(gaps, tolls)
-        by_length = np.argsort(edges, kind="stable")
-        firsts, lasts = (np.argsort(each + tolls) for each in ends)
-        forests = np.append(0.0, edges[by_length[:-1]].cumsum())[::-1]
-        bounds = forests + (ends[0] + tolls)[firsts].cumsum() + (ends[1] + tolls)[lasts].cumsum()
-        bounds -= 2 * tolls.sum()
-        pace *= 1.0 if bounds[teams - 1] > best[teams - 1] else 0.88
-        best = np.maximum(best, bounds)
-        kept = by_length[: size - teams]
-        touching = np.concatenate([kept, parents[kept], firsts[:teams], lasts[:teams]])
-        excess = np.bincount(touching, minlength=size) - 2.0
-        drift = 0.7 * excess + 0.3 * drift
-        if not excess.any() or bounds[teams - 1] >= known or deadline.passed:
-            break
-        room = min(known - bounds[teams - 1], 0.2 * known)
-        tolls = tolls + pace * room * drift / max(float(drift @ drift), 1.0)
-    return np.asarray(best * (1 - 1e-12))
-
-
-def _by_counting(shares: Floats) -> int:
-    """No team holds more of the largest jobs than it could of the smallest among them."""
     totals = np.append(0.0, np.sort(shares)[::-1].cumsum())
     counts = np.arange(1, len(totals))
-    fitting = counts - np.searchsorted(totals, totals[1:] - 1 - 1e-6)
-    return int(np.ceil(counts / np.maximum(fitting, 1)).max())
+    most_in_a_team = counts - np.searchsorted(totals, totals[1:] - 1 - _SHARE_TOLERANCE)
+    by_count = int(np.ceil(counts / np.maximum(most_in_a_team, 1)).max())
+    return max(math.ceil(shares.sum() - _SHARE_TOLERANCE), by_count)
 
 
-def _by_conflicts(problem: Problem, reach: Reach, capacity: float) -> int:
-    """The size of a set of jobs of which no two can share a team."""
-    jobs = np.argsort(problem.closes - problem.opens - problem.service, kind="stable")[
-        :_MOST_PAIRED
-    ]
+def _teams_by_clique(problem: Problem, reach: Reach, capacity: float) -> int:
+    """Grow sets of jobs of which no two can share a team, greedily, and give the largest size."""
+    by_tightness = np.argsort(problem.closes - problem.opens - problem.service, kind="stable")
+    jobs = by_tightness[:_CLIQUE_JOBS]
+    earliest, latest = reach.start_windows()
+    finishes = earliest[jobs] + problem.service[jobs]
+    can_precede = finishes[:, None] + _least_between(problem, jobs) <= latest[jobs] + 2 * ROUNDING
     possible = reach.possible[:, jobs]
-    ends = np.where(possible, reach.begins[:, jobs], np.inf).min(axis=0) + problem.service[jobs]
-    latest = np.where(possible, reach.per_kind("end") - reach.back[:, jobs], -np.inf).max(axis=0)
-    latest = np.minimum(latest - problem.service[jobs], problem.closes[jobs])
-    follows = ends[:, None] + _least_gaps(problem, jobs) <= latest + 2 * ROUNDING
-    together = (follows | follows.T) & (possible.T.astype(np.float32) @ possible > 0)
-    together &= problem.loads[jobs, None] + problem.loads[jobs] <= capacity + ROUNDING
-    np.fill_diagonal(together, True)
-    order, largest = np.argsort(together.sum(axis=1), kind="stable"), 1
-    for first in order[:30].tolist():
-        rivals, size = order[~together[first, order]], 1
-        while len(rivals):
-            rivals, size = rivals[~together[rivals[0], rivals]], size + 1
+    have_a_kind_in_common = possible.T.astype(np.float32) @ possible > 0
+    compatible = (can_precede | can_precede.T) & have_a_kind_in_common
+    compatible &= problem.loads[jobs, None] + problem.loads[jobs] <= capacity + ROUNDING
+    np.fill_diagonal(compatible, True)
+
+    order = np.argsort(compatible.sum(axis=1), kind="stable")
+    largest = 1
+    for first in order[:_CLIQUE_STARTS].tolist():
+        candidates = order[~compatible[first, order]]
+        size = 1
+        while len(candidates):
+            candidates = candidates[~compatible[candidates[0], candidates]]
+            size += 1
         largest = max(largest, size)
     return largest
 
 
-def _least_gaps(problem: Problem, jobs: np.ndarray) -> FloatGrid:
-    """From the end of one job to the start of another: directly, or by way of any third."""
+def _least_between(problem: Problem, jobs: Ints) -> FloatGrid:
+    """Bound the minutes from the end of one job to the start of another, even by way of a third."""
     direct = problem.times[np.ix_(jobs, jobs)]
-    if problem.is_direct_quickest:
+    if problem.is_metric:
         return direct
-    others = problem.times[: problem.size, : problem.size] + np.diag(np.full(problem.size, np.inf))
-    detours = (others[jobs] + problem.service).min(axis=1)[:, None] + others[:, jobs].min(axis=0)
-    return np.asarray(np.minimum(direct, detours))
+    size = problem.size
+    to_others = problem.times[:size, :size] + np.diag(np.full(size, np.inf))
+    leaving = (to_others[jobs] + problem.service).min(axis=1)
+    arriving = to_others[:, jobs].min(axis=0)
+    return np.asarray(np.minimum(direct, leaving[:, None] + arriving))
+
+
+def _longest_day(problem: Problem, reach: Reach, busy: Floats, least_teams: int) -> float:
+    """Bound the longest day by that of any one job alone, and by the mean day."""
+    possible = reach.possible
+    days_alone = np.where(possible, reach.returns - reach.shift_starts, np.inf).min(axis=0)
+    round_trips = np.where(possible, reach.round_trips, np.inf).min(axis=0)
+    most_teams = max(min(problem.most_teams, problem.size), least_teams)
+    mean_days = busy / np.arange(1, problem.size + 1)
+    least_mean = mean_days[least_teams - 1 : most_teams].min()
+    return float(max(days_alone.max(), least_mean, (round_trips + problem.service).max()))

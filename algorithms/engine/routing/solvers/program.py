@@ -1,6 +1,7 @@
 """The integer program of Atasagun and others, widened to every rule that the tool has.
 
-Numbers in brackets are the paper's. Each kind of team has its own arcs, and each job one start.
+It is an arc-flow model with lifted Miller-Tucker-Zemlin constraints on the times. Numbers in
+brackets are the paper's. Each kind of team has its own arcs, and each job one start.
 """
 
 from __future__ import annotations
@@ -9,225 +10,304 @@ import contextlib
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 import pulp
 
 from ....memory import require_memory
+from ....requests.routing import RoutingGoal
 from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
-from ..problem import EVEN_DAYS, FEWEST_TEAMS, ROUNDING, Plan, Problem, Route
+from ..problem import ROUNDING, Plan, Problem, Route
 from .reach import Reach
 
-_BASE = -1
+# In an arc, this stands for the depot of the arc's kind of team.
+_DEPOT = -1
+_COEFFICIENTS_AN_ARC = 12
+# The fraction of the time then left that each objective but the last may take.
+_OBJECTIVE_SHARE = 0.7
+# An objective this near to its bound is optimal.
+_TOLERANCE = 1e-6
+# HiGHS's tolerances can hide a time as small as this fraction of its constraint's big M.
+_NEGLIGIBLE = 1e-4
 
 
-@dataclass
+class _Objective(Enum):
+    """What the program minimises, in order of rank."""
+
+    LOST_PRIORITY = auto()
+    # The number of teams or the longest day.
+    GOAL = auto()
+    IDLE_TEAMS = auto()
+    TRAVEL = auto()
+
+
+@dataclass(frozen=True)
 class Proof:
-    """The plans found, and what holds of those that serve the most priority.
+    """The plans found, and lower bounds on those that serve the most priority."""
 
-    `bound` is on the goal's own measure, and `travel` among the plans that are best in that.
-    """
-
-    plans: list[Plan]
+    plans: tuple[Plan, ...] = ()
+    # Whether the least priority left out is proven. The bounds mean nothing otherwise.
     is_most_served: bool = False
+    # On the number of teams or the longest day, if one of those is the goal.
     bound: float = 0.0
+    # On the minutes of travel, among the plans that are best in the goal.
     travel: float = 0.0
 
 
 def solve_exactly(problem: Problem, effort: Effort) -> Proof:
-    """Minimise each aim in turn, and hold it there for the next."""
+    """Minimise each objective in turn, and hold it at that value for the next."""
     arcs = len(problem.kinds) * problem.size**2
     require_memory(
-        12 * arcs * BYTES_A_COEFFICIENT, "The integer program", "Use the automatic method."
+        _COEFFICIENTS_AN_ARC * arcs * BYTES_A_COEFFICIENT,
+        "The integer program",
+        "Use the automatic method.",
     )
-    proof = Proof([])
+    proof = Proof()
     with contextlib.suppress(TimeoutError):
         model = _Model(problem, effort)
-        for name, aim in model.aims():
-            model.lp.setObjective(aim + 0 * model.longest)
-            is_last = name == "travel"
-            answer = solve_model(model.lp, effort if is_last else effort.share(0.7).exact())
-            if answer.values is not None:
-                proof.plans.append(model.plan())
+        for objective, expression in model.objectives():
+            # The second term keeps a variable in an objective that is constant.
+            model.lp.setObjective(expression + 0 * model.longest)
+            is_last = objective is _Objective.TRAVEL
+            answer = solve_model(
+                model.lp, effort if is_last else effort.share(_OBJECTIVE_SHARE).exact()
+            )
             bound = answer.bound if math.isfinite(answer.bound) else 0.0
-            is_proven = answer.objective - bound <= 1e-6 * max(abs(bound), 1)
-            if name == "lost":
-                proof.is_most_served = is_proven
-            elif name != "idle":
-                setattr(proof, name, max(bound, 0.0))
-            if answer.values is None or not (is_proven or name == "bound"):
+            is_proven = answer.objective - bound <= _TOLERANCE * max(abs(bound), 1)
+            if objective is _Objective.LOST_PRIORITY:
+                proof = replace(proof, is_most_served=is_proven)
+            elif objective is _Objective.GOAL:
+                proof = replace(proof, bound=max(bound, 0.0))
+            elif objective is _Objective.TRAVEL:
+                proof = replace(proof, travel=max(bound, 0.0))
+            if answer.values is None:
                 break
-            model.lp += aim <= answer.objective + 1e-6
+            proof = replace(proof, plans=(*proof.plans, model.plan()))
+            # Travel is bounded among plans as good in the goal, whether or not that is proven.
+            if not (is_proven or objective is _Objective.GOAL):
+                break
+            model.lp += expression <= answer.objective + _TOLERANCE
     return proof
 
 
 class _Model:
+    """The program in PuLP. Building it raises TimeoutError if that takes too long."""
+
     def __init__(self, problem: Problem, effort: Effort) -> None:
-        self.problem, self._deadline = problem, effort.building()
-        self.lp, self._names = pulp.LpProblem("routes"), itertools.count()
+        self.problem = problem
+        self.lp = pulp.LpProblem("routes")
+        self._deadline = effort.building()
+        self._numbers = itertools.count()
         reach = Reach.of(problem)
-        possible, service = reach.possible, problem.service
-        self._earliest = np.where(possible, reach.begins, np.inf).min(axis=0)
-        latest = np.where(possible, reach.per_kind("end") - reach.back, -np.inf).max(axis=0)
-        # A shift that is long beyond need would make the big coefficients needlessly big.
-        legs = np.where(np.isfinite(problem.times), problem.times, 0).max(axis=1)
-        waits = max(problem.opens.max(), reach.per_kind("start").max(), problem.lunch.earliest)
-        self._horizon = waits + service.sum() + legs.sum() + problem.lunch.length
-        latest = np.minimum(np.minimum(latest - service, problem.closes), self._horizon)
-        self._latest = np.maximum(latest, self._earliest) + ROUNDING
-        self.begin = list(map(self._variable, self._earliest, self._latest))  # (31)
+        self._horizon = _horizon(problem)
+        self._earliest, latest = reach.start_windows()
+        self._latest = np.maximum(np.minimum(latest, self._horizon), self._earliest) + ROUNDING
+
+        # When each job begins (31), and the longest working day.
+        self._begin = list(map(self._variable, self._earliest, self._latest))
         self.longest = self._variable(0, self._horizon)
-        self.arcs: dict[tuple[int, int, int], pulp.LpVariable] = {}
-        for kind, able in enumerate(possible):
-            for tail, head in itertools.permutations([_BASE, *np.flatnonzero(able).tolist()], 2):
-                self._check_clock()
-                if math.isfinite(self._leg(kind, tail, head)):
-                    self.arcs[kind, tail, head] = self._variable(0, 1, whole=True)
-        self._steps: dict[tuple[int, int], Any] = defaultdict(int)
-        for (_, tail, head), arc in self.arcs.items():
-            self._steps[tail, head] += arc
-        self._pairs = [(tail, head) for tail, head in self._steps if _BASE not in (tail, head)]
-        self._rested = [self._variable(0, problem.has_lunch, whole=True) for _ in service]
-        self._add_degrees()
-        self._add_timing()
-        self._add_depot_timing()
+        # Whether a team of some kind drives from a tail to a head, and whether any team does.
+        self._arcs = self._make_arcs(reach)
+        self._driven: dict[tuple[int, int], Any] = defaultdict(int)
+        for (_, tail, head), arc in self._arcs.items():
+            self._driven[tail, head] += arc
+        self._job_pairs = [pair for pair in self._driven if _DEPOT not in pair]
+        # Whether a job's team has had its break when the job begins.
+        self._after_lunch = [
+            self._variable(0, problem.has_lunch, whole=True) for _ in range(problem.size)
+        ]
+
+        # The arcs of each kind into and out of each place.
+        self._into: dict[tuple[int, int], list[pulp.LpVariable]] = defaultdict(list)
+        self._out_of: dict[tuple[int, int], list[pulp.LpVariable]] = defaultdict(list)
+        for (kind, tail, head), arc in self._arcs.items():
+            self._out_of[kind, tail].append(arc)
+            self._into[kind, head].append(arc)
+        self._add_flow_conservation()
+        kinds = range(len(problem.kinds))
+        self._teams = pulp.lpSum(self._out_of[kind, _DEPOT] for kind in kinds)
+        self._visited = [
+            pulp.lpSum(self._into[kind, job] for kind in kinds) for job in range(problem.size)
+        ]
+        self._add_degree_limits()
+        self._add_working_time_cuts()
+        self._add_times_between_jobs()
+        self._add_lunch_at_jobs()
+        self._add_times_at_depots()
         self._add_loads()
 
-    def aims(self) -> Iterable[tuple[str, Any]]:
+    def objectives(self) -> Iterator[tuple[_Objective, Any]]:
+        """Give the expressions to minimise, in order of rank."""
         problem = self.problem
-        worth = problem.priorities / problem.priorities.min()
-        yield "lost", pulp.lpSum(each * (1 - seen) for each, seen in zip(worth, self._visited))
-        if problem.goal == FEWEST_TEAMS:
-            yield "bound", self._teams
-        if problem.goal == EVEN_DAYS:
-            yield "bound", self.longest + 0
-            yield "idle", problem.size - self._teams
-        yield "travel", pulp.lpSum(self._leg(*key) * arc for key, arc in self.arcs.items())  # (25)
+        weights = problem.priorities / problem.priorities.min()
+        lost = (weight * (1 - visited) for weight, visited in zip(weights, self._visited))
+        yield _Objective.LOST_PRIORITY, pulp.lpSum(lost)
+        if problem.goal == RoutingGoal.FEWEST_TEAMS:
+            yield _Objective.GOAL, self._teams
+        if problem.goal == RoutingGoal.EVEN_DAYS:
+            yield _Objective.GOAL, self.longest + 0
+            yield _Objective.IDLE_TEAMS, problem.size - self._teams
+        travel = (self._leg(*key) * arc for key, arc in self._arcs.items())
+        yield _Objective.TRAVEL, pulp.lpSum(travel)  # (25)
 
     def plan(self) -> Plan:
-        chosen = [key for key, arc in self.arcs.items() if arc.varValue > 0.5]
-        following, plan = {tail: head for _, tail, head in chosen}, []
-        for kind, _, first in (key for key in chosen if key[1] == _BASE):
-            jobs = [first]
-            while following[jobs[-1]] != _BASE:
-                jobs.append(following[jobs[-1]])
-            plan.append(Route(kind, tuple(jobs)))
+        """Read the routes from the last solution."""
+        chosen = [key for key, arc in self._arcs.items() if arc.varValue > 0.5]
+        following = {tail: head for _, tail, head in chosen}
+        plan = []
+        for kind, tail, head in chosen:
+            if tail == _DEPOT:
+                jobs = [head]
+                while following[jobs[-1]] != _DEPOT:
+                    jobs.append(following[jobs[-1]])
+                plan.append(Route(kind, tuple(jobs)))
         return plan
 
     def _variable(self, lower: float, upper: float, *, whole: bool = False) -> pulp.LpVariable:
-        kind = "Integer" if whole else "Continuous"
-        return self.lp.add_variable(f"x{next(self._names)}", float(lower), float(upper), kind)
+        category = "Integer" if whole else "Continuous"
+        return self.lp.add_variable(f"x{next(self._numbers)}", float(lower), float(upper), category)
 
     def _check_clock(self) -> None:
         if self._deadline.passed:
             raise TimeoutError
 
     def _leg(self, kind: int, tail: int, head: int) -> float:
-        home = self.problem.home(kind)
-        return float(self.problem.times[tail if tail >= 0 else home, head if head >= 0 else home])
+        depot = self.problem.depot_place(kind)
+        return float(self.problem.times[tail if tail >= 0 else depot, head if head >= 0 else depot])
 
-    def _add_degrees(self) -> None:
-        """(26) to (29). A job may be left out, but a team that arrives must leave."""
-        problem = self.problem
-        into, out_of = defaultdict(list), defaultdict(list)
-        for (kind, tail, head), arc in self.arcs.items():
-            out_of[kind, tail].append(arc)
-            into[kind, head].append(arc)
-        kinds = range(len(problem.kinds))
-        for key in sorted({*into, *out_of}):
-            self.lp += pulp.lpSum(into[key]) == pulp.lpSum(out_of[key])
-        for kind in kinds:
-            self.lp += pulp.lpSum(out_of[kind, _BASE]) <= problem.kinds[kind].available
-        self._teams = pulp.lpSum(out_of[kind, _BASE] for kind in kinds)
-        self.lp += self._teams <= problem.most_teams
-        self._visited = [pulp.lpSum(into[k, job] for k in kinds) for job in range(problem.size)]
-        self._is_exempt = [
-            pulp.lpSum(
-                into[k, job] for k in kinds if not problem.lunch.is_due(problem.kinds[k].start)
-            )
-            for job in range(problem.size)
-        ]
+    def _make_arcs(self, reach: Reach) -> dict[tuple[int, int, int], pulp.LpVariable]:
+        arcs = {}
+        for kind, is_possible in enumerate(reach.possible):
+            places = [_DEPOT, *np.flatnonzero(is_possible).tolist()]
+            for tail, head in itertools.permutations(places, 2):
+                self._check_clock()
+                if math.isfinite(self._leg(kind, tail, head)):
+                    arcs[kind, tail, head] = self._variable(0, 1, whole=True)
+        return arcs
+
+    def _add_flow_conservation(self) -> None:
+        """Make a team that arrives leave again. With the degree limits, this is (26) to (29)."""
+        for key in sorted({*self._into, *self._out_of}):
+            self.lp += pulp.lpSum(self._into[key]) == pulp.lpSum(self._out_of[key])
+
+    def _add_degree_limits(self) -> None:
+        """Limit the teams that set out, and visit each job at most once."""
+        for at, kind in enumerate(self.problem.kinds):
+            self.lp += pulp.lpSum(self._out_of[at, _DEPOT]) <= kind.available
+        self.lp += self._teams <= self.problem.most_teams
         for visited in self._visited:
             self.lp += visited <= 1
-        # No team works longer than its shift: implied, but the relaxation would not know.
-        work = defaultdict(list)
-        for (kind, tail, head), arc in self.arcs.items():
-            service = problem.service[head] if head >= 0 else 0.0
-            work[kind].append((self._leg(kind, tail, head) + float(service)) * arc)
-        for kind, terms in work.items():
+
+    def _add_working_time_cuts(self) -> None:
+        """Fit the work and travel in the shifts. That is implied, but not in the relaxation."""
+        problem = self.problem
+        busy = defaultdict(list)
+        for (kind, tail, head), arc in self._arcs.items():
+            service = 0.0 if head == _DEPOT else float(problem.service[head])
+            busy[kind].append((self._leg(kind, tail, head) + service) * arc)
+        for kind, terms in busy.items():
             shift = min(problem.kinds[kind].end - problem.kinds[kind].start, self._horizon)
-            self.lp += pulp.lpSum(terms) <= (shift + ROUNDING) * pulp.lpSum(out_of[kind, _BASE])
-        self.lp += pulp.lpSum(work.values()) <= min(problem.most_teams, problem.size) * self.longest
+            teams = pulp.lpSum(self._out_of[kind, _DEPOT])
+            self.lp += pulp.lpSum(terms) <= (shift + ROUNDING) * teams
+        self.lp += pulp.lpSum(busy.values()) <= min(problem.most_teams, problem.size) * self.longest
 
-    def _add_timing(self) -> None:
-        """(30). If j leads straight to i and no team waits, i begins exactly a job and a leg later.
+    def _add_times_between_jobs(self) -> None:
+        """Begin job j no sooner than a job and a leg after i, if i leads straight to it (30).
 
-        That gives the lifted term. The paper's big number, the shift, is too small for a table in
-        which a detour can be quicker, so each pair has its own.
+        If j leads straight to i and no team waits, i begins exactly a job and a leg later, which
+        gives the lifted term. The paper's big M, the shift, is too small for a table in which a
+        detour can be quicker, so each pair has its own.
         """
-        problem, begin, rested, lunch = self.problem, self.begin, self._rested, self.problem.lunch
-        can_wait = problem.has_lunch or (problem.opens > min(k.start for k in problem.kinds)).any()
-        order = [self._variable(0, problem.size) for _ in begin]
-        pause = lunch.length * problem.has_lunch
-        for i, j in self._pairs:
+        problem = self.problem
+        begin, after_lunch = self._begin, self._after_lunch
+        first_start = min(kind.start for kind in problem.kinds)
+        can_wait = problem.has_lunch or (problem.opens > first_start).any()
+        lunch_length = problem.lunch.length if problem.has_lunch else 0.0
+        position = [self._variable(0, problem.size) for _ in begin]
+        for i, j in self._job_pairs:
             self._check_clock()
-            step, gap = self._steps[i, j], float(problem.service[i] + problem.times[i, j])
-            big = max(float(self._latest[i] - self._earliest[j]) + gap + pause, 0.0)
-            left = begin[i] - begin[j] + pause * (rested[j] - rested[i]) + big * step
-            if not can_wait and (j, i) in self._steps:
-                left += (big - gap - float(problem.service[j] + problem.times[j, i])) * self._steps[
-                    j, i
-                ]
-            self.lp += left <= big - gap
-            if pause:
-                self.lp += rested[j] >= rested[i] + step - 1
-            if gap < 1e-4 * big + 1e-4:
-                # Jobs that take no time could otherwise form a ring of their own.
-                self.lp += order[j] >= order[i] + 1 - (problem.size + 1) * (1 - step)
-        for job in range(problem.size if pause else 0):
-            due = rested[job] - self._is_exempt[job]
-            self.lp += due >= 0
-            self.lp += begin[job] >= (lunch.earliest + pause) * due
-            end = begin[job] + float(problem.service[job])
-            self.lp += end <= lunch.latest + self._horizon * (rested[job] + 1 - self._visited[job])
+            driven = self._driven[i, j]
+            lag = float(problem.service[i] + problem.times[i, j])
+            big_m = max(float(self._latest[i] - self._earliest[j]) + lag + lunch_length, 0.0)
+            lunch_between = lunch_length * (after_lunch[j] - after_lunch[i])
+            left_side = begin[i] - begin[j] + lunch_between + big_m * driven
+            if not can_wait and (j, i) in self._driven:
+                reverse_lag = float(problem.service[j] + problem.times[j, i])
+                left_side += (big_m - lag - reverse_lag) * self._driven[j, i]
+            self.lp += left_side <= big_m - lag
+            if lunch_length:
+                self.lp += after_lunch[j] >= after_lunch[i] + driven - 1
+            if lag < _NEGLIGIBLE * big_m + _NEGLIGIBLE:
+                # Jobs that take no time could otherwise form a subtour.
+                self.lp += position[j] >= position[i] + 1 - (problem.size + 1) * (1 - driven)
 
-    def _add_depot_timing(self) -> None:
-        problem, lunch, big = self.problem, self.problem.lunch, 2 * self._horizon
-        for (at, tail, head), arc in self.arcs.items():
-            if _BASE not in (tail, head):
+    def _add_lunch_at_jobs(self) -> None:
+        """Begin a job after the break can be over, or finish it before the break must begin."""
+        problem = self.problem
+        lunch = problem.lunch
+        if not problem.has_lunch:
+            return
+        # A team that is due no break counts as having had it.
+        exempt_kinds = [at for at, kind in enumerate(problem.kinds) if not lunch.is_due(kind.start)]
+        for job, (begin, after_lunch) in enumerate(zip(self._begin, self._after_lunch)):
+            took_lunch = after_lunch - pulp.lpSum(self._into[kind, job] for kind in exempt_kinds)
+            self.lp += took_lunch >= 0
+            self.lp += begin >= (lunch.earliest + lunch.length) * took_lunch
+            finish = begin + float(problem.service[job])
+            self.lp += finish <= lunch.latest + self._horizon * (
+                after_lunch + 1 - self._visited[job]
+            )
+
+    def _add_times_at_depots(self) -> None:
+        """Tie each route's first and last jobs to its shift, its break and the longest day."""
+        problem = self.problem
+        lunch = problem.lunch
+        big_m = 2 * self._horizon
+        for (at, tail, head), arc in self._arcs.items():
+            if _DEPOT not in (tail, head):
                 continue
-            kind, leg, unless = problem.kinds[at], self._leg(at, tail, head), big * (1 - arc)
-            pause = lunch.length * lunch.is_due(kind.start)
-            if tail == _BASE:
-                self.lp += (
-                    self.begin[head] >= kind.start + leg + pause * self._rested[head] - unless
-                )
+            kind = problem.kinds[at]
+            leg = self._leg(at, tail, head)
+            unless_unused = big_m * (1 - arc)
+            lunch_length = lunch.length if lunch.is_due(kind.start) else 0.0
+            if tail == _DEPOT:
+                arrival = kind.start + leg + lunch_length * self._after_lunch[head]
+                self.lp += self._begin[head] >= arrival - unless_unused
                 continue
             finish = self._variable(0, min(kind.end, self._horizon) + ROUNDING)
-            on_the_way = self._variable(0, pause > 0, whole=True)
-            back = self.begin[tail] + float(problem.service[tail]) + leg + pause * on_the_way
-            self.lp += finish >= back - unless
-            self.lp += self.longest >= finish - kind.start - unless
-            if pause:
-                self.lp += finish >= (lunch.earliest + pause) * on_the_way
-                self.lp += finish <= lunch.latest + big * (on_the_way + self._rested[tail])
+            lunch_on_leg = self._variable(0, lunch_length > 0, whole=True)
+            departure = self._begin[tail] + float(problem.service[tail])
+            self.lp += finish >= departure + leg + lunch_length * lunch_on_leg - unless_unused
+            self.lp += self.longest >= finish - kind.start - unless_unused
+            if lunch_length:
+                self.lp += finish >= (lunch.earliest + lunch_length) * lunch_on_leg
+                self.lp += finish <= lunch.latest + big_m * (lunch_on_leg + self._after_lunch[tail])
 
     def _add_loads(self) -> None:
+        """Add up the load along each route, and hold it to the capacity at the route's end."""
         problem = self.problem
         total = float(problem.loads.sum())
         capacities = [min(kind.capacity, total) for kind in problem.kinds]
         if min(capacities) >= total:
             return
-        most = max(capacities)
-        carried = [self._variable(load, most + ROUNDING) for load in problem.loads]
-        for i, j in self._pairs:
-            self.lp += carried[j] >= carried[i] + float(problem.loads[j]) - most * (
-                1 - self._steps[i, j]
-            )
-        for (kind, tail, head), arc in self.arcs.items():
-            if head == _BASE:
-                self.lp += carried[tail] <= most + ROUNDING - (most - capacities[kind]) * arc
+        largest = max(capacities)
+        carried = [self._variable(load, largest + ROUNDING) for load in problem.loads]
+        for i, j in self._job_pairs:
+            unless_unused = largest * (1 - self._driven[i, j])
+            self.lp += carried[j] >= carried[i] + float(problem.loads[j]) - unless_unused
+        for (kind, tail, head), arc in self._arcs.items():
+            if head == _DEPOT:
+                self.lp += carried[tail] <= largest + ROUNDING - (largest - capacities[kind]) * arc
+
+
+def _horizon(problem: Problem) -> float:
+    """Find a time by which any route is over, so that a very long shift makes no big M larger."""
+    longest_legs = np.where(np.isfinite(problem.times), problem.times, 0).max(axis=1)
+    last_start = max(kind.start for kind in problem.kinds)
+    last_wait = max(problem.opens.max(), last_start, problem.lunch.earliest)
+    return last_wait + problem.service.sum() + longest_legs.sum() + problem.lunch.length

@@ -1,8 +1,9 @@
-"""What follows from each job's distance from the depots."""
+"""Preprocessing: which kinds of team could do each job if they had nothing else to do, and when."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -10,11 +11,23 @@ from ...core.arrays import Flags, FloatGrid, Floats
 from ..problem import ROUNDING, Problem
 
 
+class Condition(Enum):
+    """What a kind of team must meet to do a job."""
+
+    SKILLS = auto()
+    WAY = auto()
+    LOAD = auto()
+    SHIFT = auto()
+    WINDOW = auto()
+    LUNCH = auto()
+
+
 @dataclass(frozen=True)
 class Reach:
-    """The least minutes from each kind's depot to each job, and back, a row for each kind.
+    """The least minutes from each kind's depot to each job, and back.
 
-    A cost table can make a way past other jobs the quicker one, so those ways count too.
+    Every array has a row for each kind of team, and a column for each job or one for all. A cost
+    table can make a way past other jobs the quicker one, so those ways count too, with their work.
     """
 
     problem: Problem
@@ -23,60 +36,93 @@ class Reach:
 
     @classmethod
     def of(cls, problem: Problem) -> Reach:
-        homes = [problem.home(kind) for kind in range(len(problem.kinds))]
-        ways = []
-        for times in (problem.times, problem.times.T):
-            quickest = {home: _quickest(times, home, problem.service) for home in set(homes)}
-            ways.append(np.array([quickest[home] for home in homes]))
-        return cls(problem, *ways)
+        """Find the quickest ways of a problem."""
+        depots = problem.depot_places
 
-    def per_kind(self, name: str) -> FloatGrid:
-        return np.array([[getattr(kind, name)] for kind in self.problem.kinds], dtype=float)
+        def from_depots(times: FloatGrid) -> FloatGrid:
+            quickest = {each: _quickest_from(each, times, problem.service) for each in set(depots)}
+            return np.array([quickest[depot] for depot in depots])
+
+        return cls(problem, there=from_depots(problem.times), back=from_depots(problem.times.T))
+
+    @property
+    def shift_starts(self) -> FloatGrid:
+        """When each kind sets out."""
+        return np.array([[kind.start] for kind in self.problem.kinds], dtype=float)
+
+    @property
+    def shift_ends(self) -> FloatGrid:
+        """When each kind must be back."""
+        return np.array([[kind.end] for kind in self.problem.kinds], dtype=float)
+
+    @property
+    def capacities(self) -> FloatGrid:
+        """The most that each kind can carry."""
+        return np.array([[kind.capacity] for kind in self.problem.kinds], dtype=float)
+
+    @property
+    def round_trips(self) -> FloatGrid:
+        """The least minutes there and back."""
+        return self.there + self.back
 
     @property
     def begins(self) -> FloatGrid:
         """The earliest that work can begin."""
-        return np.maximum(self.per_kind("start") + self.there, self.problem.opens)
+        return np.maximum(self.shift_starts + self.there, self.problem.opens)
 
     @property
     def returns(self) -> FloatGrid:
         """The earliest that a team can be back."""
         return self.begins + self.problem.service + self.back
 
-    def tests(self) -> dict[str, Flags]:
-        """Conditions that a kind of team must meet to do a job."""
-        problem, ends = self.problem, self.per_kind("end") + ROUNDING
-        return {
-            "skill": problem.able,
-            "way": np.isfinite(self.there + self.back),
-            "load": problem.loads <= self.per_kind("capacity") + ROUNDING,
-            "shift": self.per_kind("start") + self.there + problem.service + self.back <= ends,
-            "window": (self.begins <= problem.closes + ROUNDING) & (self.returns <= ends),
-            "lunch": self._fits_round_lunch(ends),
-        }
-
     @property
     def possible(self) -> Flags:
-        return np.asarray(np.all(list(self.tests().values()), axis=0))
+        """Whether a kind meets every condition for a job."""
+        return np.asarray(np.all(list(self.conditions().values()), axis=0))
+
+    def conditions(self) -> dict[Condition, Flags]:
+        """Test each condition, the plainest first."""
+        problem = self.problem
+        ends = self.shift_ends + ROUNDING
+        return {
+            Condition.SKILLS: problem.has_skills,
+            Condition.WAY: np.isfinite(self.round_trips),
+            Condition.LOAD: problem.loads <= self.capacities + ROUNDING,
+            Condition.SHIFT: self.shift_starts + self.there + problem.service + self.back <= ends,
+            Condition.WINDOW: (self.begins <= problem.closes + ROUNDING) & (self.returns <= ends),
+            Condition.LUNCH: self._fits_round_lunch(ends),
+        }
+
+    def start_windows(self) -> tuple[Floats, Floats]:
+        """Tighten each job's window: give the earliest and latest that any team can begin it."""
+        possible = self.possible
+        earliest = np.where(possible, self.begins, np.inf).min(axis=0)
+        last_departure = np.where(possible, self.shift_ends - self.back, -np.inf).max(axis=0)
+        return earliest, np.minimum(last_departure - self.problem.service, self.problem.closes)
 
     def _fits_round_lunch(self, ends: FloatGrid) -> Flags:
-        problem, lunch = self.problem, self.problem.lunch
-        is_free = np.array([[not lunch.is_due(kind.start)] for kind in problem.kinds])
-        latest, over = lunch.latest + ROUNDING, lunch.earliest + lunch.length
-        rested = np.maximum(self.per_kind("start") + self.there + lunch.length, over)
-        rested = np.maximum(rested, problem.opens)
-        after = (rested <= problem.closes + ROUNDING) & (
-            rested + problem.service + self.back <= ends
-        )
-        before = (self.begins + problem.service <= latest) & (
-            np.maximum(self.returns + lunch.length, over) <= ends
-        )
-        return np.asarray(is_free | (self.returns <= latest) | after | before)
+        problem = self.problem
+        lunch = problem.lunch
+        last_start = lunch.latest + ROUNDING
+        first_end = lunch.earliest + lunch.length
+        is_exempt = np.array([[not lunch.is_due(kind.start)] for kind in problem.kinds])
+        is_back_first = self.returns <= last_start
+
+        arrivals = np.maximum(self.shift_starts + self.there + lunch.length, first_end)
+        begins = np.maximum(arrivals, problem.opens)
+        fits_after = begins <= problem.closes + ROUNDING
+        fits_after &= begins + problem.service + self.back <= ends
+
+        fits_before = self.begins + problem.service <= last_start
+        fits_before &= np.maximum(self.returns + lunch.length, first_end) <= ends
+        return np.asarray(is_exempt | is_back_first | fits_after | fits_before)
 
 
-def _quickest(times: FloatGrid, home: int, service: Floats) -> Floats:
+def _quickest_from(depot: int, times: FloatGrid, service: Floats) -> Floats:
+    """Find the least minutes to each job, by the label correcting of Bellman and Ford."""
     size = len(service)
-    least, changed = times[home, :size].copy(), np.arange(size)
+    least = times[depot, :size].copy()
+    changed = np.arange(size)
     while len(changed):
         before = least.copy()
         for job in changed.tolist():
