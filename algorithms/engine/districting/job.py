@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
+from ...requests.districting import DistrictsRequest
 from ...tables import Outcome
 from ..core.arrays import Ints
 from ..core.effort import Effort
@@ -12,10 +13,10 @@ from ..core.grade import Grade, confirm
 from ..core.run import Deadline, Run
 from ..core.words import number
 from .check import audit, confirm_limits, total_distance
-from .inputs.layers import Request, Study, read_study
+from .inputs.layers import Inputs, read_inputs
 from .inputs.numbering import renumbered
 from .inputs.obstacles import check_pieces, no_plan, plain_obstacle
-from .outputs.layers import Design, present
+from .outputs.layers import Design, make_outcome
 from .problem import BOX, CUT_EDGES, Problem
 from .solve import Stage, solve_stages
 from .solvers.search import Search
@@ -24,19 +25,17 @@ from .solvers.search import Search
 _CONSOLATION_SECONDS = 2.0
 
 
-def districts(
-    run: Run, layers: dict[str, Any], request: dict[str, Any], settings: dict[str, Any]
-) -> Outcome:
+def districts(run: Run, request: DistrictsRequest) -> Outcome:
     """Design the districts, check them and describe them."""
-    study = read_study(run, layers, Request(**request))
+    inputs = read_inputs(run, request)
     run.phase("Drawing districts", 25, 80)
-    effort = Effort.start(run, settings)
-    _refuse_the_impossible(study, effort)
-    slack = study.request.slack if study.request.max_deviation is None else None
-    stages = solve_stages(study.problem, slack, settings["method"], effort)
+    effort = Effort.start(run, request)
+    _refuse_the_impossible(request, inputs, effort)
+    slack = request.slack if request.max_deviation is None else None
+    stages = solve_stages(inputs.problem, slack, request.method, effort)
     seconds, last = effort.deadline.elapsed, stages[-1]
     if last.plan is None or not last.is_feasible:
-        raise no_plan(last, "", study.request.second_field)
+        raise no_plan(last, "", request.second_field)
 
     run.phase("Checking and outlining the districts", 80, 85)
     problem, plan = last.problem, renumbered(last.problem, last.plan)
@@ -56,7 +55,7 @@ def districts(
                 f"{number(balance.objective)}, and the workload limit rests on it."
             )
             grade = replace(grade, doubt=doubt)
-    return present(run, study, Design(problem, plan, found, grade, balance), settings)
+    return make_outcome(run, request, inputs, Design(problem, plan, found, grade, balance))
 
 
 def _balance_grade(stage: Stage, final: float) -> Grade:
@@ -67,12 +66,12 @@ def _balance_grade(stage: Stage, final: float) -> Grade:
     return Grade(float(min(found.loads.max(), final)), stage.bound, 0.0)
 
 
-def _refuse_the_impossible(study: Study, effort: Effort) -> None:
-    problem: Problem = study.problem
-    check_pieces(problem, study.units)
-    reason = plain_obstacle(problem, study.units, study.request.second_field)
+def _refuse_the_impossible(request: DistrictsRequest, inputs: Inputs, effort: Effort) -> None:
+    problem: Problem = inputs.problem
+    check_pieces(problem, inputs.units)
+    reason = plain_obstacle(problem, inputs.units, request.second_field)
     if reason:
         search = Search(replace(problem, measure=CUT_EDGES), effort.seed, 0.0)
         brief = Deadline.after(min(_CONSOLATION_SECONDS, effort.deadline.left))
         search.improve(replace(effort, deadline=brief), patience=4)
-        raise no_plan(Stage(problem, search.plan, 0.0), reason, study.request.second_field)
+        raise no_plan(Stage(problem, search.plan, 0.0), reason, request.second_field)

@@ -10,6 +10,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from ....requests.districting import DistrictsRequest
 from ....tables import Table
 from ...core.arrays import Flags, Floats, Ints, label_rows, least_of_each
 from ...core.run import Run
@@ -30,16 +31,18 @@ class Links:
     kinds: np.ndarray
 
 
-def link_units(
-    run: Run, units: Units, borders: Borders, layers: dict[str, Table | None], *, islands: bool
-) -> Links:
-    """`layers` may hold `connectors` and `barriers`. `islands` links them to the nearest land."""
+def link_units(run: Run, units: Units, borders: Borders, request: DistrictsRequest) -> Links:
+    """Link the units that are neighbours."""
     _describe(run, units, borders)
     nothing = np.zeros((0, 2), dtype=np.int64)
-    connectors, barriers = layers["connectors"], layers["barriers"]
+    connectors, barriers = request.connectors, request.barriers
     given = nothing if connectors is None else _connected(run, units, connectors)
     # Islands are found before the barriers cut, or every barrier would be bridged again.
-    ferries = _ferries(units, borders, np.vstack([borders.pairs, given])) if islands else nothing
+    ferries = (
+        _ferries(units, borders, np.vstack([borders.pairs, given]))
+        if request.link_islands
+        else nothing
+    )
     if len(ferries):
         longest = shapely.distance(*units.flat[ferries.T]).max()
         run.warn(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ....requests.districting import DistrictsRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Ints
 from ...core.grade import Grade
@@ -15,7 +16,7 @@ from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
 from ..check import Audit
-from ..inputs.layers import Study
+from ..inputs.layers import Inputs
 from ..inputs.links import BORDER
 from ..problem import Problem
 from .outlines import colours, dissolve, polsby_popper
@@ -37,18 +38,18 @@ class Design:
         return float(100 * loads[self.problem.moved(self.plan)].sum() / loads.sum())
 
 
-def present(run: Run, study: Study, design: Design, settings: dict[str, Any]) -> Outcome:
+def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: Design) -> Outcome:
     found, balance = design.found, design.balance
-    shades = colours(np.vstack([study.borders.pairs, study.links.pairs]), design.plan)
+    shades = colours(np.vstack([inputs.borders.pairs, inputs.links.pairs]), design.plan)
     tables = {
-        "OUTPUT": _unit_table(study, design, shades),
-        "OUTLINES": _outline_table(study, design, shades),
-        "UNSERVED": _left_out(run, study),
+        "OUTPUT": _unit_table(request, inputs, design, shades),
+        "OUTLINES": _outline_table(request, inputs, design, shades),
+        "UNSERVED": _left_out(run, inputs),
     }
-    if settings["links"]:
-        tables["LINKS"] = _link_table(study, design.plan)
-    if study.workload.outside is not None:
-        rows = study.workload.outside
+    if request.links:
+        tables["LINKS"] = _link_table(inputs, design.plan)
+    if inputs.workload.outside is not None:
+        rows = inputs.workload.outside
         reasons = Column("reason", "Reason", "text", ["in no unit"] * len(rows))
         tables["OUTSIDE"] = ResultTable([reasons], "input", [Rows("POINTS", rows)])
     if found.deviations.min() < -50 and balance is not None:
@@ -63,7 +64,7 @@ def present(run: Run, study: Study, design: Design, settings: dict[str, Any]) ->
         "DEVIATION": float(np.abs(found.deviations).max()),
         "BALANCE_OBJECTIVE": balance and balance.objective,
         "BALANCE_BOUND": balance and balance.bound,
-        "MOVED_SHARE": design.moved_share if study.request.current_field else None,
+        "MOVED_SHARE": design.moved_share if request.current_field else None,
     }
     answer = (
         f"{count(design.problem.count, 'connected district')}, with workloads from "
@@ -71,24 +72,26 @@ def present(run: Run, study: Study, design: Design, settings: dict[str, Any]) ->
         f"{number(round(values['DEVIATION'], 2))} % of the mean."
     )
     run.answer(answer, design.grade.in_words())
-    if not settings["report"]:
+    if not request.report:
         return Outcome(values, tables)
     from .report import report  # jinja2 is slow to import
 
-    page = report(study, design, answer, tables["OUTLINES"], settings["method_name"])
+    page = report(request, inputs, design, answer, tables["OUTLINES"])
     return Outcome(values, tables, page.render(run))
 
 
-def _unit_table(study: Study, design: Design, shades: Ints) -> ResultTable:
+def _unit_table(
+    request: DistrictsRequest, inputs: Inputs, design: Design, shades: Ints
+) -> ResultTable:
     """Every feature, in its order. One with no area has no district."""
-    units, plan = study.units, design.plan
+    units, plan = inputs.units, design.plan
     fields: dict[str, tuple[str, str, Any]] = {
         "district": ("District", "int", plan + 1),
         "colour": ("Map colour", "int", shades[plan]),
     }
-    if study.workload.outside is not None:
+    if inputs.workload.outside is not None:
         fields["workload"] = ("Workload", "float", design.problem.loads)
-    if study.request.current_field:
+    if request.current_field:
         fields["moved"] = ("Changes district", "int", design.problem.moved(plan))
     columns = []
     for name, (alias, kind, values) in fields.items():
@@ -98,29 +101,31 @@ def _unit_table(study: Study, design: Design, shades: Ints) -> ResultTable:
     return ResultTable(columns, "input", [Rows("INPUT", np.arange(len(units.table)))])
 
 
-def _outline_table(study: Study, design: Design, shades: Ints) -> ResultTable:
-    found, request, unit = design.found, study.request, study.units.ground.unit
-    shapes = dissolve(study.units, study.borders, design.plan)
+def _outline_table(
+    request: DistrictsRequest, inputs: Inputs, design: Design, shades: Ints
+) -> ResultTable:
+    found, unit = design.found, inputs.units.ground.unit
+    shapes = dissolve(inputs.units, inputs.borders, design.plan)
     columns = [
-        Column("district", "District", "int", np.arange(1, request.count + 1)),
+        Column("district", "District", "int", np.arange(1, request.district_count + 1)),
         Column("workload", "Workload", "float", found.loads),
         Column("deviation", "From the mean (%)", "float", found.deviations),
         Column("units", "Units", "int", found.sizes),
         Column("box_size", f"Box height + width ({unit})", "float", found.boxes),
-        Column("polsby", "Polsby-Popper", "float", polsby_popper(study.units.flatten(shapes))),
+        Column("polsby", "Polsby-Popper", "float", polsby_popper(inputs.units.flatten(shapes))),
     ]
     if request.second_field:
         columns.append(Column("second", f"Total of {request.second_field}", "float", found.seconds))
-    if any(study.numbering.names):
-        names = [name or None for name in study.numbering.names]
+    if any(inputs.numbering.names):
+        names = [name or None for name in inputs.numbering.names]
         columns.append(Column("continues", "Continues", "text", names))
     columns.append(Column("colour", "Map colour", "int", shades))
     return ResultTable(columns, "polygon", shapes=list(shapely.to_wkb(shapes)))
 
 
-def _left_out(run: Run, study: Study) -> ResultTable:
-    table = study.units.table
-    rows = np.setdiff1d(np.arange(len(table)), study.units.rows)
+def _left_out(run: Run, inputs: Inputs) -> ResultTable:
+    table = inputs.units.table
+    rows = np.setdiff1d(np.arange(len(table)), inputs.units.rows)
     if len(rows):
         run.warn(
             f"Layer '{table.name}': {count(len(rows), 'feature')} with no area "
@@ -132,8 +137,8 @@ def _left_out(run: Run, study: Study) -> ResultTable:
     )
 
 
-def _link_table(study: Study, plan: Ints) -> ResultTable:
-    units, links = study.units, study.links
+def _link_table(inputs: Inputs, plan: Ints) -> ResultTable:
+    units, links = inputs.units, inputs.links
     hearts = shapely.get_coordinates(shapely.point_on_surface(units.drawn))
     first, second = links.pairs.T
     columns = [

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....requests.districting import DistrictsRequest
 from ....tables import ResultTable
 from ...core.arrays import sums
 from ...core.words import count, number, percent
@@ -13,12 +14,14 @@ from ...inputs.ids import natural_order
 from ...report.charts import Series, bar_chart
 from ...report.page import Report, Section
 from ..check import Audit, audit
-from ..inputs.layers import Study
+from ..inputs.layers import Inputs
 from .layers import Design
 
 
-def report(study: Study, design: Design, answer: str, outlines: ResultTable, method: str) -> Report:
-    found, unit = design.found, study.units.ground.unit
+def report(
+    request: DistrictsRequest, inputs: Inputs, design: Design, answer: str, outlines: ResultTable
+) -> Report:
+    found, unit = design.found, inputs.units.ground.unit
     measures = (
         f"Largest box height + width ({unit})",
         "Cut edges",
@@ -29,22 +32,22 @@ def report(study: Study, design: Design, answer: str, outlines: ResultTable, met
         ("Mean workload", number(found.loads.mean())),
     ]
     shown = replace(outlines, columns=outlines.columns[:-1])
-    sections = [_balance(study, design), Section.of_table("The districts", shown)]
-    if any(study.numbering.today):
+    sections = [_balance(request, inputs, design), Section.of_table("The districts", shown)]
+    if any(inputs.numbering.today):
         figures.append(("Workload that changes district", percent(design.moved_share, 100)))
-        sections.insert(1, _comparison(study, design))
+        sections.insert(1, _comparison(request, inputs, design))
     facts = [
-        ("Units", f"{len(study.units):,} from '{study.units.table.name}'"),
-        ("Workload", study.workload.source),
+        ("Units", f"{len(inputs.units):,} from '{inputs.units.table.name}'"),
+        ("Workload", inputs.workload.source),
         ("Locked", count(int((design.problem.locks >= 0).sum()), "unit")),
-        ("Method", method),
+        ("Method", request.method.label),
     ]
     name = measures[design.problem.measure]
     return Report("District design", answer, design.grade, name, figures, sections, facts)
 
 
-def _balance(study: Study, design: Design) -> Section:
-    problem, request, first = design.problem, study.request, design.balance
+def _balance(request: DistrictsRequest, inputs: Inputs, design: Design) -> Section:
+    problem, first = design.problem, design.balance
     if first is None:
         text = (
             f"Every district must be within {request.max_deviation:g} % of the mean: from "
@@ -61,7 +64,7 @@ def _balance(study: Study, design: Design) -> Section:
         text += f" '{request.second_field}' is within {request.second_deviation:g} % of its mean."
     slots = np.arange(problem.count, dtype=float)
     series = [Series("Proposed", slots, design.found.loads)]
-    if any(study.numbering.today):
+    if any(inputs.numbering.today):
         series.append(
             Series(
                 "Today",
@@ -74,24 +77,26 @@ def _balance(study: Study, design: Design) -> Section:
     return Section("Balance", text, bar_chart(names, series, "Workload", "District", limits))
 
 
-def _comparison(study: Study, design: Design) -> Section:
-    names = sorted(set(study.numbering.today) - {""}, key=natural_order)
+def _comparison(request: DistrictsRequest, inputs: Inputs, design: Design) -> Section:
+    names = sorted(set(inputs.numbering.today) - {""}, key=natural_order)
     slots = {name: slot for slot, name in enumerate(names)}
-    today = audit(design.problem, np.array([slots.get(name, -1) for name in study.numbering.today]))
+    today = audit(
+        design.problem, np.array([slots.get(name, -1) for name in inputs.numbering.today])
+    )
     labels = (
         "Districts",
         "Largest workload",
         "Smallest workload",
         "Furthest from the mean (%)",
-        f"Largest box height + width ({study.units.ground.unit})",
+        f"Largest box height + width ({inputs.units.ground.unit})",
         "Cut edges",
         "Districts in more than one piece",
     )
     moved = int(design.problem.moved(design.plan).sum())
     share = percent(design.moved_share, 100)
     text = f"{count(moved, 'unit')} and {share} of the workload change district."
-    if study.request.max_moved is not None:
-        text += f" At most {study.request.max_moved:g} % may."
+    if request.max_moved is not None:
+        text += f" At most {request.max_moved:g} % may."
     rows = list(zip(labels, _summary(today), _summary(design.found)))
     return Section("Today and proposed", text, headings=("", "Today", "Proposed"), rows=rows)
 

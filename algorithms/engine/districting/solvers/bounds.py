@@ -7,6 +7,7 @@ import math
 import numpy as np
 import shapely
 
+from ....requests.sites import SiteMethod
 from ...core.arrays import Floats, Ints, offsets, sums
 from ...core.effort import Effort
 from ..problem import BALANCE, BOX, CUT_EDGES, Problem
@@ -125,4 +126,4 @@ def _distance_bound(problem: Problem, effort: Effort) -> float:
     space = ground.in_space(problem.centres)
     costs = StraightCosts(ground, space[busy], space)
     relaxed = siting.Problem.of(costs, problem.loads[busy], problem.count)
-    return max(solve_median(Shortlists(relaxed), siting.AUTOMATIC, effort).bound or 0.0, 0.0)
+    return max(solve_median(Shortlists(relaxed), SiteMethod.AUTOMATIC, effort).bound or 0.0, 0.0)
