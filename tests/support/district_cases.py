@@ -2,10 +2,13 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from allocus.algorithms.engine.districting.problem import Problem
+from allocus.algorithms.engine.districting.problem import Band, Measure, Problem
+
+COMPACTNESS_MEASURES = (Measure.BOX, Measure.CUT_EDGES, Measure.DISTANCE)
 
 
 def random_map(seed, size=8, count=3):
@@ -30,8 +33,38 @@ def random_map(seed, size=8, count=3):
         - 3
     )
     free = np.full(size, -1)
-    borders, centres = random.uniform(0.5, 1.5, len(edges)), (boxes[:, :2] + boxes[:, 2:]) / 2
-    return Problem(edges, borders, boxes, centres, loads, np.zeros(size), free, free, count)
+    return Problem(
+        edges=edges,
+        borders=random.uniform(0.5, 1.5, len(edges)),
+        boxes=boxes,
+        centres=(boxes[:, :2] + boxes[:, 2:]) / 2,
+        loads=loads,
+        second_loads=np.zeros(size),
+        locks=free,
+        homes=free,
+        count=count,
+    )
+
+
+def with_limits(seed):
+    """By turns a second band, locks, and a cap on moving, all within a band."""
+    problem, random = random_map(seed, 7), np.random.default_rng(seed)
+    changes = {"measure": COMPACTNESS_MEASURES[seed % 3], "band": Band.around(problem.mean, 45)}
+    if seed % 4 == 1:
+        second_loads = random.uniform(1, 5, problem.size)
+        changes |= {
+            "second_loads": second_loads,
+            "second_band": Band.around(second_loads.sum() / 3, 35),
+        }
+    if seed % 4 == 2:
+        changes["locks"] = random.permutation([-1, -1, -1, -1, 2, 2, 0])
+    if seed % 4 == 3:
+        homes = np.sort(random.integers(0, 4, problem.size))
+        changes |= {"homes": homes, "most_moved": 0.35 * problem.loads.sum()}
+    if seed % 7 == 6:
+        kept = (problem.edges < 2).sum(axis=1) != 1
+        changes |= {"edges": problem.edges[kept], "borders": problem.borders[kept]}
+    return replace(problem, **changes)
 
 
 def connected_plans(problem):
@@ -68,7 +101,7 @@ def keeps_limits(problem, groups):
     moved = sum(problem.loads[unit] for unit, at in placed if problem.homes[unit] not in (-1, at))
     return (
         within(problem.loads, problem.band)
-        and within(problem.seconds, problem.second_band)
+        and within(problem.second_loads, problem.second_band)
         and all(problem.locks[unit] in (-1, at) for unit, at in placed)
         and moved <= problem.most_moved + 1e-9
     )
@@ -83,12 +116,18 @@ def measured(problem, groups):
         xy = problem.centres
         return sum(problem.loads[unit] * math.dist(xy[unit], xy[centre]) for unit in group)
 
-    return (
-        lambda: max(map(box, groups)),
-        lambda: sum(not any({a, b} <= group for group in groups) for a, b in problem.edges),
-        lambda: sum(min(spread(group, centre) for centre in group) for group in groups),
-        lambda: max(sum(problem.loads[unit] for unit in group) for group in groups),
-    )[problem.measure]()
+    return {
+        Measure.BOX: lambda: max(map(box, groups)),
+        Measure.CUT_EDGES: lambda: sum(
+            not any({a, b} <= group for group in groups) for a, b in problem.edges
+        ),
+        Measure.DISTANCE: lambda: sum(
+            min(spread(group, centre) for centre in group) for group in groups
+        ),
+        Measure.BALANCE: lambda: max(
+            sum(problem.loads[unit] for unit in group) for group in groups
+        ),
+    }[problem.measure]()
 
 
 def optimum(problem):

@@ -1,92 +1,128 @@
-"""Solving one stage by either method, and the two stages in turn."""
+"""The two stages of Atasagun and others, and the choice of method for each.
+
+The first stage minimises the largest workload. The second minimises a measure of compactness,
+among the plans whose largest workload is within a slack of the first's.
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
 
+from ...requests.districting import DistrictMethod
 from ..core.arrays import Ints
 from ..core.effort import Effort
 from ..core.grade import OPTIMAL_GAP
-from ..core.run import Run
-from .problem import BALANCE, Band, Problem
+from ..core.run import Deadline, Run
+from .problem import Band, Measure, Problem, Stage
 from .solvers.bounds import quick_bound, rounded_up
-from .solvers.coarsening import coarsened, is_worth_coarsening
+from .solvers.coarsening import coarsened, is_large
 from .solvers.search import Search
-
-AUTOMATIC, FLOW_PROGRAM = range(2)
-# Rounds without progress before the exact step, and before the tidying ends.
-_PATIENCE = 6
-# What the tidying may take of the time limit.
-_TIDYING = 0.15
 
 
 @dataclass(frozen=True)
-class Stage:
-    """`plan` is the best found, which may break limits. An infinite bound: none keeps them."""
+class SolveParams:
+    """How the time is divided. Each share is of the time that is left when its step begins."""
 
-    problem: Problem
-    plan: Ints | None
-    bound: float
+    balance_share: float = 0.25
+    # For a second try, if the first stage has found no feasible plan.
+    balance_retry_share: float = 0.7
+    bound_share: float = 0.1
+    coarse_share: float = 0.4
+    refining_share: float = 0.6
+    search_share: float = 0.5
+    proof_share: float = 0.5
+    tie_break_share: float = 0.15
+    # The rounds without progress after which a search ends.
+    patience: int = 6
+    coarse_patience: int = 24
+    nearest_miss_patience: int = 4
+    nearest_miss_seconds: float = 2.0
 
-    @property
-    def is_feasible(self) -> bool:
-        return self.plan is not None and self.problem.rank(self.plan).is_feasible
+
+_PARAMS = SolveParams()
 
 
-def solve_stages(problem: Problem, slack: float | None, method: int, effort: Effort) -> list[Stage]:
-    """Balance and then compactness or, with no `slack`, compactness within the problem's band.
+def solve_stages(
+    problem: Problem, slack: float | None, method: DistrictMethod, effort: Effort
+) -> list[Stage]:
+    """Solve for balance, and then for compactness within `slack` percent of that balance.
 
-    The list ends early at a stage that has no feasible plan.
+    With no slack there is one stage, for compactness within the problem's own band. The list ends
+    early at a stage that has no feasible plan.
     """
     if slack is None:
-        return [_solve(problem, method, effort, None)]
-    # The second stage's limit rests on this result, so it is held to a fine gap whatever was asked.
-    closely = replace(effort.share(0.25), gap=min(effort.gap, OPTIMAL_GAP / 100))
-    balance = replace(problem, measure=BALANCE)
-    first = _solve(balance, method, closely, None)
-    if not first.is_feasible and first.bound < math.inf:
-        first = _solve(balance, method, replace(closely, deadline=effort.deadline.share(0.7)), None)
+        return [_solve_stage(problem, method, effort)]
+    first = _solve_balance(problem, method, effort)
     if first.plan is None or not first.is_feasible:
         return [first]
-    band = Band(0.0, (1 + slack / 100) * balance.value(first.plan))
-    return [first, _solve(replace(problem, band=band), method, effort, first.plan)]
+    band = Band(0.0, (1 + slack / 100) * first.problem.value(first.plan))
+    return [first, _solve_stage(replace(problem, band=band), method, effort, start=first.plan)]
 
 
-def _solve(problem: Problem, method: int, effort: Effort, start: Ints | None) -> Stage:
-    search = Search(problem, effort.seed, quick_bound(problem, effort.share(0.1)))
+def nearest_miss(problem: Problem, effort: Effort) -> Stage:
+    """Search briefly for the plan that comes nearest to limits that cannot be kept."""
+    search = Search(replace(problem, measure=Measure.CUT_EDGES), effort.seed, 0.0)
+    deadline = Deadline.after(min(_PARAMS.nearest_miss_seconds, effort.deadline.left))
+    search.improve(replace(effort, deadline=deadline), _PARAMS.nearest_miss_patience)
+    return Stage(problem, search.plan, 0.0)
+
+
+def _solve_balance(problem: Problem, method: DistrictMethod, effort: Effort) -> Stage:
+    problem = replace(problem, measure=Measure.BALANCE)
+    # The second stage's limit rests on this result, so it is held to a fine gap whatever was asked.
+    effort = replace(effort, gap=min(effort.gap, OPTIMAL_GAP / 100))
+    stage = _solve_stage(problem, method, effort.share(_PARAMS.balance_share))
+    if not stage.is_feasible and stage.bound < math.inf:
+        stage = _solve_stage(problem, method, effort.share(_PARAMS.balance_retry_share))
+    return stage
+
+
+def _solve_stage(
+    problem: Problem, method: DistrictMethod, effort: Effort, start: Ints | None = None
+) -> Stage:
+    search = Search(problem, effort.seed, quick_bound(problem, effort.share(_PARAMS.bound_share)))
     if start is not None:
         search.offer(start)
-    if method == FLOW_PROGRAM:
-        _by_flow_program(search, effort)
+    if method is DistrictMethod.FLOW_PROGRAM:
+        _run_flow_program(search, effort)
+    elif problem.measure is Measure.BALANCE:
+        _search_and_prove(search, effort)
     else:
-        _automatically(search, effort if problem.measure == BALANCE else effort.share(1 - _TIDYING))
-    if search.rank.is_feasible and problem.measure != BALANCE and method == AUTOMATIC:
-        search.polish(effort, _PATIENCE)
+        _search_and_prove(search, effort.share(1 - _PARAMS.tie_break_share))
+        if search.rank.is_feasible:
+            search.break_ties(effort, _PARAMS.patience)
     return Stage(problem, search.plan, search.bound)
 
 
-def _automatically(search: Search, effort: Effort) -> None:
-    if search.problem.measure != BALANCE and is_worth_coarsening(search.problem):
-        coarse, cluster = coarsened(search.problem, effort.seed)
-        sketch = Search(coarse, effort.seed, 0.0)
-        sketch.improve(replace(effort.share(0.4), run=Run()), 4 * _PATIENCE)
-        if sketch.plan is not None:
-            search.refine(sketch.plan[cluster], effort.share(0.6))
-    search.improve(effort.share(0.5), _PATIENCE)
+def _search_and_prove(search: Search, effort: Effort) -> None:
+    """Run the automatic method: anneal, try to prove the result, and anneal on if that fails."""
+    if search.problem.measure is not Measure.BALANCE and is_large(search.problem):
+        _start_from_clusters(search, effort)
+    search.improve(effort.share(_PARAMS.search_share), _PARAMS.patience)
     if search.is_settled(effort.gap) or effort.deadline.passed:
         return
     # Loading PuLP and HiGHS is wasted on the many runs that the search settles.
-    from .solvers.proof import LEAST_STEP, is_within_reach, prove
+    from .solvers.proof import is_within_reach, provable_gap, prove
 
     if is_within_reach(search.problem):
-        prove(search, effort.share(0.5))
-    if not search.is_settled(max(effort.gap, LEAST_STEP)):
+        prove(search, effort.share(_PARAMS.proof_share))
+    if not search.is_settled(provable_gap(effort)):
         search.improve(effort)
 
 
-def _by_flow_program(search: Search, effort: Effort) -> None:
-    from .solvers.flow_program import solve_flow_program
+def _start_from_clusters(search: Search, effort: Effort) -> None:
+    coarse_problem, cluster_of = coarsened(search.problem, effort.seed)
+    coarse = Search(coarse_problem, effort.seed, 0.0)
+    # The values of coarse plans would mislead in the log.
+    silently = replace(effort.share(_PARAMS.coarse_share), run=Run())
+    coarse.improve(silently, _PARAMS.coarse_patience)
+    if coarse.plan is not None:
+        search.refine(coarse.plan[cluster_of], effort.share(_PARAMS.refining_share))
+
+
+def _run_flow_program(search: Search, effort: Effort) -> None:
+    from .solvers.flow_program import solve_flow_program  # PuLP is slow to import
 
     plan, bound = solve_flow_program(search.problem, effort)
     if plan is not None:

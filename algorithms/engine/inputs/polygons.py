@@ -15,7 +15,10 @@ from ..core.run import Run
 from ..core.words import count, number
 
 # The usual tolerance: this share of a typical unit's width, and at most so many kilometres.
-_USUAL_SHARE, _USUAL_MOST_KM = 0.005, 0.005
+_USUAL_SHARE = 0.005
+_USUAL_MOST_KM = 0.005
+# How many points are measured to say how far away a layer lies.
+_POINTS_SAMPLED = 100
 
 
 @dataclass(frozen=True)
@@ -32,21 +35,28 @@ class Units:
         return len(self.rows)
 
     def names(self, units: Ints) -> str:
+        """Name some units for a message."""
         return self.table.features(self.rows[units])
 
     def flatten(self, shapes: np.ndarray) -> np.ndarray:
+        """Lay other shapes on the units' flat map."""
         return np.asarray(shapely.transform(shapes, self.ground.flatten))
 
+    def typical_width(self) -> float:
+        """Give the side of a square with the units' median area, in the ground's unit."""
+        return float(np.sqrt(np.median(shapely.area(self.flat))))
+
     def usual_tolerance(self) -> float:
-        """How wide a sliver between units may be, in the ground's unit."""
-        width = float(np.sqrt(np.median(shapely.area(self.flat))))
-        return min(_USUAL_SHARE * width, np.inf if self.ground.planar else _USUAL_MOST_KM)
+        """Give how wide a sliver between units may be, in the ground's unit."""
+        most = np.inf if self.ground.planar else _USUAL_MOST_KM
+        return min(_USUAL_SHARE * self.typical_width(), most)
 
     def holding(self, points: Table, tolerance: float) -> Ints:
-        """The unit that each point lies in, or -1. One on a border or in a sliver has one too."""
+        """Find the unit that each point lies in, or within `tolerance` ground units of, or -1."""
         placed, spots = self._spots(points)
         unit = np.full(len(points), -1)
         holder, held = shapely.STRtree(spots).query(self.flat, "intersects")
+        # The last assignment stands, so a point on a border goes to the first of its units.
         unit[placed[held[::-1]]] = holder[::-1]
         missed = np.flatnonzero(unit[placed] < 0)
         tree = shapely.STRtree(self.flat)
@@ -55,8 +65,8 @@ class Units:
         return unit
 
     def far_from(self, points: Table, what: str) -> AllocusError:
-        """The error for a layer that has nothing inside the units."""
-        spots = self._spots(points)[1][:100]
+        """Make the error for a layer that has nothing inside the units."""
+        spots = self._spots(points)[1][:_POINTS_SAMPLED]
         if not len(spots):
             return AllocusError(f"Layer '{points.name}' has no geometry. Give it points.")
         gaps = shapely.STRtree(self.flat).query_nearest(spots, return_distance=True)[1]
@@ -67,18 +77,19 @@ class Units:
         )
 
     def _spots(self, points: Table) -> tuple[Ints, np.ndarray]:
+        """Give the rows that have a position, and their points on the flat map."""
         placed = np.flatnonzero(np.isfinite(points.positions).all(axis=1))
         return placed, np.asarray(shapely.points(self.ground.flatten(points.positions[placed])))
 
 
 def read_shapes(table: Table) -> np.ndarray:
-    """A layer's geometries in two dimensions, None where there is none."""
+    """Read a layer's geometries in two dimensions, with None where there is none."""
     shapes = shapely.from_wkb([shape or None for shape in table.shapes or []], on_invalid="fix")
     return np.asarray(shapely.force_2d(shapes))
 
 
 def read_units(run: Run, table: Table, others: list[Table]) -> Units:
-    """Every feature that has an area. `others` are the layers that will be laid over them."""
+    """Read every feature that has an area. `others` are the layers to be laid over them."""
     shapes = read_shapes(table)
     corners = _corners(shapes)
     placed = [(other, other.points) for other in others if other.points is not None]
@@ -100,12 +111,18 @@ def read_units(run: Run, table: Table, others: list[Table]) -> Units:
     flat = shapely.transform(shapes[rows], ground.flatten)
     bent = ~shapely.is_valid(flat)
     flat[bent] = repaired(flat[bent])
-    return Units(table, rows, ground, shapes[rows], flat)
+    return Units(table=table, rows=rows, ground=ground, drawn=shapes[rows], flat=flat)
 
 
 def repaired(shapes: np.ndarray) -> np.ndarray:
-    """Valid polygons, without the lines and points that repairing can leave."""
+    """Make polygons valid, without the lines and points that repairing can leave."""
     return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+
+
+def lines_between(shapes: np.ndarray, pairs: Ints) -> np.ndarray:
+    """Draw a straight line for each pair of polygons, from inside one to inside the other."""
+    inside = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    return np.asarray(shapely.linestrings(inside[pairs].reshape(-1, 2, 2)))
 
 
 def _corners(shapes: np.ndarray) -> FloatGrid:

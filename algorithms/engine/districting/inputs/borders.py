@@ -1,4 +1,8 @@
-"""Which units share a border, and how long it is. A corner is no border."""
+"""Which units share a border, and how long it is. A corner is no border.
+
+Segments are first matched vertex for vertex, which is quick. What that leaves of a unit's outline
+is its shore, and shores are then matched within a tolerance.
+"""
 
 from __future__ import annotations
 
@@ -14,49 +18,60 @@ from ...inputs.polygons import Units
 
 # Vertices are matched on a grid this many times finer than a typical unit.
 _FINENESS = 1e7
+# The least tolerance, in unit widths: reprojection moves a vertex off the side that it lay on.
+_LEAST_TOLERANCE = 1e-5
+# A border is longer than this many tolerances. Corners that overlap by one each way share two.
+_LEAST_BORDER = 2.5
 
 
 @dataclass(frozen=True)
 class Borders:
-    """`is_loose` marks the pairs that were matched within `tolerance`, and not vertex for vertex.
-
-    `on_shore` marks the units with a stretch of outline that no other unit shares exactly.
-    """
+    """The pairs of units that share a border. Lengths are in the ground's unit."""
 
     pairs: Ints
     lengths: Floats
+    # The pairs that were matched within `tolerance`, and not vertex for vertex.
     is_loose: Flags
+    # The units with a stretch of outline that no other unit shares exactly.
     on_shore: Flags
     tolerance: float
 
 
 def find_borders(units: Units, asked: float | None) -> Borders:
-    """`asked` is a tolerance in metres, or None for one that suits the units' size."""
-    width = float(np.sqrt(np.median(shapely.area(units.flat))))
+    """Find the borders, within `asked` metres or else a tolerance that suits the units' size."""
+    width = units.typical_width()
     tolerance = units.usual_tolerance()
     if asked is not None:
-        # Reprojection moves a vertex off the side that it lay on by a hair.
-        tolerance = max(asked / units.ground.small_units, 1e-5 * width)
+        tolerance = max(asked / units.ground.small_units, _LEAST_TOLERANCE * width)
     exact, shores = _match_segments(units.flat, width / _FINENESS)
     loose = _match_shores(units.flat, shores, tolerance)
     both = (exact + loose).tocoo()
     pairs = np.column_stack([both.row, both.col]).astype(np.int64)
     is_loose = loose[both.row, both.col] > 0 if len(pairs) else np.zeros(0, dtype=bool)
-    return Borders(pairs, both.data, is_loose, ~shapely.is_missing(shores), tolerance)
+    return Borders(
+        pairs=pairs,
+        lengths=both.data,
+        is_loose=is_loose,
+        on_shore=~shapely.is_missing(shores),
+        tolerance=tolerance,
+    )
 
 
 def _match_segments(shapes: np.ndarray, grid: float) -> tuple[csr_array, np.ndarray]:
-    """The length that each pair shares vertex for vertex, and what is left of each outline."""
+    """Measure what each pair shares vertex for vertex, and give each unit's shore, or None."""
     parts, part_owner = shapely.get_parts(shapes, return_index=True)
     rings, ring_part = shapely.get_rings(parts, return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     vertex = label_rows(*np.round(xy / grid).T)
+    # Each segment runs from a point in `first` to the next point.
     first = np.flatnonzero((ring[:-1] == ring[1:]) & (vertex[:-1] != vertex[1:]))
     ends = np.sort([vertex[first], vertex[first + 1]], axis=0)
-    segment, owner = label_rows(*ends), part_owner[ring_part[ring[first]]]
+    segment = label_rows(*ends)
+    owner = part_owner[ring_part[ring[first]]]
     lengths = np.hypot(*(xy[first + 1] - xy[first]).T)
     size = (int(segment.max()) + 1, len(shapes))
-    has, weighted = (csr_array((each, (segment, owner)), size) for each in (lengths > 0, lengths))
+    has = csr_array((lengths > 0, (segment, owner)), size)
+    weighted = csr_array((lengths, (segment, owner)), size)
     alone = np.flatnonzero(np.bincount(segment)[segment] == 1)
     shores = np.full(len(shapes), None, dtype=object)
     if len(alone):
@@ -70,7 +85,7 @@ def _match_segments(shapes: np.ndarray, grid: float) -> tuple[csr_array, np.ndar
 
 
 def _match_shores(shapes: np.ndarray, shores: np.ndarray, tolerance: float) -> csr_array:
-    """The length along which two outlines run within the tolerance, or overlap.
+    """Measure the length along which two outlines run within the tolerance, or overlap.
 
     What lies near a mere corner doubles when the tolerance does, so twice the one length less the
     other leaves only true border.
@@ -90,7 +105,6 @@ def _match_shores(shapes: np.ndarray, shores: np.ndarray, tolerance: float) -> c
     lengths[order] = np.concatenate(
         list(on_all_cores(measure, np.array_split(order, core_count())))
     )
-    # Corners that overlap by the tolerance each way share twice its length.
-    lengths[lengths <= 2.5 * tolerance] = 0
+    lengths[lengths <= _LEAST_BORDER * tolerance] = 0
     one_way = csr_array((lengths, (own, other)), shape=(len(shapes), len(shapes)))
     return csr_array(triu(one_way.maximum(one_way.T), 1))

@@ -10,68 +10,76 @@ import shapely
 
 from ....errors import AllocusError
 from ....requests.districting import DistrictsRequest
+from ...core.arrays import Floats
 from ...core.run import Run
-from ...core.words import count as counted
+from ...core.words import count
 from ...inputs.polygons import Units, read_units
-from ..problem import Band, Problem
-from . import workload
+from ..problem import Band, Measure, Problem
 from .borders import Borders, find_borders
 from .links import Links, link_units
 from .numbering import Numbering, read_numbering
+from .workload import Workload, read_amounts, read_workload
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """The problem, and what the outputs must know of where it came from."""
+
     units: Units
     borders: Borders
     links: Links
-    workload: workload.Workload
+    workload: Workload
     numbering: Numbering
     problem: Problem
 
 
 def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
-    """Read the units, their neighbours, workloads and limits."""
+    """Read the units, with their neighbours, workloads and limits."""
     run.phase("Finding neighbours", 10, 25)
     others = [table for table in (request.points, request.connectors, request.barriers) if table]
     units = read_units(run, request.input, others)
     if request.district_count > len(units):
         raise AllocusError(
-            f"{request.district_count:,} districts were asked for, but layer "
-            f"'{units.table.name}' has only "
-            f"{counted(len(units), 'unit')} with an area. Ask for fewer, or use smaller units."
+            f"{request.district_count:,} districts were asked for, but layer '{units.table.name}' "
+            f"has only {count(len(units), 'unit')} with an area. Ask for fewer, or use smaller "
+            "units."
         )
     borders = find_borders(units, request.border_tolerance)
-    links = link_units(run, units, borders, request)
-    if request.points:
-        work = workload.from_points(
-            run, units, request.points, request.point_field, borders.tolerance
-        )
-    else:
-        work = workload.from_field(run, units, request.workload_field)
-    seconds, second_band, band = np.zeros(len(units)), Band(), Band()
+    links = link_units(run, request, units, borders)
+    workload = read_workload(run, request, units, borders.tolerance)
+    second_loads = np.zeros(len(units))
+    second_band = Band()
     if request.second_field:
-        seconds = workload.from_field(run, units, request.second_field).loads
-        second_band = Band.around(seconds.sum() / request.district_count, request.second_deviation)
-    if request.max_deviation is not None:
-        band = Band.around(work.loads.sum() / request.district_count, request.max_deviation)
-    fields, cap = (request.current_field, request.lock_field), request.max_moved
-    numbering = read_numbering(
-        run, units, fields, work.loads, request.district_count, capped=cap is not None
-    )
+        second_loads = read_amounts(run, units, request.second_field)
+        second_band = _band(second_loads, request.district_count, request.second_deviation)
+    numbering = read_numbering(run, request, units, workload.loads)
+    most_moved = math.inf
+    if request.max_moved is not None:
+        most_moved = workload.loads.sum() * request.max_moved / 100
     problem = Problem(
-        links.pairs,
-        links.lengths,
-        shapely.bounds(units.flat),
-        shapely.get_coordinates(shapely.centroid(units.flat)),
-        work.loads,
-        seconds,
-        numbering.locks,
-        numbering.homes,
-        request.district_count,
-        request.compactness,
-        band,
-        second_band,
-        math.inf if cap is None else work.loads.sum() * cap / 100,
+        edges=links.pairs,
+        borders=links.lengths,
+        boxes=shapely.bounds(units.flat),
+        centres=shapely.get_coordinates(shapely.centroid(units.flat)),
+        loads=workload.loads,
+        second_loads=second_loads,
+        locks=numbering.locks,
+        homes=numbering.homes,
+        count=request.district_count,
+        measure=Measure[request.compactness.name],
+        band=_band(workload.loads, request.district_count, request.max_deviation),
+        second_band=second_band,
+        most_moved=most_moved,
     )
-    return Inputs(units, borders, links, work, numbering, problem)
+    return Inputs(
+        units=units,
+        borders=borders,
+        links=links,
+        workload=workload,
+        numbering=numbering,
+        problem=problem,
+    )
+
+
+def _band(amounts: Floats, district_count: int, percent: float | None) -> Band:
+    return Band() if percent is None else Band.around(amounts.sum() / district_count, percent)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 import shapely
@@ -15,50 +16,57 @@ from ....tables import Table
 from ...core.arrays import Flags, Floats, Ints, label_rows, least_of_each
 from ...core.run import Run
 from ...core.words import count, number
-from ...inputs.polygons import Units, read_shapes, repaired
+from ...inputs.polygons import Units, lines_between, read_shapes, repaired
 from ...network.lines import read_lines
 from .borders import Borders
 
-BORDER, ISLAND, GIVEN = "border", "island", "given"
+
+class LinkKind(Enum):
+    """Why two units are neighbours. The values are those of the links output."""
+
+    BORDER = "border"
+    GIVEN = "given"
+    ISLAND = "island"
 
 
 @dataclass(frozen=True)
 class Links:
-    """Each pair once. A link that is no border has no length."""
+    """Each pair of neighbours once, with its `LinkKind`'s value. Only a border has a length."""
 
     pairs: Ints
     lengths: Floats
     kinds: np.ndarray
 
 
-def link_units(run: Run, units: Units, borders: Borders, request: DistrictsRequest) -> Links:
-    """Link the units that are neighbours."""
+def link_units(run: Run, request: DistrictsRequest, units: Units, borders: Borders) -> Links:
+    """Link the units that share an open border or a connector, and islands to the nearest land."""
     _describe(run, units, borders)
-    nothing = np.zeros((0, 2), dtype=np.int64)
-    connectors, barriers = request.connectors, request.barriers
-    given = nothing if connectors is None else _connected(run, units, connectors)
-    # Islands are found before the barriers cut, or every barrier would be bridged again.
-    ferries = (
-        _ferries(units, borders, np.vstack([borders.pairs, given]))
-        if request.link_islands
-        else nothing
-    )
-    if len(ferries):
-        longest = shapely.distance(*units.flat[ferries.T]).max()
+    given = islands = np.zeros((0, 2), dtype=np.int64)
+    if request.connectors is not None:
+        given = _read_connectors(run, units, request.connectors)
+    if request.link_islands:
+        # Islands are found before the barriers cut, or every barrier would be bridged again.
+        islands = _island_links(units, borders, np.vstack([borders.pairs, given]))
+    if len(islands):
+        longest = shapely.distance(*units.flat[islands.T]).max()
         run.warn(
-            f"Layer '{units.table.name}' is in {len(ferries) + 1:,} separate pieces. Each was "
+            f"Layer '{units.table.name}' is in {len(islands) + 1:,} separate pieces. Each was "
             f"linked to the nearest land, over at most {number(longest)} {units.ground.unit} "
-            f"({units.names(np.unique(ferries))}). The links output shows where."
+            f"({units.names(np.unique(islands))}). The links output shows where."
         )
     is_open = np.ones(len(borders.pairs), dtype=bool)
-    if barriers is not None:
-        is_open = ~_blocked(units, borders, read_shapes(barriers))
+    if request.barriers is not None:
+        is_open = ~_blocked(units, borders, read_shapes(request.barriers))
         tell = run.warn if is_open.all() else run.note
-        tell(f"Layer '{barriers.name}' closes {count(int((~is_open).sum()), 'border')}.")
-    groups = {BORDER: borders.pairs[is_open], GIVEN: given, ISLAND: ferries}
+        tell(f"Layer '{request.barriers.name}' closes {count(int((~is_open).sum()), 'border')}.")
+    groups = {
+        LinkKind.BORDER: borders.pairs[is_open],
+        LinkKind.GIVEN: given,
+        LinkKind.ISLAND: islands,
+    }
     pairs = np.sort(np.vstack(list(groups.values())), axis=1)
-    kinds = np.repeat(list(groups), [len(group) for group in groups.values()])
-    lengths = np.append(borders.lengths[is_open], np.zeros(len(given) + len(ferries)))
+    kinds = np.repeat([kind.value for kind in groups], [len(group) for group in groups.values()])
+    lengths = np.append(borders.lengths[is_open], np.zeros(len(given) + len(islands)))
     distinct = np.unique(label_rows(*pairs.T), return_index=True)[1]
     return Links(pairs[distinct], lengths[distinct], kinds[distinct])
 
@@ -74,8 +82,8 @@ def _describe(run: Run, units: Units, borders: Borders) -> None:
     run.note(text)
 
 
-def _connected(run: Run, units: Units, table: Table) -> Ints:
-    """The units at the two ends of each line. An end may stop a little short, in the water."""
+def _read_connectors(run: Run, units: Units, table: Table) -> Ints:
+    """Find the units at the ends of each line. An end may stop short by the line's own span."""
     lines = read_lines(run, table)
     ends = units.flatten(shapely.points(lines.xy[np.append(lines.first, lines.last)]))
     (found, nearest), gaps = shapely.STRtree(units.flat).query_nearest(
@@ -95,11 +103,13 @@ def _connected(run: Run, units: Units, table: Table) -> Ints:
     return pairs[~useless]
 
 
-def _ferries(units: Units, borders: Borders, pairs: Ints) -> Ints:
-    """The shortest links that join all pieces, by Boruvka's method."""
+def _island_links(units: Units, borders: Borders, pairs: Ints) -> Ints:
+    """Find the shortest links that join all pieces, by Boruvka's minimum spanning tree method."""
     graph = csr_array((np.ones(len(pairs)), pairs.T), shape=(len(units), len(units)))
     size, pieces = connected_components(graph, directed=False)
-    joined, ferries = DisjointSet(range(size)), []
+    joined = DisjointSet(range(size))
+    links = []
+    # Only units on a shore can be nearest to another piece, unless their piece has no shore.
     shore = np.flatnonzero(borders.on_shore | ~np.isin(pieces, pieces[borders.on_shore]))
     while joined.n_subsets > 1:
         roots = np.array([joined[piece] for piece in range(size)])
@@ -109,13 +119,17 @@ def _ferries(units: Units, borders: Borders, pairs: Ints) -> Ints:
         for slot in best[np.argsort(gaps[best], kind="stable")]:
             link = shore[slot], shore[nearest[slot]]
             if joined.merge(*pieces[list(link)].tolist()):
-                ferries.append(link)
-    return np.array(ferries, dtype=np.int64).reshape(-1, 2)
+                links.append(link)
+    return np.array(links, dtype=np.int64).reshape(-1, 2)
 
 
 def _nearest_of_another(shapes: np.ndarray, group: Ints) -> tuple[Ints, Floats]:
-    """Any two groups differ in some bit of their numbers, so a search for each bit finds all."""
-    nearest, gaps = np.zeros(len(shapes), dtype=np.int64), np.full(len(shapes), np.inf)
+    """Find each shape's nearest in another group, and the distance to it.
+
+    Any two groups differ in some bit of their numbers, so a search for each bit finds all.
+    """
+    nearest = np.zeros(len(shapes), dtype=np.int64)
+    gaps = np.full(len(shapes), np.inf)
     for bit in range(int(group.max()).bit_length()):
         sides = [np.flatnonzero(group >> bit & 1 == side) for side in (0, 1)]
         for asking, others in (sides, sides[::-1]):
@@ -129,7 +143,7 @@ def _nearest_of_another(shapes: np.ndarray, group: Ints) -> tuple[Ints, Floats]:
 
 
 def _blocked(units: Units, borders: Borders, barriers: np.ndarray) -> Flags:
-    """The borders between units that lie on opposite sides of a line, or of an area of water."""
+    """Mark the borders between units on opposite sides of a line, or of an area of water."""
     parts = shapely.get_parts(units.flatten(barriers))
     dimensions = shapely.get_dimensions(parts)
     water = shapely.union_all(repaired(parts[dimensions == 2]))
@@ -144,11 +158,9 @@ def _blocked(units: Units, borders: Borders, barriers: np.ndarray) -> Flags:
     land[wet[owner[largest]]] = banks[largest]
     near = np.isin(borders.pairs, wet).any(axis=1)
     is_blocked[near] = ~shapely.dwithin(*land[borders.pairs[near].T], borders.tolerance)
-    hearts = shapely.get_coordinates(shapely.point_on_surface(land))
-    ways = shapely.linestrings(hearts[borders.pairs].reshape(-1, 2, 2))
+    ways = lines_between(land, borders.pairs)
     way, line = shapely.STRtree(lines).query(ways, "intersects")
+    crossings = shapely.get_num_geometries(shapely.intersection(ways[way], lines[line]))
     # A way that crosses a meander twice ends on the side where it began.
-    is_blocked[
-        way[shapely.get_num_geometries(shapely.intersection(ways[way], lines[line])) % 2 == 1]
-    ] = True
+    is_blocked[way[crossings % 2 == 1]] = True
     return is_blocked

@@ -7,16 +7,17 @@ import math
 import numpy as np
 
 from ....errors import AllocusError
+from ....requests.districting import DistrictsRequest
 from ...core.arrays import Floats, Ints, sums
 from ...core.words import count, number
 from ...inputs.polygons import Units
-from ..problem import Band, Problem
-from ..solve import Stage
+from ..problem import ROUNDING, Band, Problem, Stage
 
 
 def check_pieces(problem: Problem, units: Units) -> None:
-    """Each separate piece of the map needs a district of its own, and a lock cannot span two."""
-    pieces, name = problem.pieces, units.table.name
+    """Raise AllocusError if the map has more pieces than districts, or a lock spans two pieces."""
+    pieces = problem.pieces
+    name = units.table.name
     size = int(pieces.max()) + 1
     remedy = "Draw connectors across the gaps or barriers"
     if size > problem.count:
@@ -36,42 +37,43 @@ def check_pieces(problem: Problem, units: Units) -> None:
             )
 
 
-def plain_obstacle(problem: Problem, units: Units, second_field: str) -> str:
-    """A reason that shows without any search, or ''."""
-    reason = _against_band(problem, units, problem.loads, problem.band, "workload")
-    what = f"'{second_field}'"
-    reason = reason or _against_band(problem, units, problem.seconds, problem.second_band, what)
-    known = problem.homes >= 0
-    today = sums(problem.homes[known], problem.loads[known], problem.count + 1)
-    must_move = today[-1] + np.maximum(today[:-1] - problem.band.upper, 0).sum()
-    if not reason and must_move > problem.most_moved * (1 + 1e-9):
-        share = 100 * must_move / problem.loads.sum()
-        reason = f"At least {_rounded_up(share)} % of the workload has to change district."
-    return reason
+def evident_obstacle(request: DistrictsRequest, problem: Problem, units: Units) -> str:
+    """Give a reason why no plan keeps the limits that shows without any search, or ''."""
+    second = f"'{request.second_field}'"
+    return (
+        _band_obstacle(problem, units, problem.loads, band=problem.band, what="workload")
+        or _band_obstacle(
+            problem, units, problem.second_loads, band=problem.second_band, what=second
+        )
+        or _moving_obstacle(problem)
+    )
 
 
-def no_plan(stage: Stage, reason: str, second_field: str) -> AllocusError:
-    """The error for a stage that ended with no feasible plan."""
-    problem, is_certain = stage.problem, bool(reason) or stage.bound == math.inf
+def no_plan_error(request: DistrictsRequest, stage: Stage, obstacle: str = "") -> AllocusError:
+    """Make the error for a stage that ended with no feasible plan, with what the user can try."""
+    is_certain = bool(obstacle) or stage.bound == math.inf
     opening = (
         "No plan can keep the limits." if is_certain else "No plan was found in the time limit."
     )
-    sentences, remedies = [opening, reason], []
-    if stage.plan is None:
-        if (problem.locks >= 0).any():
-            sentences.append("The locked units could not be joined without cutting each other off.")
-            remedies.append("clear some locks")
-    else:
-        sentences.append(_nearest_miss(problem, stage.plan, second_field, remedies))
+    finding = ""
+    remedies: list[str] = []
+    if stage.plan is not None:
+        finding, remedies = _describe_miss(request, stage.problem, stage.plan)
+    elif (stage.problem.locks >= 0).any():
+        finding = "The locked units could not be joined without cutting each other off."
+        remedies = ["clear some locks"]
     if not is_certain:
         remedies.append("allow the automatic method more time")
     remedies.append("change the number of districts")
-    return AllocusError(
-        " ".join(filter(None, [*sentences, f"To go on, {', or '.join(remedies)}."]))
-    )
+    advice = f"To go on, {', or '.join(remedies)}."
+    return AllocusError(" ".join(filter(None, [opening, obstacle, finding, advice])))
 
 
-def _nearest_miss(problem: Problem, plan: Ints, second_field: str, remedies: list[str]) -> str:
+def _describe_miss(
+    request: DistrictsRequest, problem: Problem, plan: Ints
+) -> tuple[str, list[str]]:
+    """Say how near a plan comes to the limits, and list the ways to ease them."""
+
     def deviation(amounts: Floats) -> str:
         totals = sums(plan, amounts, problem.count)
         return _rounded_up(100 * np.abs(totals / totals.mean() - 1).max())
@@ -79,36 +81,50 @@ def _nearest_miss(problem: Problem, plan: Ints, second_field: str, remedies: lis
     text = (
         f"The best balance found has every district within {deviation(problem.loads)} % of the mean"
     )
+    remedies = []
     if problem.band.upper < math.inf:
         remedies.append("widen the band (MAX_DEVIATION)")
-    if second_field:
-        text += f", and within {deviation(problem.seconds)} % for '{second_field}'"
+    if request.second_field:
+        text += f", and within {deviation(problem.second_loads)} % for '{request.second_field}'"
         remedies.append("widen the second band (SECOND_DEVIATION)")
     if problem.most_moved < math.inf:
-        share = 100 * problem.loads[problem.moved(plan)].sum() / problem.loads.sum()
-        text += f", and moves {_rounded_up(share)} % of the workload"
+        text += f", and moves {_rounded_up(problem.moved_percent(plan))} % of the workload"
         remedies.append("let more move (MAX_MOVED)")
-    return f"{text}."
+    return f"{text}.", remedies
 
 
-def _against_band(problem: Problem, units: Units, amounts: Floats, band: Band, what: str) -> str:
-    most, limit = band.upper * (1 + 1e-9), f"the {number(band.upper)} that a district may hold"
+def _moving_obstacle(problem: Problem) -> str:
+    """Say so if the dissolved and the overfull districts must shed more than may move."""
+    has_home = problem.homes >= 0
+    today = sums(problem.homes[has_home], problem.loads[has_home], problem.count + 1)
+    must_move = today[-1] + np.maximum(today[:-1] - problem.band.upper, 0).sum()
+    if must_move > problem.most_moved * (1 + ROUNDING):
+        share = 100 * must_move / problem.loads.sum()
+        return f"At least {_rounded_up(share)} % of the workload has to change district."
+    return ""
+
+
+def _band_obstacle(
+    problem: Problem, units: Units, amounts: Floats, *, band: Band, what: str
+) -> str:
+    """Name a unit, a locked district or a piece of the map that cannot fit the band, if any."""
+    most = band.upper * (1 + ROUNDING)
+    limit = f"the {number(band.upper)} that a district may hold"
     heaviest = int(amounts.argmax())
     if amounts[heaviest] > most:
         return (
             f"In layer '{units.table.name}', {units.table.feature(units.rows[heaviest])} is too "
             f"heavy: its {what} of {number(amounts[heaviest])} is more than {limit}."
         )
-    held = sums(problem.locks + 1, amounts, 2)[1:]
-    if held.max() > most:
+    locked = sums(problem.locks + 1, amounts, 2)[1:]
+    if locked.max() > most:
         return (
-            f"The units locked to district {held.argmax() + 1} have a {what} of "
-            f"{number(held.max())}, more than {limit}."
+            f"The units locked to district {locked.argmax() + 1} have a {what} of "
+            f"{number(locked.max())}, more than {limit}."
         )
     totals = sums(problem.pieces, amounts)
-    misfits = np.flatnonzero(
-        np.maximum(np.ceil(totals / most), 1) * band.lower > totals * (1 + 1e-9)
-    )
+    fewest_districts = np.maximum(np.ceil(totals / most), 1)
+    misfits = np.flatnonzero(fewest_districts * band.lower > totals * (1 + ROUNDING))
     if len(misfits):
         piece = misfits[totals[misfits].argmin()]
         return (
@@ -120,5 +136,5 @@ def _against_band(problem: Problem, units: Units, amounts: Floats, band: Band, w
 
 
 def _rounded_up(percent: float) -> str:
-    """So that the figure shown would be enough."""
-    return f"{math.ceil(percent * 100 - 1e-9) / 100:g}"
+    """Round up to two decimals, so that the figure shown would be enough."""
+    return f"{math.ceil(percent * 100 - ROUNDING) / 100:g}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....errors import AllocusError
+from ....requests.districting import DistrictsRequest
 from ....tables import Table
 from ...core.arrays import Floats, Ints, sums
 from ...core.run import Run
@@ -17,24 +18,40 @@ from ...inputs.polygons import Units
 
 @dataclass(frozen=True)
 class Workload:
-    """`outside` holds the rows of the point layer that count for no unit."""
+    """Each unit's workload, and its source in words.
+
+    If it comes from points, `outside` holds the rows of those that count for no unit.
+    """
 
     loads: Floats
     source: str
     outside: Ints | None = None
 
 
-def from_field(run: Run, units: Units, field: str) -> Workload:
-    loads = read_weights(run, units.table, field, "workload")[units.rows]
-    _require_some(loads, units.table, field)
-    return Workload(loads, f"the field '{field}'" if field else "one for each unit")
+def read_workload(run: Run, request: DistrictsRequest, units: Units, tolerance: float) -> Workload:
+    """Read each unit's workload. A point counts if it is within `tolerance`, in ground units."""
+    if request.points:
+        return _sum_points(
+            run, units, request.points, field=request.point_field, tolerance=tolerance
+        )
+    field = request.workload_field
+    source = f"the field '{field}'" if field else "one for each unit"
+    return Workload(read_amounts(run, units, field), source)
 
 
-def from_points(run: Run, units: Units, table: Table, field: str, tolerance: float) -> Workload:
+def read_amounts(run: Run, units: Units, field: str) -> Floats:
+    """Read a field to be balanced. With no field, each unit has 1."""
+    amounts = read_weights(run, units.table, field, "workload")[units.rows]
+    _require_some(amounts, units.table, field)
+    return amounts
+
+
+def _sum_points(run: Run, units: Units, table: Table, *, field: str, tolerance: float) -> Workload:
     weights = read_weights(run, table, field, "workload")
     _require_some(weights, table, field)
     unit = units.holding(table, tolerance)
-    outside, inside = np.flatnonzero(unit < 0), unit >= 0
+    inside = unit >= 0
+    outside = np.flatnonzero(~inside)
     if not weights[inside].any():
         raise units.far_from(table, "workload")
     if len(outside):

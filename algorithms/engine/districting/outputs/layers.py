@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,39 +10,60 @@ import shapely
 from ....requests.districting import DistrictsRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Ints
-from ...core.grade import Grade
 from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
-from ..check import Audit
+from ...inputs.polygons import lines_between
+from ..check import Design
 from ..inputs.layers import Inputs
-from ..inputs.links import BORDER
-from ..problem import Problem
-from .outlines import colours, dissolve, polsby_popper
+from ..inputs.links import LinkKind
+from .outlines import choose_colours, dissolve, polsby_popper
 
-
-@dataclass(frozen=True)
-class Design:
-    """A checked plan. `balance` grades the first stage, if there was one."""
-
-    problem: Problem
-    plan: Ints
-    found: Audit
-    grade: Grade
-    balance: Grade | None
-
-    @property
-    def moved_share(self) -> float:
-        loads = self.problem.loads
-        return float(100 * loads[self.problem.moved(self.plan)].sum() / loads.sum())
+# A district this many percent under the mean workload earns a warning, unless a band allowed it.
+_LIGHT_PERCENT = 50
 
 
 def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: Design) -> Outcome:
-    found, balance = design.found, design.balance
-    shades = colours(np.vstack([inputs.borders.pairs, inputs.links.pairs]), design.plan)
+    """Make the layers, the numbers and the report, and tell the log the answer."""
+    tables = _make_tables(run, request, inputs, design)
+    found = design.audit
+    balance = design.balance
+    if found.deviations.min() < -_LIGHT_PERCENT and balance is not None:
+        run.warn(
+            f"District {found.loads.argmin() + 1} has only "
+            f"{percent(found.loads.min(), found.loads.mean())} of the mean workload, since the "
+            "slack limits only the largest. Set a band (MAX_DEVIATION) to limit the smallest too."
+        )
+    deviation = float(np.abs(found.deviations).max())
+    values = {
+        **design.grade.values(),
+        "MAX_WORKLOAD": float(found.loads.max()),
+        "DEVIATION": deviation,
+        "BALANCE_OBJECTIVE": balance and balance.objective,
+        "BALANCE_BOUND": balance and balance.bound,
+        "MOVED_SHARE": design.problem.moved_percent(design.plan) if request.current_field else None,
+    }
+    answer = (
+        f"{count(design.problem.count, 'connected district')}, with workloads from "
+        f"{number(found.loads.min())} to {number(found.loads.max())}: all within "
+        f"{number(round(deviation, 2))} % of the mean."
+    )
+    run.answer(answer, design.grade.in_words())
+    if not request.report:
+        return Outcome(values, tables)
+    from .report import make_report  # jinja2 is slow to import
+
+    page = make_report(request, inputs, design, answer=answer, outlines=tables["OUTLINES"])
+    return Outcome(values, tables, page.render(run))
+
+
+def _make_tables(
+    run: Run, request: DistrictsRequest, inputs: Inputs, design: Design
+) -> dict[str, ResultTable]:
+    colours = choose_colours(np.vstack([inputs.borders.pairs, inputs.links.pairs]), design.plan)
     tables = {
-        "OUTPUT": _unit_table(request, inputs, design, shades),
-        "OUTLINES": _outline_table(request, inputs, design, shades),
+        "OUTPUT": _unit_table(request, inputs, design, colours),
+        "OUTLINES": _outline_table(request, inputs, design, colours),
         "UNSERVED": _left_out(run, inputs),
     }
     if request.links:
@@ -52,42 +72,18 @@ def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: De
         rows = inputs.workload.outside
         reasons = Column("reason", "Reason", "text", ["in no unit"] * len(rows))
         tables["OUTSIDE"] = ResultTable([reasons], "input", [Rows("POINTS", rows)])
-    if found.deviations.min() < -50 and balance is not None:
-        run.warn(
-            f"District {found.loads.argmin() + 1} has only "
-            f"{percent(found.loads.min(), found.loads.mean())} of the mean workload, since the "
-            "slack limits only the largest. Set a band (MAX_DEVIATION) to limit the smallest too."
-        )
-    values = {
-        **design.grade.values(),
-        "MAX_WORKLOAD": float(found.loads.max()),
-        "DEVIATION": float(np.abs(found.deviations).max()),
-        "BALANCE_OBJECTIVE": balance and balance.objective,
-        "BALANCE_BOUND": balance and balance.bound,
-        "MOVED_SHARE": design.moved_share if request.current_field else None,
-    }
-    answer = (
-        f"{count(design.problem.count, 'connected district')}, with workloads from "
-        f"{number(found.loads.min())} to {number(found.loads.max())}: all within "
-        f"{number(round(values['DEVIATION'], 2))} % of the mean."
-    )
-    run.answer(answer, design.grade.in_words())
-    if not request.report:
-        return Outcome(values, tables)
-    from .report import report  # jinja2 is slow to import
-
-    page = report(request, inputs, design, answer, tables["OUTLINES"])
-    return Outcome(values, tables, page.render(run))
+    return tables
 
 
 def _unit_table(
-    request: DistrictsRequest, inputs: Inputs, design: Design, shades: Ints
+    request: DistrictsRequest, inputs: Inputs, design: Design, colours: Ints
 ) -> ResultTable:
-    """Every feature, in its order. One with no area has no district."""
-    units, plan = inputs.units, design.plan
+    """List every feature, in its order. One with no area has no district."""
+    units = inputs.units
+    plan = design.plan
     fields: dict[str, tuple[str, str, Any]] = {
         "district": ("District", "int", plan + 1),
-        "colour": ("Map colour", "int", shades[plan]),
+        "colour": ("Map colour", "int", colours[plan]),
     }
     if inputs.workload.outside is not None:
         fields["workload"] = ("Workload", "float", design.problem.loads)
@@ -102,28 +98,32 @@ def _unit_table(
 
 
 def _outline_table(
-    request: DistrictsRequest, inputs: Inputs, design: Design, shades: Ints
+    request: DistrictsRequest, inputs: Inputs, design: Design, colours: Ints
 ) -> ResultTable:
-    found, unit = design.found, inputs.units.ground.unit
+    found = design.audit
+    unit = inputs.units.ground.unit
     shapes = dissolve(inputs.units, inputs.borders, design.plan)
     columns = [
         Column("district", "District", "int", np.arange(1, request.district_count + 1)),
         Column("workload", "Workload", "float", found.loads),
         Column("deviation", "From the mean (%)", "float", found.deviations),
-        Column("units", "Units", "int", found.sizes),
+        Column("units", "Units", "int", found.unit_counts),
         Column("box_size", f"Box height + width ({unit})", "float", found.boxes),
         Column("polsby", "Polsby-Popper", "float", polsby_popper(inputs.units.flatten(shapes))),
     ]
     if request.second_field:
-        columns.append(Column("second", f"Total of {request.second_field}", "float", found.seconds))
+        columns.append(
+            Column("second", f"Total of {request.second_field}", "float", found.second_loads)
+        )
     if any(inputs.numbering.names):
         names = [name or None for name in inputs.numbering.names]
         columns.append(Column("continues", "Continues", "text", names))
-    columns.append(Column("colour", "Map colour", "int", shades))
+    columns.append(Column("colour", "Map colour", "int", colours))
     return ResultTable(columns, "polygon", shapes=list(shapely.to_wkb(shapes)))
 
 
 def _left_out(run: Run, inputs: Inputs) -> ResultTable:
+    """List the features that have no area, and warn of them."""
     table = inputs.units.table
     rows = np.setdiff1d(np.arange(len(table)), inputs.units.rows)
     if len(rows):
@@ -138,8 +138,8 @@ def _left_out(run: Run, inputs: Inputs) -> ResultTable:
 
 
 def _link_table(inputs: Inputs, plan: Ints) -> ResultTable:
-    units, links = inputs.units, inputs.links
-    hearts = shapely.get_coordinates(shapely.point_on_surface(units.drawn))
+    units = inputs.units
+    links = inputs.links
     first, second = links.pairs.T
     columns = [
         id_column("from_id", "From unit", units.table.ids, units.rows[first]),
@@ -149,9 +149,9 @@ def _link_table(inputs: Inputs, plan: Ints) -> ResultTable:
             "border",
             f"Shared border ({units.ground.unit})",
             "float",
-            np.where(links.kinds == BORDER, links.lengths, np.nan),
+            np.where(links.kinds == LinkKind.BORDER.value, links.lengths, np.nan),
         ),
         Column("cut", "Between districts", "int", plan[first] != plan[second]),
     ]
-    lines = shapely.linestrings(hearts[links.pairs].reshape(-1, 2, 2))
+    lines = lines_between(units.drawn, links.pairs)
     return ResultTable(columns, "line", shapes=list(shapely.to_wkb(lines)))

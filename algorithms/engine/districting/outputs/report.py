@@ -13,28 +13,31 @@ from ...core.words import count, number, percent
 from ...inputs.ids import natural_order
 from ...report.charts import Series, bar_chart
 from ...report.page import Report, Section
-from ..check import Audit, audit
+from ..check import Audit, Design, audit
 from ..inputs.layers import Inputs
-from .layers import Design
+from ..problem import Measure
 
 
-def report(
-    request: DistrictsRequest, inputs: Inputs, design: Design, answer: str, outlines: ResultTable
+def make_report(
+    request: DistrictsRequest, inputs: Inputs, design: Design, *, answer: str, outlines: ResultTable
 ) -> Report:
-    found, unit = design.found, inputs.units.ground.unit
-    measures = (
-        f"Largest box height + width ({unit})",
-        "Cut edges",
-        f"Workload x distance to the centre ({unit})",
-    )
+    """Describe the balance, the districts, and how they differ from today's."""
+    found = design.audit
+    unit = inputs.units.ground.unit
+    objective_name = {
+        Measure.BOX: f"Largest box height + width ({unit})",
+        Measure.CUT_EDGES: "Cut edges",
+        Measure.DISTANCE: f"Workload x distance to the centre ({unit})",
+    }[design.problem.measure]
     figures = [
         ("Largest workload", number(found.loads.max())),
         ("Mean workload", number(found.loads.mean())),
     ]
+    # The last column is the map colour.
     shown = replace(outlines, columns=outlines.columns[:-1])
     sections = [_balance(request, inputs, design), Section.of_table("The districts", shown)]
     if any(inputs.numbering.today):
-        figures.append(("Workload that changes district", percent(design.moved_share, 100)))
+        figures.append(("Workload that changes district", _moved_share(design)))
         sections.insert(1, _comparison(request, inputs, design))
     facts = [
         ("Units", f"{len(inputs.units):,} from '{inputs.units.table.name}'"),
@@ -42,12 +45,20 @@ def report(
         ("Locked", count(int((design.problem.locks >= 0).sum()), "unit")),
         ("Method", request.method.label),
     ]
-    name = measures[design.problem.measure]
-    return Report("District design", answer, design.grade, name, figures, sections, facts)
+    return Report(
+        "District design",
+        answer,
+        design.grade,
+        objective_name,
+        figures=figures,
+        sections=sections,
+        facts=facts,
+    )
 
 
 def _balance(request: DistrictsRequest, inputs: Inputs, design: Design) -> Section:
-    problem, first = design.problem, design.balance
+    problem = design.problem
+    first = design.balance
     if first is None:
         text = (
             f"Every district must be within {request.max_deviation:g} % of the mean: from "
@@ -63,15 +74,11 @@ def _balance(request: DistrictsRequest, inputs: Inputs, design: Design) -> Secti
     if request.second_field:
         text += f" '{request.second_field}' is within {request.second_deviation:g} % of its mean."
     slots = np.arange(problem.count, dtype=float)
-    series = [Series("Proposed", slots, design.found.loads)]
+    series = [Series("Proposed", slots, design.audit.loads)]
     if any(inputs.numbering.today):
-        series.append(
-            Series(
-                "Today",
-                slots,
-                sums(problem.homes + 1, problem.loads, problem.count + 1)[1 : problem.count + 1],
-            )
-        )
+        # Units with no home come first, and those of dissolved districts last.
+        by_home = sums(problem.homes + 1, problem.loads, problem.count + 1)
+        series.append(Series("Today", slots, by_home[1 : problem.count + 1]))
     names = [str(slot + 1) for slot in range(problem.count)]
     limits = [limit for limit in problem.band if limit > 0]
     return Section("Balance", text, bar_chart(names, series, "Workload", "District", limits))
@@ -93,12 +100,16 @@ def _comparison(request: DistrictsRequest, inputs: Inputs, design: Design) -> Se
         "Districts in more than one piece",
     )
     moved = int(design.problem.moved(design.plan).sum())
-    share = percent(design.moved_share, 100)
+    share = _moved_share(design)
     text = f"{count(moved, 'unit')} and {share} of the workload change district."
     if request.max_moved is not None:
         text += f" At most {request.max_moved:g} % may."
-    rows = list(zip(labels, _summary(today), _summary(design.found)))
+    rows = list(zip(labels, _summary(today), _summary(design.audit)))
     return Section("Today and proposed", text, headings=("", "Today", "Proposed"), rows=rows)
+
+
+def _moved_share(design: Design) -> str:
+    return percent(design.problem.moved_percent(design.plan), 100)
 
 
 def _summary(found: Audit) -> list[float]:
@@ -109,5 +120,5 @@ def _summary(found: Audit) -> list[float]:
         np.abs(found.deviations).max(),
         found.boxes.max(),
         found.cut_edges,
-        int((found.pieces > 1).sum()),
+        int((found.piece_counts > 1).sum()),
     ]

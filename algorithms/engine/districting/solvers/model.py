@@ -1,4 +1,7 @@
-"""What the integer programs share: units in numbered districts, the limits and the measures."""
+"""The assignment model that both integer programs share: districts, limits and measures.
+
+It follows Atasagun and others, with the tool's further limits and measures.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +14,15 @@ import numpy as np
 import pulp
 from scipy.spatial.distance import cdist
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Flags, Floats, Ints
 from ...core.effort import Effort
 from ...core.highs import solve_model
 from ...core.run import Deadline
-from ..problem import BALANCE, BOX, CUT_EDGES, ROUNDING, Band, Problem
+from ..problem import ROUNDING, Band, Measure, Problem
+
+_ROWS_BETWEEN_CLOCK_CHECKS = 256
+# An objective, and the factor that puts it in the problem's units.
+_Objective = tuple[pulp.LpAffineExpression, float]
 
 
 class OutOfTimeError(Exception):
@@ -23,17 +30,21 @@ class OutOfTimeError(Exception):
 
 
 class Model:
-    """`member[unit][district]` is 1 where a unit lies. Nothing here keeps a district connected.
+    """An integer program that assigns units to districts, but does not keep them connected.
 
-    `allowed` says where each unit may lie. Workloads are in means and lengths in unit widths, since
-    HiGHS's tolerances are absolute.
+    `member[unit][district]` is 1 where a unit lies, and `allowed` marks where it may. Workloads are
+    in means and lengths in unit widths, since HiGHS's tolerances are absolute. `objective` times
+    `scale` is the problem's measure.
     """
 
-    def __init__(self, problem: Problem, allowed: np.ndarray, deadline: Deadline) -> None:
-        self.problem, self._allowed, self._deadline = problem, allowed, deadline
+    def __init__(self, problem: Problem, allowed: Flags, deadline: Deadline) -> None:
+        self.problem = problem
+        self._allowed = allowed
+        self._deadline = deadline
         self.program = pulp.LpProblem("districts")
         self._numbers = itertools.count()
-        self.districts, self.units = range(problem.count), range(problem.size)
+        self.districts = range(problem.count)
+        self.units = range(problem.size)
         self.member = [
             [self.variable(int(may), whole=True) for may in row] for row in allowed.tolist()
         ]
@@ -41,35 +52,43 @@ class Model:
         self.require(pulp.lpSum(row) == 1 for row in self.member)
         self.require(pulp.lpSum(members) >= 1 for members in self._members_of)
         for members in self._members_of:
-            self._hold(members, problem.loads, problem.band, 1)
-            self._hold(members, problem.seconds, problem.second_band, 1)
+            self._require_band(members, problem.loads, problem.band)
+            self._require_band(members, problem.second_loads, problem.second_band)
         if problem.most_moved < math.inf:
             self._limit_moving()
-        measures = {BALANCE: self._largest_load, BOX: self._largest_box, CUT_EDGES: self._cut_edges}
-        self.objective, self.scale = measures.get(problem.measure, self._distances)()
+        add_objective = {
+            Measure.BALANCE: self._add_largest_load,
+            Measure.BOX: self._add_largest_box,
+            Measure.CUT_EDGES: self._add_cut_edges,
+            Measure.DISTANCE: self._add_distances,
+        }[problem.measure]
+        self.objective, self.scale = add_objective()
         self.program.setObjective(self.objective)
 
     def variable(self, most: float | None = 1, *, whole: bool = False) -> pulp.LpVariable:
+        """Add a variable from 0 to `most`, or with no upper bound if that is None."""
         kind = pulp.LpInteger if whole else pulp.LpContinuous
         return self.program.add_variable(f"x{next(self._numbers)}", 0, most, kind)
 
     def require(self, rows: Iterable[pulp.LpConstraint]) -> None:
+        """Add constraints. Raises OutOfTimeError once the deadline has passed."""
         for done, row in enumerate(rows):
-            if done % 256 == 0 and self._deadline.passed:
+            if done % _ROWS_BETWEEN_CLOCK_CHECKS == 0 and self._deadline.passed:
                 raise OutOfTimeError
             self.program.addConstraint(row)
 
     def solve(self, effort: Effort) -> tuple[Ints | None, float]:
-        """The best assignment found, and the bound."""
+        """Run HiGHS, and return the best assignment found, if any, and the bound."""
         answer = solve_model(self.program, effort)
         if answer.values is None:
             return None, answer.bound * self.scale
         values = np.array([[each.varValue for each in row] for row in self.member])
         return values.argmax(axis=1), answer.bound * self.scale
 
-    def _hold(
-        self, members: Sequence[pulp.LpVariable], amounts: Floats, band: Band, is_open: Any
+    def _require_band(
+        self, members: Sequence[pulp.LpVariable], amounts: Floats, band: Band, is_open: Any = 1
     ) -> None:
+        """Hold the members' total within a band, or at 0 where the variable `is_open` is 0."""
         mean = amounts.sum() / self.problem.count or 1.0
         total = _weighted(members, amounts / mean)
         if band.upper < math.inf:
@@ -78,30 +97,33 @@ class Model:
             self.require([total >= (band.lower / mean - ROUNDING) * is_open])
 
     def _limit_moving(self) -> None:
-        problem, homes = self.problem, self.problem.homes
-        able = np.flatnonzero((homes >= 0) & (homes < problem.count))
-        stay = [self.member[unit][homes[unit]] for unit in able]
-        needed = (problem.loads[homes >= 0].sum() - problem.most_moved) / problem.mean
-        self.require([_weighted(stay, problem.loads[able] / problem.mean) >= needed - ROUNDING])
+        """Require enough workload to stay in its home district."""
+        problem = self.problem
+        homes = problem.homes
+        can_stay = np.flatnonzero((homes >= 0) & (homes < problem.count))
+        stay = [self.member[unit][homes[unit]] for unit in can_stay]
+        least = (problem.loads[homes >= 0].sum() - problem.most_moved) / problem.mean
+        self.require([_weighted(stay, problem.loads[can_stay] / problem.mean) >= least - ROUNDING])
 
-    def _largest_load(self) -> tuple[pulp.LpAffineExpression, float]:
-        largest, shares = self.variable(None), self.problem.loads / self.problem.mean
+    def _add_largest_load(self) -> _Objective:
+        largest = self.variable(None)
+        shares = self.problem.loads / self.problem.mean
         self.require(largest >= _weighted(members, shares) for members in self._members_of)
         return 1 * largest, self.problem.mean
 
-    def _largest_box(self) -> tuple[pulp.LpAffineExpression, float]:
-        """Each side is measured outwards from where it lies at the least, so none is negative."""
-        reach = self.problem.boxes * [-1, -1, 1, 1] / self.problem.unit_width
+    def _add_largest_box(self) -> _Objective:
+        """Measure each side outwards from where it lies at the least, so none is negative."""
+        reach = self.problem.reaches / self.problem.unit_width
         largest = self.variable(None)
         for district, members in enumerate(self._members_of):
             may = self._allowed[:, district]
             must = may & (self._allowed.sum(axis=1) == 1)
-            least = (
-                reach[must].max(axis=0)
-                if must.any()
-                else reach[may].min(axis=0, initial=reach.max())
-            )
-            beyond, sides = reach - least, [self.variable(None) for _ in range(4)]
+            if must.any():
+                least = reach[must].max(axis=0)
+            else:
+                least = reach[may].min(axis=0, initial=reach.max())
+            beyond = reach - least
+            sides = [self.variable(None) for _ in range(4)]
             self.require(
                 sides[side] >= beyond[unit, side] * members[unit]
                 for unit, side in np.argwhere((beyond > 0) & may[:, None]).tolist()
@@ -109,8 +131,8 @@ class Model:
             self.require([largest >= pulp.lpSum(sides) + least.sum()])
         return 1 * largest, self.problem.unit_width
 
-    def _cut_edges(self) -> tuple[pulp.LpAffineExpression, float]:
-        """An edge is cut once, in the district of its first end."""
+    def _add_cut_edges(self) -> _Objective:
+        """Count each cut edge once, in the district of its first end."""
         ends = [
             (self.variable(), self.member[first][district], self.member[second][district])
             for first, second in self.problem.edges.tolist()
@@ -119,17 +141,19 @@ class Model:
         self.require(cut >= first - second for cut, first, second in ends)
         return pulp.lpSum(cut for cut, _, _ in ends), 1.0
 
-    def _distances(self) -> tuple[pulp.LpAffineExpression, float]:
-        """Each unit goes to a centre in its own district, and there are only `count` centres."""
+    def _add_distances(self) -> _Objective:
+        """Send each unit to a centre in its own district, and allow only `count` centres."""
         problem = self.problem
-        goes = [[self.variable(whole=unit == to) for unit in self.units] for to in self.units]
-        self.require(pulp.lpSum(row) == 1 for row in zip(*goes))
-        self.require([pulp.lpSum(goes[unit][unit] for unit in self.units) == problem.count])
-        for centre, row in enumerate(goes):
+        # `serves[centre][unit]`. A unit that serves itself is a centre.
+        serves = [
+            [self.variable(whole=unit == centre) for unit in self.units] for centre in self.units
+        ]
+        self.require(pulp.lpSum(row) == 1 for row in zip(*serves))
+        self.require([pulp.lpSum(serves[unit][unit] for unit in self.units) == problem.count])
+        band = Band(problem.least_load, problem.band.upper)
+        for centre, row in enumerate(serves):
             others = [unit for unit in self.units if unit != centre]
-            self._hold(
-                row, problem.loads, Band(problem.least_load, problem.band.upper), row[centre]
-            )
+            self._require_band(row, problem.loads, band, is_open=row[centre])
             self.require(row[unit] <= row[centre] for unit in others)
             self.require(
                 row[unit] <= 1 - own + its
@@ -138,17 +162,17 @@ class Model:
             )
         scale = problem.loads.mean() * problem.unit_width
         costs = cdist(problem.centres, problem.centres) * problem.loads / scale
-        return _weighted([each for row in goes for each in row], costs.ravel()), scale
+        return _weighted([each for row in serves for each in row], costs.ravel()), scale
 
 
 def coefficient_count(problem: Problem) -> int:
-    """About how large a model is."""
-    pairs = 0 if problem.measure in (BALANCE, BOX, CUT_EDGES) else 3 * problem.size**2
+    """Estimate how many coefficients the model has."""
+    pairs = 3 * problem.size**2 if problem.measure is Measure.DISTANCE else 0
     return problem.count * (pairs + 12 * problem.size + 9 * len(problem.edges))
 
 
-def within_locks(problem: Problem) -> np.ndarray:
-    """Where each unit may lie."""
+def within_locks(problem: Problem) -> Flags:
+    """Mark, for each unit and district, whether the locks let the unit lie there."""
     locks = problem.locks[:, None]
     return np.asarray((locks < 0) | (locks == np.arange(problem.count)))
 

@@ -1,89 +1,128 @@
-"""Redrawing two districts from a random spanning tree. It balances few large units best."""
+"""Recombination (DeFord, Duchin and Solomon, 2021): redrawing two districts from a spanning tree.
+
+The two are merged, a random tree is grown over them, and one of its edges is cut. That finds a
+tight balance among few large units, where moves of single units get stuck.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import SmallInts
 from ...core.compiling import lean_kernel
-from ..problem import BOX, CUT_EDGES, DISTANCE
+from ..problem import Measure
 from .state_kernels import (
     State,
-    best_centre,
     box_energy,
-    gather_members,
+    choose_centre,
     load_change,
     move_unit,
     moved_energy,
+    recentre,
 )
+
+# `subtree_locks` counts locks to the first district in its low bits, and to the second from here.
+_SECOND_LOCKS_BIT = 32
+# The most noise, in temperatures, that is added to a subtree's score so that near ties take turns.
+_NOISE = 2
+
+
+class _Side(NamedTuple):
+    """The figures of one of the two districts. `energy` leaves out loads and moved workload."""
+
+    energy: float
+    # The edges to the other district.
+    cut_edges: int
+    moved: float
+    distance: float
+    centre: int
 
 
 @lean_kernel
 def _grow_tree(state: State, root: int, first: int, second: int) -> int:
-    """A random spanning tree of two districts. `queue` lists its units, parents first."""
-    units, arcs, plan, frontier = state.units, state.arcs, state.plan, state.frontier
-    dials = state.dials[0]
-    dials.stamp += 1
-    unit, parent, size, waiting = root, -1, 0, 0
+    """Grow a random spanning tree of two districts, and return its size.
+
+    Afterwards `queue` lists its units, parents first, and they alone bear the latest stamp.
+    """
+    units, arcs = state.units, state.arcs
+    plan = state.plan
+    frontier = state.frontier
+    scalars = state.scalars[0]
+    scalars.stamp += 1
+    unit, parent = root, -1
+    size = waiting = 0
     while unit >= 0:
         own = units[unit]
-        own.seen, own.parent, state.queue[size] = dials.stamp, parent, unit
-        own.load_below, own.second_below = own.load, own.second
-        # Locks to the first district count in the low bits, those to the second in the high.
-        own.locks_below = (own.lock == first) + ((own.lock == second) << 32)
+        own.seen = scalars.stamp
+        own.parent = parent
+        own.subtree_load = own.load
+        own.subtree_second_load = own.second_load
+        own.subtree_locks = (own.lock == first) + ((own.lock == second) << _SECOND_LOCKS_BIT)
+        state.queue[size] = unit
         size += 1
         for arc in range(own.first_arc, own.end_arc):
             other = arcs[arc].head
-            if (plan[other] == first or plan[other] == second) and units[other].seen != dials.stamp:
+            is_member = plan[other] == first or plan[other] == second
+            if is_member and units[other].seen != scalars.stamp:
                 frontier[waiting] = arc
                 waiting += 1
         unit = -1
         while waiting and unit < 0:
             slot = int(np.random.random() * waiting)
-            arc, waiting = frontier[slot], waiting - 1
+            arc = frontier[slot]
+            waiting -= 1
             frontier[slot] = frontier[waiting]
-            if units[arcs[arc].head].seen != dials.stamp:
+            if units[arcs[arc].head].seen != scalars.stamp:
                 unit, parent = arcs[arc].head, arcs[arc].tail
     return size
 
 
 @lean_kernel
-def _choose_branch(state: State, size: int, first: int, second: int) -> tuple[int, float]:
-    """The branch of the tree that best suits the second district, and the change in load energy."""
-    units, dials = state.units, state.dials[0]
-    locked = 0
+def _choose_subtree(state: State, size: int, first: int, second: int) -> tuple[int, float]:
+    """Choose the subtree whose loads best suit the second district.
+
+    Returns its root, or -1 if none keeps the locks, and the change in the loads' energy.
+    """
+    units = state.units
+    scalars = state.scalars[0]
+    old, new = state.districts[first], state.districts[second]
+    second_locks = 0
     for unit in state.queue[:size]:
-        locked += units[unit].lock == second
-    branch, least, score = -1, math.inf, math.inf
+        second_locks += units[unit].lock == second
+    chosen = -1
+    chosen_change = best_score = math.inf
     for slot in range(size - 1, 0, -1):
         own = units[state.queue[slot]]
         parent = units[own.parent]
-        parent.load_below += own.load_below
-        parent.second_below += own.second_below
-        parent.locks_below += own.locks_below
-        if own.locks_below == locked << 32:
-            load = own.load_below - state.districts[second].load
-            other = own.second_below - state.districts[second].second
-            change = load_change(state.districts, dials, first, second, load, other)
-            # Noise lets every nearly fitting branch have its turn.
-            noisy = change + 2 * dials.temperature * np.random.random() if change < score else score
-            if noisy < score:
-                branch, least, score = state.queue[slot], change, noisy
-    return branch, least
+        parent.subtree_load += own.subtree_load
+        parent.subtree_second_load += own.subtree_second_load
+        parent.subtree_locks += own.subtree_locks
+        if own.subtree_locks != second_locks << _SECOND_LOCKS_BIT:
+            continue
+        load = own.subtree_load - new.load
+        second_load = own.subtree_second_load - new.second_load
+        change = load_change(scalars, old, new, load=load, second_load=second_load)
+        if change < best_score:
+            score = change + _NOISE * scalars.temperature * np.random.random()
+            if score < best_score:
+                chosen = state.queue[slot]
+                chosen_change = change
+                best_score = score
+    return chosen, chosen_change
 
 
 @lean_kernel
-def _side_energy(
-    state: State, members: SmallInts, side: int
-) -> tuple[float, int, float, float, int]:
-    """For the members marked with this side: box and border energy, twice the edges cut between
-    the members, moved load, distance and centre."""
-    units, arcs, dials = state.units, state.arcs, state.dials[0]
+def _measure_side(state: State, members: SmallInts, side: int) -> _Side:
+    """Measure the district that the tree's members with this `side` would make."""
+    units, arcs = state.units, state.arcs
+    scalars = state.scalars[0]
     west = south = math.inf
     east = north = -math.inf
-    energy, cuts, moved, size = 0.0, 0, 0.0, 0
+    energy = moved = 0.0
+    cut_edges = size = 0
     for member in members:
         own = units[member]
         if own.side != side:
@@ -95,52 +134,64 @@ def _side_energy(
         moved += own.load * (own.home >= 0 and own.home != side)
         for arc in range(own.first_arc, own.end_arc):
             other = units[arcs[arc].head]
-            if other.seen == dials.stamp and other.side != side:
-                energy, cuts = energy + arcs[arc].pull / 2, cuts + 1
-    if dials.box_weight:
-        energy += box_energy(dials, (east - west) + (north - south))
+            if other.seen == scalars.stamp and other.side != side:
+                energy += arcs[arc].cost / 2
+                cut_edges += 1
+    if scalars.box_weight:
+        energy += box_energy(scalars, (east - west) + (north - south))
     centre, distance = -1, 0.0
-    if dials.measure == DISTANCE:
-        centre, distance = best_centre(units, state.frontier[:size], -1)
-    return energy + dials.distance_weight * distance, cuts, moved, distance, centre
+    if scalars.measure == Measure.DISTANCE:
+        centre, distance = choose_centre(units, state.frontier[:size], -1)
+    energy += scalars.distance_weight * distance
+    return _Side(energy=energy, cut_edges=cut_edges, moved=moved, distance=distance, centre=centre)
 
 
 @lean_kernel
-def recentre(state: State) -> None:
-    units, dials = state.units, state.dials[0]
-    dials.distance = 0.0
-    for district in state.districts:
-        size = gather_members(units, district.first, state.queue)
-        district.centre, total = best_centre(units, state.queue[:size], district.centre)
-        dials.distance += total
+def try_recombining(state: State, root: int, second: int, threshold: float) -> bool:
+    """Redraw the district of the unit `root` and district `second`, and say whether that was done.
 
-
-@lean_kernel
-def try_recombining(state: State, root: int, second: int, allowance: float) -> bool:
-    units, plan, dials, first = state.units, state.plan, state.dials[0], state.plan[root]
+    It is done if it adds less than `threshold` to the energy.
+    """
+    units = state.units
+    plan = state.plan
+    scalars = state.scalars[0]
+    first = plan[root]
     members = state.queue[: _grow_tree(state, root, first, second)]
-    branch, change = _choose_branch(state, len(members), first, second)
-    if branch < 0 or change > allowance + len(members):
+    subtree, change = _choose_subtree(state, len(members), first, second)
+    # Better shapes seldom save more than a cut edge for each unit, and measuring them is slow.
+    if subtree < 0 or change > threshold + len(members):
         return False
-    cuts, moved, distance = 0, dials.moved, dials.distance
-    for sign in (-1, 1):
-        for member in members:
-            own = units[member]
-            inherited = first if own.parent < 0 else units[own.parent].side
-            own.side = plan[member] if sign < 0 else second if member == branch else inherited
-        one, other = _side_energy(state, members, first), _side_energy(state, members, second)
-        change += sign * (one[0] + other[0])
-        cuts += sign * one[1]
-        moved += sign * (one[2] + other[2])
-        distance += sign * (one[3] + other[3])
-    change += moved_energy(dials, moved) - moved_energy(dials, dials.moved)
-    measured = dials.cut_count // 2 + cuts if dials.measure == CUT_EDGES else distance
-    if not change < allowance or (dials.measure != BOX and measured > dials.cap):
+
+    for member in members:
+        units[member].side = plan[member]
+    old_first = _measure_side(state, members, first)
+    old_second = _measure_side(state, members, second)
+    for member in members:
+        own = units[member]
+        inherited = first if own.parent < 0 else units[own.parent].side
+        own.side = second if member == subtree else inherited
+    new_first = _measure_side(state, members, first)
+    new_second = _measure_side(state, members, second)
+
+    change -= old_first.energy + old_second.energy
+    change += new_first.energy + new_second.energy
+    moved = scalars.moved - (old_first.moved + old_second.moved)
+    moved += new_first.moved + new_second.moved
+    change += moved_energy(scalars, moved) - moved_energy(scalars, scalars.moved)
+    if scalars.measure == Measure.CUT_EDGES:
+        value = scalars.cut_count // 2 - old_first.cut_edges + new_first.cut_edges
+    else:
+        value = scalars.distance - (old_first.distance + old_second.distance)
+        value += new_first.distance + new_second.distance
+    # A box over the cap has already made the change infinite.
+    if not change < threshold or (scalars.measure != Measure.BOX and value > scalars.cap):
         return False
+
     for member in members:
         if plan[member] != units[member].side:
             move_unit(state, member, units[member].side)
-    if dials.measure == DISTANCE:
-        state.districts[first].centre, state.districts[second].centre = one[4], other[4]
+    if scalars.measure == Measure.DISTANCE:
+        state.districts[first].centre = new_first.centre
+        state.districts[second].centre = new_second.centre
         recentre(state)
     return True

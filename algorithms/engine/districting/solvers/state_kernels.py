@@ -1,4 +1,8 @@
-"""A plan under annealing: its records, its energy, and moving one unit between districts."""
+"""A plan under annealing: its records, the terms of its energy, and moving one unit.
+
+The energy is the sum of the cut edges' costs, the districts' boxes, their unevenness and their
+distances to the centre, each with a weight, and of a penalty for each limit that is violated.
+"""
 
 from __future__ import annotations
 
@@ -10,124 +14,147 @@ from numpy.typing import NDArray
 
 from ...core.arrays import SmallInts, record_layout
 from ...core.compiling import lean_kernel
-from ..problem import BOX, DISTANCE
+from ..problem import Measure
 
-_EXTENT = "west south east north"
-# `next` and `previous` chain a district's units. The last fields are a search's scratch space.
 UNIT = record_layout(
-    f"load second x y {_EXTENT} load_below second_below",
-    "lock home first_arc end_arc next previous seen parent side locks_below",
+    floats=(
+        "load second_load x y west south east north "
+        # Scratch space: the totals of the unit's subtree in a spanning tree.
+        "subtree_load subtree_second_load"
+    ),
+    integers=(
+        "lock home first_arc end_arc "
+        # A doubly linked list of the district's units, which ends at -1.
+        "next previous "
+        # Scratch space: the stamp of the last walk that saw the unit, and its place in a tree.
+        "seen parent side subtree_locks"
+    ),
 )
-# `slot` is the arc's place among the cut arcs, or -1. `pull` is what cutting it costs.
-ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("twin", "i4"), ("slot", "i4"), ("pull", "f8")])
-# Each side of the inner box is where the box's would be without its outermost unit.
+# `slot` is the arc's place in `State.cut`, or -1. `cost` is the energy of cutting its edge.
+ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("twin", "i4"), ("slot", "i4"), ("cost", "f8")])
 DISTRICT = record_layout(
-    f"load second {_EXTENT} inner_west inner_south inner_east inner_north price", "first centre"
+    floats=(
+        "load second_load west south east north "
+        # Where each side of the box would be without the unit that reaches furthest that way.
+        "inner_west inner_south inner_east inner_north "
+        # The weight of the district's violations of its bands.
+        "penalty"
+    ),
+    # The head of the list of its units, and the unit that distances are measured to.
+    integers="first centre",
 )
-DIALS = record_layout(
-    # The limits, and the typical unit that breaches are counted in.
-    "lower upper second_lower second_upper most_moved load_unit second_unit mean "
-    # The energy's weights. While polishing, `cap` is the most that the measure may be.
-    "box_weight largest_weight evenness_weight distance_weight cap "
-    # The schedule, and how often each kind of move is tried.
-    "hot cold early_leniency swap_share recombine_share "
-    # What changes as the search goes.
-    "temperature softness largest moved moved_price distance border "
-    "best_breach best_excess best_value",
-    "measure cut_count stamp",
+# All that a run has only one of. It is a record so that kernels can change it in place.
+SCALARS = record_layout(
+    floats=(
+        # The limits. While ties are broken, `cap` is the most that the measure may be.
+        "lower upper second_lower second_upper most_moved cap "
+        # The means of a unit, in which violations are counted, and the mean of a district.
+        "load_scale second_scale mean "
+        # The weights of the energy's terms.
+        "box_weight largest_weight evenness_weight distance_weight moved_penalty "
+        # The schedule, and the shares of the moves that are swaps and recombinations.
+        "first_temperature last_temperature first_violation_rate swap_share recombine_share "
+        # Set for each sweep. Boxes within about `smoothing` of the largest share its weight.
+        "temperature largest_box smoothing "
+        # The plan's totals: workload away from home, distance to centres, and cost of cut edges.
+        "moved distance cut_cost "
+        # The rank of `State.best`.
+        "best_other_violation best_band_violation best_value"
+    ),
+    # `cut_count` counts arcs, two for an edge. Each walk over the units takes a new `stamp`.
+    integers="measure cut_count stamp",
 )
 Units = Annotated[NDArray[Any], UNIT]
 Arcs = Annotated[NDArray[Any], ARC]
 Districts = Annotated[NDArray[Any], DISTRICT]
-DialsArray = Annotated[NDArray[Any], DIALS]
+ScalarsArray = Annotated[NDArray[Any], SCALARS]
 Unit = Annotated[Any, UNIT]
 District = Annotated[Any, DISTRICT]
-Dials = Annotated[Any, DIALS]
+Scalars = Annotated[Any, SCALARS]
 
-_ALL_CENTRES = 24
+# The weight of a violation's square beside the violation itself.
+_QUADRATIC_PENALTY = 0.1
+# In a district of up to this many units, every one is tried as the centre.
+_MOST_CENTRES_TRIED = 24
 
 
 class State(NamedTuple):
+    """One run of the annealing: the current plan with its totals, and the best plan so far."""
+
     units: Units
     arcs: Arcs
     districts: Districts
-    dials: DialsArray
+    scalars: ScalarsArray
     plan: SmallInts
     best: SmallInts
+    # The arcs between districts, in the first `cut_count` places.
     cut: SmallInts
+    # Scratch space for walks over the units.
     queue: SmallInts
     frontier: SmallInts
 
 
 @lean_kernel
-def outside_limits(dials: Dials, load: float, second: float) -> float:
-    """How far a district is outside its bands, in typical units."""
-    first = max(load - dials.upper, dials.lower - load, 0.0) / dials.load_unit
-    other = max(second - dials.second_upper, dials.second_lower - second, 0.0) / dials.second_unit
-    return first + other
+def band_violation(scalars: Scalars, load: float, second_load: float) -> float:
+    """Measure how far a district with these totals is outside its two bands, in mean units."""
+    first = max(load - scalars.upper, scalars.lower - load, 0.0)
+    second = max(second_load - scalars.second_upper, scalars.second_lower - second_load, 0.0)
+    return first / scalars.load_scale + second / scalars.second_scale
 
 
 @lean_kernel
-def load_energy(dials: Dials, price: float, load: float, second: float) -> float:
-    """The square term passes a surplus on through districts that are themselves too full."""
-    outside = outside_limits(dials, load, second)
-    return price * outside * (1 + 0.1 * outside) + dials.evenness_weight * (load - dials.mean) ** 2
+def _load_energy(scalars: Scalars, penalty: float, load: float, second_load: float) -> float:
+    """Give the energy of one district's violations and unevenness."""
+    violation = band_violation(scalars, load, second_load)
+    # The square term passes a surplus on through districts that are themselves too full.
+    charge = penalty * violation * (1 + _QUADRATIC_PENALTY * violation)
+    return charge + scalars.evenness_weight * (load - scalars.mean) ** 2
 
 
 @lean_kernel
-def box_energy(dials: Dials, box: float) -> float:
-    """A soft maximum: only boxes near the largest feel `largest_weight`."""
-    if dials.measure == BOX and box > dials.cap:
+def load_change(
+    scalars: Scalars, old: District, new: District, load: float, second_load: float
+) -> float:
+    """Give the energy that is added by passing these amounts from one district to another."""
+    return (
+        _load_energy(scalars, old.penalty, old.load - load, old.second_load - second_load)
+        + _load_energy(scalars, new.penalty, new.load + load, new.second_load + second_load)
+        - _load_energy(scalars, old.penalty, old.load, old.second_load)
+        - _load_energy(scalars, new.penalty, new.load, new.second_load)
+    )
+
+
+@lean_kernel
+def moved_energy(scalars: Scalars, moved: float) -> float:
+    """Give the penalty for having this much workload away from home."""
+    return scalars.moved_penalty * max(moved - scalars.most_moved, 0.0) / scalars.load_scale
+
+
+@lean_kernel
+def box_size(district: District) -> float:
+    """Measure a district's height plus width."""
+    return district.east - district.west + district.north - district.south
+
+
+@lean_kernel
+def box_energy(scalars: Scalars, box: float) -> float:
+    """Give the energy of a box of this height plus width, which is infinite over the cap.
+
+    `largest_weight` acts as a soft maximum: only boxes near the largest feel it.
+    """
+    if scalars.measure == Measure.BOX and box > scalars.cap:
         return math.inf
-    energy = dials.box_weight * box
-    if dials.largest_weight:
-        above = (box - dials.largest) / dials.softness
-        energy += (
-            dials.largest_weight * dials.softness * (math.exp(above) if above < 0 else 1 + above)
-        )
+    energy = scalars.box_weight * box
+    if scalars.largest_weight:
+        above = (box - scalars.largest_box) / scalars.smoothing
+        ramp = math.exp(above) if above < 0 else 1 + above
+        energy += scalars.largest_weight * scalars.smoothing * ramp
     return energy
 
 
 @lean_kernel
-def moved_energy(dials: Dials, moved: float) -> float:
-    return dials.moved_price * max(moved - dials.most_moved, 0.0) / dials.load_unit
-
-
-@lean_kernel
-def reach_of(units: Units, unit: int, centre: int) -> float:
-    one, other = units[unit], units[centre]
-    return one.load * math.sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2)
-
-
-@lean_kernel
-def _stretch(district: District, unit: Unit) -> None:
-    """Widen a district's box, and its inner box, to take in a unit."""
-    district.inner_west = min(district.inner_west, max(district.west, unit.west))
-    district.inner_south = min(district.inner_south, max(district.south, unit.south))
-    district.inner_east = max(district.inner_east, min(district.east, unit.east))
-    district.inner_north = max(district.inner_north, min(district.north, unit.north))
-    district.west, district.east = min(district.west, unit.west), max(district.east, unit.east)
-    district.south = min(district.south, unit.south)
-    district.north = max(district.north, unit.north)
-
-
-@lean_kernel
-def _shrink(units: Units, district: District, gone: Unit) -> None:
-    """Find a district's boxes again, if the unit that has gone had a part in them."""
-    is_inside = gone.west > district.inner_west and gone.east < district.inner_east
-    if is_inside and gone.south > district.inner_south and gone.north < district.inner_north:
-        return
-    district.west = district.south = district.inner_west = district.inner_south = math.inf
-    district.east = district.north = district.inner_east = district.inner_north = -math.inf
-    unit = district.first
-    while unit >= 0:
-        _stretch(district, units[unit])
-        unit = units[unit].next
-
-
-@lean_kernel
-def box_change(dials: Dials, unit: Unit, old: District, new: District) -> float:
-    """What moving a unit from one district to another adds to their boxes' energy."""
+def box_change(scalars: Scalars, unit: Unit, old: District, new: District) -> float:
+    """Give what moving a unit from one district to another adds to their boxes' energy."""
     lost = (old.inner_west - old.west) * (unit.west == old.west)
     lost += (old.inner_south - old.south) * (unit.south == old.south)
     lost += (old.east - old.inner_east) * (unit.east == old.east)
@@ -137,111 +164,165 @@ def box_change(dials: Dials, unit: Unit, old: District, new: District) -> float:
     change = 0.0
     for district, growth in ((old, -lost), (new, gained)):
         if growth:
-            box = district.east - district.west + district.north - district.south
-            change += box_energy(dials, box + growth) - box_energy(dials, box)
+            box = box_size(district)
+            change += box_energy(scalars, box + growth) - box_energy(scalars, box)
     return change
 
 
 @lean_kernel
-def best_centre(units: Units, members: SmallInts, hint: int) -> tuple[int, float]:
-    """A good centre and its total: the best of a few members, or else one step from `hint`."""
-    x = y = weight = 0.0
-    if len(members) > _ALL_CENTRES:
-        for member in members:
-            unit = units[member]
-            away = 1.0 if hint < 0 else math.hypot(unit.x - units[hint].x, unit.y - units[hint].y)
-            share = unit.load / away if away > 0 else 0.0
-            x, y, weight = x + share * unit.x, y + share * unit.y, weight + share
-    nearest, gap = members[0], math.inf
+def _stretch_box(district: District, unit: Unit) -> None:
+    """Widen a district's box, and its inner box, to take in a unit."""
+    district.inner_west = min(district.inner_west, max(district.west, unit.west))
+    district.inner_south = min(district.inner_south, max(district.south, unit.south))
+    district.inner_east = max(district.inner_east, min(district.east, unit.east))
+    district.inner_north = max(district.inner_north, min(district.north, unit.north))
+    district.west = min(district.west, unit.west)
+    district.south = min(district.south, unit.south)
+    district.east = max(district.east, unit.east)
+    district.north = max(district.north, unit.north)
+
+
+@lean_kernel
+def _shrink_box(units: Units, district: District, gone: Unit) -> None:
+    """Find a district's boxes again, if the unit that has gone had a part in them."""
+    is_inside = gone.west > district.inner_west and gone.east < district.inner_east
+    if is_inside and gone.south > district.inner_south and gone.north < district.inner_north:
+        return
+    district.west = district.south = district.inner_west = district.inner_south = math.inf
+    district.east = district.north = district.inner_east = district.inner_north = -math.inf
+    unit = district.first
+    while unit >= 0:
+        _stretch_box(district, units[unit])
+        unit = units[unit].next
+
+
+@lean_kernel
+def weighted_distance(units: Units, unit: int, centre: int) -> float:
+    """Multiply a unit's workload by its distance from another unit."""
+    one, other = units[unit], units[centre]
+    return one.load * math.sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2)
+
+
+@lean_kernel
+def _next_centre(units: Units, members: SmallInts, centre: int) -> int:
+    """Find the other member nearest to where one step of Weiszfeld's method leads from `centre`.
+
+    With a centre of -1 the step leads to the centre of gravity.
+    """
+    x = y = total_weight = 0.0
     for member in members:
-        away = (units[member].x - x / weight) ** 2 + (units[member].y - y / weight) ** 2
-        if away < gap and member != hint:
-            nearest, gap = member, away
+        unit = units[member]
+        away = 1.0 if centre < 0 else math.hypot(unit.x - units[centre].x, unit.y - units[centre].y)
+        weight = unit.load / away if away > 0 else 0.0
+        x += weight * unit.x
+        y += weight * unit.y
+        total_weight += weight
+    x, y = x / total_weight, y / total_weight
+    nearest, least = members[0], math.inf
+    for member in members:
+        squared = (units[member].x - x) ** 2 + (units[member].y - y) ** 2
+        if squared < least and member != centre:
+            nearest, least = member, squared
+    return nearest
+
+
+@lean_kernel
+def choose_centre(units: Units, members: SmallInts, current: int) -> tuple[int, float]:
+    """Choose a centre for some units, and sum their weighted distances to it.
+
+    Among few units it is the best. Among many it is `current`, which may be -1, or one step on.
+    """
+    tries_all = len(members) <= _MOST_CENTRES_TRIED
+    proposed = -1 if tries_all else _next_centre(units, members, current)
     centre, least = -1, math.inf
     for candidate in members:
-        if len(members) <= _ALL_CENTRES or candidate in (np.int64(nearest), hint):
+        if tries_all or candidate in (proposed, current):
             total = 0.0
             for member in members:
-                total += reach_of(units, member, candidate)
+                total += weighted_distance(units, member, candidate)
             if total < least:
                 centre, least = candidate, total
     return centre, least
 
 
 @lean_kernel
-def gather_members(units: Units, first: int, into: SmallInts) -> int:
-    size = 0
-    while first >= 0:
-        into[size], first = first, units[first].next
-        size += 1
-    return size
+def recentre(state: State) -> None:
+    """Improve every district's centre, and sum the distances afresh."""
+    units = state.units
+    scalars = state.scalars[0]
+    scalars.distance = 0.0
+    for district in state.districts:
+        size = 0
+        unit = district.first
+        while unit >= 0:
+            state.queue[size] = unit
+            size += 1
+            unit = units[unit].next
+        district.centre, total = choose_centre(units, state.queue[:size], district.centre)
+        scalars.distance += total
 
 
 @lean_kernel
-def _mark_cut(arcs: Arcs, cut: SmallInts, dials: Dials, arc: int, is_cut: bool) -> None:
+def _mark_cut(arcs: Arcs, cut: SmallInts, scalars: Scalars, arc: int, is_cut: bool) -> None:
+    """Add an arc to the list of cut arcs, or remove it and put the last in its place."""
     slot = arcs[arc].slot
     if is_cut and slot < 0:
-        arcs[arc].slot, cut[dials.cut_count] = dials.cut_count, arc
-        dials.cut_count += 1
-        dials.border += arcs[arc].pull / 2
+        arcs[arc].slot = scalars.cut_count
+        cut[scalars.cut_count] = arc
+        scalars.cut_count += 1
+        scalars.cut_cost += arcs[arc].cost / 2
     elif not is_cut and slot >= 0:
-        dials.cut_count -= 1
-        cut[slot] = cut[dials.cut_count]
+        scalars.cut_count -= 1
+        cut[slot] = cut[scalars.cut_count]
         arcs[cut[slot]].slot = slot
         arcs[arc].slot = -1
-        dials.border -= arcs[arc].pull / 2
+        scalars.cut_cost -= arcs[arc].cost / 2
 
 
 @lean_kernel
-def _leave(units: Units, districts: Districts, dials: Dials, unit: int, source: int) -> None:
-    own, old = units[unit], districts[source]
+def _leave(units: Units, districts: Districts, scalars: Scalars, unit: int, source: int) -> None:
+    """Take a unit out of its district's list, box and totals."""
+    own = units[unit]
+    old = districts[source]
     if own.previous >= 0:
         units[own.previous].next = own.next
     else:
         old.first = own.next
     if own.next >= 0:
         units[own.next].previous = own.previous
-    if dials.box_weight:
-        _shrink(units, old, own)
-    old.load, old.second = old.load - own.load, old.second - own.second
+    if scalars.box_weight:
+        _shrink_box(units, old, own)
+    old.load -= own.load
+    old.second_load -= own.second_load
     if own.home >= 0 and own.home != source:
-        dials.moved -= own.load
-    if dials.measure == DISTANCE:
-        dials.distance -= reach_of(units, unit, old.centre)
+        scalars.moved -= own.load
+    if scalars.measure == Measure.DISTANCE:
+        scalars.distance -= weighted_distance(units, unit, old.centre)
 
 
 @lean_kernel
 def move_unit(state: State, unit: int, target: int) -> None:
     """Put a unit in a district, keeping every total and list true."""
-    units, arcs, plan, dials = state.units, state.arcs, state.plan, state.dials[0]
+    units, arcs = state.units, state.arcs
+    plan = state.plan
+    scalars = state.scalars[0]
     if plan[unit] >= 0:
-        _leave(units, state.districts, dials, unit, plan[unit])
-    own, new = units[unit], state.districts[target]
+        _leave(units, state.districts, scalars, unit=unit, source=plan[unit])
+    own = units[unit]
+    new = state.districts[target]
     plan[unit] = target
     own.previous, own.next = -1, new.first
     if new.first >= 0:
         units[new.first].previous = unit
     new.first = unit
-    new.load, new.second = new.load + own.load, new.second + own.second
-    _stretch(new, own)
+    new.load += own.load
+    new.second_load += own.second_load
+    _stretch_box(new, own)
     if own.home >= 0 and own.home != target:
-        dials.moved += own.load
-    if dials.measure == DISTANCE:
-        dials.distance += reach_of(units, unit, new.centre)
+        scalars.moved += own.load
+    if scalars.measure == Measure.DISTANCE:
+        scalars.distance += weighted_distance(units, unit, new.centre)
     for arc in range(own.first_arc, own.end_arc):
         is_cut = plan[arcs[arc].head] != target
-        _mark_cut(arcs, state.cut, dials, arc, is_cut)
-        _mark_cut(arcs, state.cut, dials, arcs[arc].twin, is_cut)
-
-
-@lean_kernel
-def load_change(
-    districts: Districts, dials: Dials, source: int, target: int, load: float, second: float
-) -> float:
-    old, new = districts[source], districts[target]
-    return (
-        load_energy(dials, old.price, old.load - load, old.second - second)
-        + load_energy(dials, new.price, new.load + load, new.second + second)
-        - load_energy(dials, old.price, old.load, old.second)
-        - load_energy(dials, new.price, new.load, new.second)
-    )
+        _mark_cut(arcs, state.cut, scalars, arc=arc, is_cut=is_cut)
+        _mark_cut(arcs, state.cut, scalars, arc=arcs[arc].twin, is_cut=is_cut)

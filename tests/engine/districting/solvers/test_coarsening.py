@@ -5,9 +5,10 @@ import pytest
 
 from allocus.algorithms.engine.districting.check import audit, confirm_limits
 from allocus.algorithms.engine.districting.problem import Band
-from allocus.algorithms.engine.districting.solve import AUTOMATIC, solve_stages
-from allocus.algorithms.engine.districting.solvers.coarsening import coarsened, is_worth_coarsening
+from allocus.algorithms.engine.districting.solve import solve_stages
+from allocus.algorithms.engine.districting.solvers.coarsening import coarsened, is_large
 from allocus.algorithms.engine.districting.solvers.starts import random_plan
+from allocus.algorithms.requests.districting import DistrictMethod
 from allocus.tests.support.district_cases import random_map
 from allocus.tests.support.engine_cases import effort
 
@@ -22,17 +23,17 @@ def test_a_plan_of_clusters_measures_the_same_on_the_units(seed):
     assert coarse.size < problem.size / 4
     assert coarse.locks[cluster].tolist() == problem.locks.tolist()
     plan = random_plan(coarse, np.random.default_rng(seed), from_home=False)
-    sketched, found = audit(coarse, plan), audit(problem, plan[cluster])
-    assert found.pieces.tolist() == [1, 1, 1]
-    assert found.loads == pytest.approx(sketched.loads)
-    assert found.boxes == pytest.approx(sketched.boxes)
+    on_clusters, found = audit(coarse, plan), audit(problem, plan[cluster])
+    assert found.piece_counts.tolist() == [1, 1, 1]
+    assert found.loads == pytest.approx(on_clusters.loads)
+    assert found.boxes == pytest.approx(on_clusters.boxes)
 
 
-def test_a_sketched_map_ends_within_the_narrow_band():
+def test_a_coarsened_map_ends_within_the_narrow_band():
     problem = random_map(2, 2400, 2)
     problem = replace(problem, band=Band.around(problem.mean, 0.5))
-    assert is_worth_coarsening(problem)
-    (stage,) = solve_stages(problem, None, AUTOMATIC, effort(seconds=3))
+    assert is_large(problem)
+    (stage,) = solve_stages(problem, None, DistrictMethod.AUTOMATIC, effort(seconds=3))
     found = audit(problem, stage.plan)
     confirm_limits(problem, stage.plan, found)
     assert np.abs(found.deviations).max() <= 0.5
