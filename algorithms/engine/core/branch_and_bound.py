@@ -1,4 +1,9 @@
-"""The bookkeeping of a branch and bound on which sites open."""
+"""Best-first branch and bound on which sites open (after Land and Doig, 1960).
+
+This is the bookkeeping: the queue of nodes, the global bound, and when to prune. A subclass bounds
+each node. Values are minimised, and effort is counted in work (about one for each array entry
+read) and not in seconds, so that a seed repeats its answer.
+"""
 
 from __future__ import annotations
 
@@ -11,30 +16,55 @@ from typing import Protocol
 
 import numpy as np
 
-from .arrays import Floats, Ints, SmallInts
+from .arrays import Flags, Floats, Ints, SmallInts
 from .effort import Effort
 from .grade import OPTIMAL_GAP
 
+# A site's status at a node. They are plain integers because kernels read them from arrays.
 CLOSED, FREE, OPEN = -1, 0, 1
-# A problem that can be settled exactly in a blink is, whatever gap would be allowed.
-_EXACT_WORK = 100_000_000
-_QUEUE_BYTES = 300e6
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    # Until this much work is done, the default gap is ignored: easy problems are solved exactly.
+    exact_work: int = 100_000_000
+    # The search aims a little inside the gap, so that rounding cannot push the result out of it.
+    gap_share: float = 0.999
+    # Once the queue takes this much memory, the search goes depth first.
+    queue_bytes: float = 300e6
+    node_overhead_bytes: int = 500
+    # Errors of the tree's own bounds and of HiGHS's, as shares of the problem's scale.
+    rounding_error: float = 1e-10
+    outside_error: float = 1e-7
+    # How far a bound must pass a whole number to rule that number out.
+    whole_tolerance: float = 1e-6
+
+
+_TUNING = _Tuning()
 
 
 class Incumbent(Protocol):
-    """The best plan so far. A lower value is better."""
+    """The best plan so far, and the local search that improves it. A lower value is better."""
 
     value: float
 
     @property
-    def work(self) -> int: ...
-    def offer(self, sites: Ints) -> None: ...
-    def polish(self, sites: Ints) -> None: ...
+    def work(self) -> int:
+        """The work that the local search has done."""
+
+    def offer(self, sites: Ints) -> None:
+        """Keep these sites if they are the best so far."""
+
+    def polish(self, sites: Ints) -> None:
+        """Run the local search from these sites, and offer the result."""
 
 
 @dataclass(order=True)
 class Node:
-    """Each site's status, and the multipliers that the node inherits or has found."""
+    """Each site's status, and the Lagrange multipliers that the node inherits or has found.
+
+    Nodes sort by bound. Numbers count down, so that the newest node wins a tie.
+    """
 
     bound: float
     number: int
@@ -45,8 +75,9 @@ class Node:
 class BestFirst(ABC):
     """A search that can be run a piece at a time, and that dives when memory runs short.
 
-    `scale` is the size of the numbers that the bound adds up, and so of its rounding errors. With
-    `whole`, every plan's value is a whole number.
+    `sites` is the number of candidates, and `multipliers` are where the root starts. `scale` is
+    the size of the numbers that the bound adds up, and so of its rounding errors. With `whole`,
+    every plan's value is a whole number.
     """
 
     def __init__(
@@ -59,10 +90,16 @@ class BestFirst(ABC):
         *,
         whole: bool,
     ) -> None:
-        self._incumbent, self._effort, self._scale, self._whole = incumbent, effort, scale, whole
+        self.work = 0
+        self.nodes = 0
+        self._incumbent = incumbent
+        self._effort = effort
+        self._scale = scale
+        self._whole = whole
+        self._least_pruned = np.inf
+        self._outside_bound = -np.inf
+        self._local_search_work = 0
         self._numbers = itertools.count(0, -1)
-        self._least_pruned, self._proven = np.inf, -np.inf
-        self._polishing = self.work = self.nodes = 0
         status = np.full(sites, FREE, dtype=np.int32)
         self._root = Node(-np.inf, next(self._numbers), status, multipliers)
         self._queue = [self._root]
@@ -70,33 +107,34 @@ class BestFirst(ABC):
 
     @property
     def bound(self) -> float:
-        """No plan scores less than this."""
+        """The global lower bound: no plan's value is less."""
         waiting = [node.bound for node in (*self._queue[:1], *self._dive)]
-        own = max(min([self._least_pruned, *waiting]), self._proven)
-        if self._whole and math.isfinite(own):
-            own = math.ceil(own - 0.5 * self._whole_margin())
-        return min(float(own), self._incumbent.value)
+        bound = max(min([self._least_pruned, *waiting]), self._outside_bound)
+        if self._whole and math.isfinite(bound):
+            bound = math.ceil(bound - 0.5 * self._whole_margin())
+        return min(float(bound), self._incumbent.value)
 
     @property
     def is_done(self) -> bool:
-        # HiGHS's bounds are good to six or seven digits.
-        is_proven = self._proven >= self._enough() - 1e-7 * self._scale
+        """Whether the incumbent is proven to be within the gap, or no node is left."""
+        is_proven = self._outside_bound >= self._enough() - _TUNING.outside_error * self._scale
         return is_proven or self.bound >= self._enough() or not (self._queue or self._dive)
 
     def accept_bound(self, bound: float) -> None:
-        """Take a bound that was proven in another way."""
-        self._proven = max(self._proven, bound)
+        """Take a lower bound that was proven outside the tree."""
+        self._outside_bound = max(self._outside_bound, bound)
 
     def advance(self, work: int) -> None:
-        """Explore at least one node, and go on until this much work is done."""
+        """Explore at least one node, and go on until this much more work is done."""
         until = self.work + work
         while not self.is_done:
             node = self._dive.pop() if self._dive else heapq.heappop(self._queue)
             self.nodes += 1
+            # Siblings share their parent's arrays until they are explored.
             node.multipliers = tuple(each.copy() for each in node.multipliers)
             children = self._explore(node)
-            size = node.status.nbytes + node.multipliers[0].nbytes + 500
-            if self._dive or len(self._queue) * size > _QUEUE_BYTES:
+            size = node.status.nbytes + node.multipliers[0].nbytes + _TUNING.node_overhead_bytes
+            if self._dive or len(self._queue) * size > _TUNING.queue_bytes:
                 self._dive.extend(children)
             else:
                 for child in children:
@@ -106,24 +144,30 @@ class BestFirst(ABC):
 
     @abstractmethod
     def _explore(self, node: Node) -> list[Node]:
-        """Bound a node, fix what the bound decides, and return what is left to explore."""
+        """Bound a node, fix the sites that the bound decides, and return the nodes still open."""
 
     def _enough(self) -> float:
-        """The bound at which a node holds nothing worth finding."""
+        """Return the bound at which a node is pruned: the incumbent's value less the gap."""
         value, gap = self._incumbent.value, self._effort.gap
-        if self.work < _EXACT_WORK and gap <= OPTIMAL_GAP / 100:
+        if self.work < _TUNING.exact_work and gap <= OPTIMAL_GAP / 100:
             gap = 0.0
-        wanted = value - max(0.999 * gap * abs(value), 1e-10 * self._scale)
-        return math.ceil(wanted) - 1 + self._whole_margin() if self._whole else wanted
+        slack = max(_TUNING.gap_share * gap * abs(value), _TUNING.rounding_error * self._scale)
+        level = value - slack
+        return math.ceil(level) - 1 + self._whole_margin() if self._whole else level
 
     def _whole_margin(self) -> float:
-        return min(1e-6 + 1e-10 * self._scale, 1.0)
+        return min(_TUNING.whole_tolerance + _TUNING.rounding_error * self._scale, 1.0)
 
     def _prune(self, bound: float) -> None:
+        """Record the bound of a part that is dropped, since it still limits the global bound."""
         self._least_pruned = min(self._least_pruned, bound)
 
-    def _decide(self, node: Node, sites: Ints, chosen: np.ndarray, otherwise: Floats) -> int:
-        """Fix the sites whose other choice would lift the bound too high. Returns how many."""
+    def _decide(self, node: Node, sites: Ints, chosen: Flags, otherwise: Floats) -> int:
+        """Fix sites by reduced cost, and return how many were fixed.
+
+        `chosen` says which of `sites` the relaxation opens. `otherwise` is the bound if a site
+        were forced the other way.
+        """
         decided = otherwise >= self._enough()
         if decided.any():
             self._prune(otherwise[decided].min())
@@ -131,15 +175,16 @@ class BestFirst(ABC):
         return int(decided.sum())
 
     def _suggest(self, sites: Ints, share: float) -> None:
-        """Have the local search polish these sites, unless it has had its share of the work."""
-        if self._polishing <= self.work * share:
+        """Offer a plan, after local search if that has had at most `share` of the tree's work."""
+        if self._local_search_work <= self.work * share:
             before = self._incumbent.work
             self._incumbent.polish(sites)
-            self._polishing += self._incumbent.work - before
+            self._local_search_work += self._incumbent.work - before
         else:
             self._incumbent.offer(sites)
 
     def _split(self, node: Node, site: int) -> list[Node]:
+        """Branch on a site: return a child that closes it and one that opens it."""
         children = []
         for choice in (CLOSED, OPEN):
             status = node.status.copy()

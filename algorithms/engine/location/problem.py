@@ -16,6 +16,7 @@ class Problem:
 
     `costs` has a row for each demand point and a column for each candidate. `current` is each
     point's cost to the sites that are open already. No point is served from beyond `cutoff`.
+    These three share one unit, such as minutes. `site_costs` are in that unit times weight.
     """
 
     costs: Costs
@@ -33,16 +34,17 @@ class Problem:
 
     @classmethod
     def of(cls, costs: Costs, weights: Floats, count: int | None) -> Problem:
-        """A problem with no existing sites and no site costs."""
+        """Make a problem with no existing sites and no site costs."""
         points, candidates = costs.shape
         return cls(costs, weights, np.full(points, np.inf), count, np.zeros(candidates))
 
     @property
     def candidate_count(self) -> int:
+        """The number of sites to choose from."""
         return self.costs.shape[1]
 
     def only(self, points: Ints) -> Problem:
-        """The same problem for some of the demand."""
+        """Restrict the problem to these demand points."""
         if len(points) == len(self.weights):
             return self
         return replace(
@@ -53,12 +55,12 @@ class Problem:
         )
 
     def costs_with(self, sites: Ints) -> Floats:
-        """Each point's cost once these sites are open, infinite if it is not served."""
+        """Compute each point's cost once these sites are open, infinite if it is not served."""
         costs = np.minimum(self.current, self.costs.only_columns(sites).closest()[1])
         return np.where(costs <= self.cutoff, costs, np.inf)
 
     def score(self, sites: Ints) -> tuple[float, float]:
-        """The weight left unserved, and the total cost of the rest and of the sites."""
+        """Compute the unserved weight, and the weighted cost of the rest plus the site costs."""
         costs = self.costs_with(sites)
         served = np.isfinite(costs)
         total = self.weights[served] @ costs[served] + self.site_costs[sites].sum()

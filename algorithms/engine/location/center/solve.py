@@ -1,12 +1,13 @@
 """The p-center: the least radius within which the sites cover every point.
 
-A few outlying points decide the radius. So it is bisected on a growing sample of the points, each
-step a set cover, and only the sample's costs are ever held.
+The radius is bisected, each step a set cover (after Minieka, 1970). A few outlying points decide
+it, so the covers are of a growing sample of the points (as in Chen and Chen, 2009), and on large
+problems only the sample's costs are held.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,81 +17,136 @@ from ....requests.sites import SiteMethod
 from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.effort import Effort
 from ...core.words import count
+from ..covering.service import settle_service
 from ..covering.set_cover import cheapest_cover
 from ..median.solve import solve_median
 from ..problem import Problem, Solution, fill_up
 from ..uncapacitated.shortlists import Shortlists
 
+# With no more pairs than this, every cost is held.
 _SMALL = 4_000_000
-_BATCH = 10
-# Proving the tie-break is often far harder than the radius, and matters less.
-_TIE_SHARE = 0.05
+_BYTES_A_PAIR = 32.0
 
 
-class RadiusSearch:
-    """Narrows `lower` and `upper` on the radius. Every point must be within some finite radius."""
+@dataclass(frozen=True)
+class _Tuning:
+    # Shares of the time left: for the radius, for settling who is served, and for the tie-break.
+    # Proving the tie-break is often far harder than the radius, and matters less.
+    radius_share: float = 0.85
+    service_share: float = 0.5
+    tie_share: float = 0.05
+    # One step's share of the radius's time, and its growth once every radius left has timed out.
+    step_share: float = 0.15
+    step_share_growth: int = 3
+    # The sample grows by a batch: at least this many points, and at least its size divided by this.
+    least_batch: int = 10
+    batch_divisor: int = 5
+    # A batch is chosen from this many times as many points, with costs to fetch or already held.
+    pool_if_fetched: int = 2
+    pool_if_held: int = 5
+    # The same road sums to slightly different costs from its two ends, so a radius is widened by
+    # the first share, and radii within the second count as equal.
+    radius_slack: float = 1e-11
+    radius_tolerance: float = 1e-10
+    # The error of a bound from the other solvers.
+    bound_tolerance: float = 1e-6
+    # The weight of a point that has none, as a share of the lightest other.
+    token_weight: float = 1e-7
+
+
+_TUNING = _Tuning()
+
+
+def solve_center(problem: Problem, effort: Effort, *, break_ties: bool) -> tuple[Solution, str]:
+    """Minimise the radius and then, with `break_ties`, the total cost.
+
+    The solution's bound is on the radius. The text, if any, says what else is left unproven.
+    """
+    usable_sites = np.arange(problem.candidate_count if problem.count else 0)
+    problem = problem.only(np.flatnonzero(np.isfinite(problem.costs_with(usable_sites))))
+    start = np.linspace(0, problem.candidate_count - 1, problem.count or 0).astype(np.int64)
+    if not problem.count or not len(problem.weights):
+        return Solution(start, float(problem.current.max(initial=0)), serves_most=True), ""
+    search = _RadiusSearch(problem, start)
+    search.narrow(effort.share(_TUNING.radius_share))
+    doubt = ""
+    if search.upper == np.inf:
+        # No plan was found that serves everyone, so the radius is of the most who can be served.
+        service = settle_service([_weigh_every_point(problem)], effort.share(_TUNING.service_share))
+        if not service.is_only:
+            doubt = "not everyone can be served, and the choice of whom is open."
+        problem = problem.only(service.served[0])
+        search = _RadiusSearch(problem, service.sites)
+        search.narrow(effort.share(_TUNING.radius_share))
+    sites = search.sites
+    if break_ties:
+        within_radius = replace(problem, cutoff=search.upper * (1 + _TUNING.radius_tolerance))
+        sites = _least_total(within_radius, effort.share(_TUNING.tie_share), sites)
+    return Solution(sites, min(search.lower, search.upper), serves_most=True), doubt
+
+
+class _RadiusSearch:
+    """The best `sites` so far, their radius `upper`, and a `lower` bound on any plan's radius.
+
+    Every point must have a finite cost to some site.
+    """
 
     def __init__(self, problem: Problem, start: Ints) -> None:
-        self._problem, self._count = problem, problem.count or 0
         points, candidates = problem.costs.shape
+        self._problem = problem
+        self._count = problem.count or 0
         self._grid = problem.costs.grid() if points * candidates <= _SMALL else None
         self._sample: Ints = np.zeros(0, dtype=np.int64)
-        self._rows: FloatGrid = np.zeros((0, candidates))
+        self._sample_costs: FloatGrid = np.zeros((0, candidates))
+        self.sites = start
         self.lower = float(problem.costs_with(np.arange(candidates)).max())
-        self.sites, self.upper = start, np.inf
-        self._grow(self._offer(start), self.lower)
+        self.upper = np.inf
+        self._grow_sample(self._offer(start), self.lower)
 
     def narrow(self, effort: Effort) -> None:
         """Bisect until the bounds meet or time ends. An infinite `lower` means no radius works."""
-        # A step that runs out of its time proves nothing, but is not worth repeating at once.
-        unsettled, patience = -np.inf, 0.15
-        while self.lower < self.upper * (1 - max(effort.gap, 1e-10)) and not effort.deadline.passed:
-            radii = self._radii(max(self.lower, np.nextafter(unsettled, np.inf)))
-            if not len(radii):
-                unsettled, patience = -np.inf, min(3 * patience, 1.0)
-            else:
+        gap = max(effort.gap, _TUNING.radius_tolerance)
+        step_share = _TUNING.step_share
+        # A step that runs out of time proves nothing, so the radii above it are tried first.
+        timed_out_at = -np.inf
+        while self.lower < self.upper * (1 - gap) and not effort.deadline.passed:
+            radii = self._radii_from(max(self.lower, np.nextafter(timed_out_at, np.inf)))
+            if len(radii):
                 radius = float(radii[len(radii) // 2])
-                if not self._decide(radius, effort.share(patience)):
-                    unsettled = radius
+                if not self._decide(radius, effort.share(step_share)):
+                    timed_out_at = radius
+            else:
+                timed_out_at = -np.inf
+                step_share = min(_TUNING.step_share_growth * step_share, 1.0)
             effort.show(self.upper, self.lower)
 
-    def _radii(self, least: float) -> Floats:
-        """The radii from `least` up to the best plan's at which the sample's covering changes."""
-        values = np.append(self._rows, self._problem.current[self._sample])
+    def _radii_from(self, least: float) -> Floats:
+        """List the radii, from `least` to below `upper`, at which the sample's covering changes."""
+        values = np.append(self._sample_costs, self._problem.current[self._sample])
         values = np.append(values, self.lower)
         return np.unique(values[(values >= least) & (values < self.upper)])
 
     def _decide(self, radius: float, effort: Effort) -> bool:
         """Find a plan within the radius or prove that there is none. False if time ends first."""
-        # The same road sums to slightly different costs from its two ends.
-        radius *= 1 + 1e-11
+        radius *= 1 + _TUNING.radius_slack
         while self.upper > radius:
-            bare = self._problem.current[self._sample] > radius
-            members = csr_array(self._rows[bare] <= radius, dtype=np.float32)
-            cover = cheapest_cover(members, np.ones(members.shape[1]), effort.exact(), self._count)
+            is_uncovered = self._problem.current[self._sample] > radius
+            members = csr_array(self._sample_costs[is_uncovered] <= radius, dtype=np.float32)
+            unit_costs = np.ones(members.shape[1])
+            cover = cheapest_cover(members, unit_costs, effort.exact(), at_most=self._count)
             if cover.sites is not None:
-                self._grow(self._offer(self._complete(cover.sites)), radius)
-            elif cover.bound > self._count + 1e-6:
-                self.lower = float(
-                    self._radii(np.nextafter(radius, np.inf)).min(initial=self.upper)
-                )
+                self._grow_sample(self._offer(self._add_spare_sites(cover.sites)), radius)
+            elif cover.bound > self._count + _TUNING.bound_tolerance:
+                # What cannot be done for the sample cannot be done for everyone.
+                larger = self._radii_from(np.nextafter(radius, np.inf))
+                self.lower = float(larger.min(initial=self.upper))
                 return True
             if effort.deadline.passed:
                 return self.upper <= radius
         return True
 
-    def _costs_with(self, sites: Ints) -> Floats:
-        if self._grid is None:
-            return self._problem.costs_with(sites)
-        return np.minimum(self._problem.current, self._grid[:, sites].min(axis=1, initial=np.inf))
-
-    def _costs_of(self, points: Ints) -> FloatGrid:
-        if self._grid is None:
-            return self._problem.costs.only_rows(points).grid()
-        return self._grid[points]
-
-    def _complete(self, sites: Ints) -> Ints:
-        """Spend any spare sites next to the points that are furthest out."""
+    def _add_spare_sites(self, sites: Ints) -> Ints:
+        """Make a cover up to the full count, next to the points that are furthest out."""
         spare = self._count - len(sites)
         if spare:
             furthest = np.argsort(-self._costs_with(sites), kind="stable")[:spare]
@@ -98,89 +154,80 @@ class RadiusSearch:
         return fill_up(sites, self._count, self._problem.candidate_count)
 
     def _offer(self, sites: Ints) -> Floats:
+        """Keep these sites if their radius is the least so far, and return each point's cost."""
         costs = self._costs_with(sites)
         if costs.max() < self.upper:
             self.sites, self.upper = sites, float(costs.max())
         return costs
 
-    def _grow(self, costs: Floats, radius: float) -> None:
-        """Add points that a plan leaves beyond the radius, no two of which share a nearest site."""
+    def _grow_sample(self, costs: Floats, radius: float) -> None:
+        """Add a batch of the points whose `costs` in some plan are furthest beyond the radius."""
+        batch = max(_TUNING.least_batch, self._count, len(self._sample) // _TUNING.batch_divisor)
+        pool_factor = _TUNING.pool_if_fetched if self._grid is None else _TUNING.pool_if_held
         beyond = np.setdiff1d(np.flatnonzero(costs > radius), self._sample)
-        wanted = max(_BATCH, self._count, len(self._sample) // 5)
-        beyond = beyond[np.argsort(-costs[beyond], kind="stable")][
-            : wanted * (2 if self._grid is None else 5)
-        ]
-        if not len(beyond):
+        pool = beyond[np.argsort(-costs[beyond], kind="stable")][: batch * pool_factor]
+        if not len(pool):
             return
         require_memory(
-            32.0 * (len(self._sample) + len(beyond)) * self._problem.candidate_count,
+            _BYTES_A_PAIR * (len(self._sample) + len(pool)) * self._problem.candidate_count,
             f"The p-center for {count(self._count, 'site')}",
             "Use fewer candidates or fewer sites.",
         )
-        rows = self._costs_of(beyond)
-        taken = np.zeros(rows.shape[1], dtype=bool)
-        is_fresh = np.zeros(len(beyond), dtype=bool)
-        for index, row in enumerate(rows):
-            is_fresh[index] = not taken[row.argmin()]
-            taken |= (row <= radius / 2) & is_fresh[index]
-        keep = np.argsort(~is_fresh, kind="stable")[:wanted]
-        self._sample = np.append(self._sample, beyond[keep])
-        self._rows = np.vstack([self._rows, rows[keep]])
+        rows = self._costs_of(pool)
+        chosen = _spread_out(rows, radius)[:batch]
+        self._sample = np.append(self._sample, pool[chosen])
+        self._sample_costs = np.vstack([self._sample_costs, rows[chosen]])
+
+    def _costs_with(self, sites: Ints) -> Floats:
+        """Compute each point's cost once these sites are open."""
+        if self._grid is None:
+            return self._problem.costs_with(sites)
+        return np.minimum(self._problem.current, self._grid[:, sites].min(axis=1, initial=np.inf))
+
+    def _costs_of(self, points: Ints) -> FloatGrid:
+        """Get these points' costs to every candidate."""
+        if self._grid is None:
+            return self._problem.costs.only_rows(points).grid()
+        return self._grid[points]
 
 
-def solve_center(problem: Problem, effort: Effort, *, break_ties: bool) -> tuple[Solution, str]:
-    """The least radius, and then the least total cost. Also says what is left unproven."""
-    problem = problem.only(np.flatnonzero(np.isfinite(problem.costs_with(_all_sites(problem)))))
-    wanted, doubt = problem.count or 0, ""
-    start = np.linspace(0, problem.candidate_count - 1, wanted).astype(np.int64)
-    if not wanted or not len(problem.weights):
-        return Solution(start, float(problem.current.max(initial=0)), serves_most=True), ""
-    search = RadiusSearch(problem, start)
-    search.narrow(effort.share(0.85))
-    if search.upper == np.inf:
-        problem, start, doubt = _serve_most_first(problem, effort)
-        search = RadiusSearch(problem, start)
-        search.narrow(effort.share(0.85))
-    sites = search.sites
-    if break_ties:
-        sites = _least_total(
-            replace(problem, cutoff=search.upper * (1 + 1e-10)), effort.share(_TIE_SHARE), sites
-        )
-    return Solution(sites, min(search.lower, search.upper), serves_most=True), doubt
+def _spread_out(rows: FloatGrid, radius: float) -> Ints:
+    """Order points, given by their rows of costs, so that those far from each other come first.
+
+    A point goes to the back if its nearest site is within half the radius of one at the front.
+    """
+    is_taken = np.zeros(rows.shape[1], dtype=bool)
+    is_crowded = np.zeros(len(rows), dtype=bool)
+    for index, row in enumerate(rows):
+        is_crowded[index] = is_taken[row.argmin()]
+        if not is_crowded[index]:
+            is_taken |= row <= radius / 2
+    return np.argsort(is_crowded, kind="stable")
 
 
-def _all_sites(problem: Problem) -> Ints:
-    return np.arange(problem.candidate_count if problem.count else 0)
-
-
-def _counting_every_point(problem: Problem) -> Problem:
-    """A point of no weight must still be served, so it gets one too small to change a total."""
-    least = 1e-7 * (problem.weights[problem.weights > 0].min(initial=problem.weights.max()) or 1)
-    return replace(problem, weights=np.maximum(problem.weights, least))
-
-
-def _serve_most_first(problem: Problem, effort: Effort) -> tuple[Problem, Ints, str]:
-    from ..covering.service import settle_service
-
-    service = settle_service([_counting_every_point(problem)], effort.share(0.5))
-    doubt = "" if service.is_only else "not everyone can be served, and the choice of whom is open."
-    return problem.only(service.served[0]), service.sites, doubt
+def _weigh_every_point(problem: Problem) -> Problem:
+    """Give the points of no weight one too small to change a total, so that they are served."""
+    weights = problem.weights
+    lightest = weights[weights > 0].min(initial=weights.max()) or 1
+    return replace(problem, weights=np.maximum(weights, _TUNING.token_weight * lightest))
 
 
 def _least_total(problem: Problem, effort: Effort, start: Ints) -> Ints:
+    """Find the p-median that serves everyone within the cut-off, as `start` does."""
     try:
-        lists = Shortlists(_counting_every_point(problem))
+        shortlists = Shortlists(_weigh_every_point(problem))
     except TooLargeError:
         effort.run.note("Too little memory to look for less total cost among plans of this radius.")
         return start
-    tied = solve_median(lists, SiteMethod.AUTOMATIC, effort, start)
-    if np.isinf(problem.costs_with(tied.sites)).any():
+    median = solve_median(shortlists, SiteMethod.AUTOMATIC, effort, start)
+    if np.isinf(problem.costs_with(median.sites)).any():
         return start
-    total = problem.score(tied.sites)[1]
-    if (tied.bound or 0) < total * (1 - max(effort.gap, 1e-6)):
+    _, total = problem.score(median.sites)
+    bound = median.bound or 0
+    if bound < total * (1 - max(effort.gap, _TUNING.bound_tolerance)):
         effort.run.note(
             "Among plans with this largest cost, the total cost is proven within "
-            f"{100 * (1 - (tied.bound or 0) / total):.2f} % of the least. That step has a "
+            f"{100 * (1 - bound / total):.2f} % of the least. That step has a "
             "twentieth of the time limit."
         )
-    return tied.sites
+    return median.sites

@@ -1,4 +1,7 @@
-"""Shrinking a covering problem without changing its optimum."""
+"""The classic reductions, which shrink a covering problem without changing its optimum.
+
+`members` has a row for each set and a column for each site.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +14,24 @@ from ...core.arrays import Flags, Floats, Ints
 from ...core.run import Deadline
 from .cover_kernels import Incidence, mark_nested
 
-_WORK = 20_000_000
+
+@dataclass(frozen=True)
+class _Tuning:
+    # The work after which one search for nested rows or columns gives up.
+    work: int = 20_000_000
+    # Reducing ends once a pass keeps more than this share of the rows and columns.
+    stall_share: float = 0.98
+
+
+_TUNING = _Tuning()
 
 
 @dataclass(frozen=True)
 class Core:
-    """Open `forced`, and cover the rows of `members` with its columns, which are `sites`."""
+    """A reduced problem: open `forced`, and cover the rows of `members` with its columns.
+
+    `forced` and `sites`, which names those columns, hold column numbers of the whole problem.
+    """
 
     members: csr_array
     sites: Ints
@@ -24,35 +39,47 @@ class Core:
 
 
 def incidence(members: csr_array) -> Incidence:
+    """Convert a matrix to the form that the kernels take."""
     by_site = members.tocsc()
-    by_row = by_site.tocsr()
+    by_row = by_site.tocsr()  # Converting back sorts each row's indexes.
     return Incidence(
-        by_row.indptr.astype(np.int64),
-        by_row.indices.astype(np.int32),
-        by_site.indptr.astype(np.int64),
-        by_site.indices.astype(np.int32),
+        row_starts=by_row.indptr.astype(np.int64),
+        row_sites=by_row.indices.astype(np.int32),
+        site_starts=by_site.indptr.astype(np.int64),
+        site_rows=by_site.indices.astype(np.int32),
     )
 
 
 def outdone_sites(members: csr_array, costs: Floats) -> Flags:
-    """Sites that cover nothing, or only what one other site covers for no more."""
+    """Mark the dominated sites: they cover nothing, or only what one other covers for no more."""
     matrix = incidence(members)
-    turned = Incidence(matrix.site_starts, matrix.site_rows, matrix.row_starts, matrix.row_sites)
-    return mark_nested(turned, costs, False, _WORK) | (np.diff(matrix.site_starts) == 0)
+    transposed = Incidence(
+        matrix.site_starts, matrix.site_rows, matrix.row_starts, matrix.row_sites
+    )
+    is_nested = mark_nested(transposed, costs, drop_larger=False, work=_TUNING.work)
+    return is_nested | (np.diff(matrix.site_starts) == 0)
 
 
 def find_core(members: csr_array, costs: Floats, deadline: Deadline) -> Core:
-    """Open the free and the irreplaceable sites, and drop implied rows and outdone sites."""
-    sites, forced = np.arange(len(costs)), np.zeros(0, dtype=np.int64)
+    """Open the free and the irreplaceable sites, and drop dominated rows and sites, repeatedly."""
+    sites = np.arange(len(costs))
+    forced = np.zeros(0, dtype=np.int64)
     while members.shape[0]:
-        before = sum(members.shape)
-        needed = costs[sites] == 0
-        needed[members.indices[members.indptr[:-1][np.diff(members.indptr) == 1]]] = True
-        forced = np.append(forced, sites[needed])
-        members = members[members @ needed.astype(np.float32) == 0]
-        members = members[~mark_nested(incidence(members), np.zeros(members.shape[0]), True, _WORK)]
+        size_before = sum(members.shape)
+        must_open = costs[sites] == 0
+        has_one_site = np.diff(members.indptr) == 1
+        must_open[members.indices[members.indptr[:-1][has_one_site]]] = True
+        forced = np.append(forced, sites[must_open])
+        members = members[members @ must_open.astype(np.float32) == 0]
+        members = members[~_dominated_rows(members)]
         useful = ~outdone_sites(members, costs[sites])
         members, sites = members[:, useful], sites[useful]
-        if sum(members.shape) > 0.98 * before or deadline.passed:
+        if sum(members.shape) > _TUNING.stall_share * size_before or deadline.passed:
             break
     return Core(members, sites, forced)
+
+
+def _dominated_rows(members: csr_array) -> Flags:
+    """Mark the rows that contain another, and so are covered whenever it is."""
+    no_costs = np.zeros(members.shape[0])
+    return mark_nested(incidence(members), no_costs, drop_larger=True, work=_TUNING.work)

@@ -1,4 +1,9 @@
-"""Maximal covering: the sites that bring the most weight within reach."""
+"""Maximal covering (Church and ReVelle, 1974): the sites that bring the most weight within reach.
+
+It is solved as a p-median in which a covered set costs nothing and any other costs its weight.
+Those solvers minimise, so their values and bounds are minus the weight covered. Throughout,
+`already` is the weight that existing sites cover, which every value includes.
+"""
 
 from __future__ import annotations
 
@@ -19,19 +24,22 @@ from ..uncapacitated.swap import SwapSearch
 from .dominance import outdone_sites
 from .sets import CoverSets, as_lists
 
+# Two sums of weights that differ by less than this share are equal.
+WEIGHT_TOLERANCE = 1e-9
+
 
 def solve_coverage(
     sets: CoverSets, count: int, method: SiteMethod, effort: Effort, already: float = 0.0
 ) -> Solution:
-    """Solve by one of the four methods. `already` is the weight that existing sites cover."""
-    if method not in (SiteMethod.GREEDY, SiteMethod.SWAP, SiteMethod.PROGRAM):
+    """Cover the most weight with `count` sites, by the chosen method."""
+    if method == SiteMethod.AUTOMATIC:
         return cover_most(sets, count, effort, already)
-    search = _search(sets, count, effort, already)
+    search = _new_search(sets, count, effort, already)
     sites = search.greedy_sites()
     if method == SiteMethod.GREEDY:
         return Solution(sites)
     if method == SiteMethod.PROGRAM:
-        return _by_program(sets, count, effort, already, sites)
+        return _by_program(sets, count, effort, already=already, start=sites)
     search.polish(sites)
     for _ in shake_until_idle(search, effort):
         pass
@@ -41,56 +49,66 @@ def solve_coverage(
 def cover_most(
     sets: CoverSets, count: int, effort: Effort, already: float = 0.0, start: Ints | None = None
 ) -> Solution:
-    """The best `count` sites, with an upper bound on the weight covered."""
+    """Find the best `count` sites and an upper bound on the weight, by the automatic method.
+
+    The plan `start` is returned if it is better than any that the search finds.
+    """
     candidates = sets.members.shape[1]
     useful = np.flatnonzero(~outdone_sites(sets.members, np.zeros(candidates)))
-    most = float(sets.weights.sum()) + already
+    bound = float(sets.weights.sum()) + already
     if len(useful) <= count:
-        return Solution(fill_up(useful, count, candidates), most, most)
-    core = replace(sets, members=sets.members[:, useful])
-    search = _search(core, count, effort, already)
+        return Solution(fill_up(useful, count, candidates), bound, claimed=bound)
+    reduced = replace(sets, members=sets.members[:, useful])
+    search = _new_search(reduced, count, effort, already)
     search.polish(search.greedy_sites())
-    if not core.covered_by(search.sites).all():
-        tree = Tree(search.model, search, effort, search.costs_under(search.sites))
 
-        def program(turn: Effort) -> float:
-            exact = _by_program(core, count, turn, already, search.sites)
-            search.offer(exact.sites)
-            return -(exact.bound or most)
+    def bound_by_program(turn: Effort) -> float:
+        exact = _by_program(reduced, count, turn, already=already, start=search.sites)
+        search.offer(exact.sites)
+        return -(exact.bound or bound)
 
-        for _ in improve_and_prove(tree, search, effort, program):
-            if core.covered_by(search.sites).all():
+    if not reduced.covered_by(search.sites).all():
+        tree = Tree(search.model, search, effort, search.point_costs())
+        for _ in improve_and_prove(tree, search, effort, bound_by_program):
+            if reduced.covered_by(search.sites).all():
                 break
-        most = min(most, -tree.bound)
-    sites = useful[search.sites]
+        bound = min(bound, -tree.bound)
     if start is not None and sets.weights @ sets.covered_by(start) + already > -search.value:
-        return Solution(start, most)
-    return Solution(sites, most, -search.value)
+        return Solution(start, bound)
+    return Solution(useful[search.sites], bound, claimed=-search.value)
 
 
 def only_way_to_cover(sets: CoverSets, covered: Flags, count: int, effort: Effort) -> bool:
-    """Whether it is proven that no other choice of sets weighs as much and can be covered."""
-    program = _program(sets, count, 0.0)
+    """Try to prove that `count` sites can cover no other choice of sets that weighs as much."""
+    program = _program(sets, count, already=0.0)
+    # Two more rows ask for as much weight, and for some set that is not among the covered.
     on_sets = np.vstack([sets.weights, ~covered])
     rows = hstack([csr_array((2, sets.members.shape[1])), csr_array(on_sets)])
+    least_weight = sets.weights[covered].sum() * (1 - WEIGHT_TOLERANCE)
     rival = replace(
         program,
         matrix=csr_array(vstack([program.matrix, rows])),
-        row_lower=np.append(program.row_lower, [sets.weights[covered].sum() * (1 - 1e-9), 1]),
+        row_lower=np.append(program.row_lower, [least_weight, 1]),
         row_upper=np.append(program.row_upper, [np.inf, np.inf]),
     )
     return solve_program(rival, replace(effort, gap=np.inf)).is_infeasible
 
 
-def _search(sets: CoverSets, count: int, effort: Effort, already: float) -> SwapSearch:
-    """A search whose value is minus the weight covered."""
-    lists, opening = as_lists(sets.members, sets.weights), np.zeros(sets.members.shape[1])
-    model = Model.single(lists, opening, count, -sets.weights.sum() - already)
+def _new_search(sets: CoverSets, count: int, effort: Effort, already: float) -> SwapSearch:
+    model = Model.single(
+        as_lists(sets.members, sets.weights),
+        opening=np.zeros(sets.members.shape[1]),
+        count=count,
+        constant=-sets.weights.sum() - already,
+    )
     return SwapSearch(model, effort.deadline, effort.seed)
 
 
 def _program(sets: CoverSets, count: int, already: float) -> Program:
-    """Church and ReVelle's program: a variable for each site, then one for each set."""
+    """Build Church and ReVelle's program: a variable for each site, then one for each set.
+
+    A row for each set lets it count only if a member is open. The last row counts the sites.
+    """
     size, candidates = sets.members.shape
     is_site = np.arange(candidates + size) < candidates
     return Program(
@@ -104,7 +122,7 @@ def _program(sets: CoverSets, count: int, already: float) -> Program:
 
 
 def _by_program(
-    sets: CoverSets, count: int, effort: Effort, already: float, start: Ints
+    sets: CoverSets, count: int, effort: Effort, *, already: float, start: Ints
 ) -> Solution:
     candidates = sets.members.shape[1]
     first = np.append(np.isin(np.arange(candidates), start), sets.covered_by(start)).astype(float)

@@ -1,4 +1,4 @@
-"""Settling who is served, when islands or a cut-off mean that not everyone can be."""
+"""Settling who is served, by maximal covering, when islands or a cut-off leave someone out."""
 
 from __future__ import annotations
 
@@ -7,11 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ...core.arrays import Ints, offsets
+from ...core.arrays import Flags, Ints
 from ...core.effort import Effort
 from ..problem import Problem
-from .maximal import cover_most, only_way_to_cover
+from .maximal import WEIGHT_TOLERANCE, cover_most, only_way_to_cover
 from .sets import CoverSets, reaches
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    # Shares of the time left: to cover the most, and to prove that no other points weigh as much.
+    covering_share: float = 0.5
+    uniqueness_share: float = 0.4
+
+
+_TUNING = _Tuning()
 
 
 @dataclass(frozen=True)
@@ -28,26 +38,33 @@ class Service:
 
 
 def settle_service(scenarios: list[Problem], effort: Effort, start: Ints | None = None) -> Service:
-    """Find the sites that serve the most weight over all the scenarios."""
+    """Find the sites that serve the most weight over all scenarios, and no less than `start`."""
     parts = [CoverSets.within(problem, problem.cutoff) for problem in scenarios]
     sets = CoverSets(
-        csr_array(vstack([part.members for part in parts])),
-        np.concatenate([part.weights for part in parts]),
-        np.zeros(0, dtype=np.int64),
+        members=csr_array(vstack([part.members for part in parts])),
+        weights=np.concatenate([part.weights for part in parts]),
+        of_point=np.zeros(0, dtype=np.int64),  # Each part keeps its own.
     )
     count = scenarios[0].count or 0
-    cover = cover_most(sets, count, effort.share(0.5).exact(), start=start)
+    cover = cover_most(sets, count, effort.share(_TUNING.covering_share).exact(), start=start)
     covered = sets.covered_by(cover.sites)
-    is_most = bool((cover.bound or 0) <= sets.weights[covered].sum() * (1 + 1e-9) or covered.all())
-    is_only = bool(covered.all()) or (
-        is_most and only_way_to_cover(sets, covered, count, effort.share(0.4))
-    )
-    firsts = offsets(np.array([len(part.weights) for part in parts]))
-    served = [
-        np.flatnonzero(
-            np.append(covered[first : first + len(part.weights)], False)[part.of_point]
-            | reaches(problem.current, problem.cutoff)
+    if covered.all():
+        is_most = is_only = True
+    else:
+        is_most = bool((cover.bound or 0) <= sets.weights[covered].sum() * (1 + WEIGHT_TOLERANCE))
+        is_only = is_most and only_way_to_cover(
+            sets, covered, count, effort.share(_TUNING.uniqueness_share)
         )
-        for problem, part, first in zip(scenarios, parts, firsts)
+    ends = np.cumsum([len(part.weights) for part in parts])
+    served = [
+        _served_points(problem, part, covered_in_part)
+        for problem, part, covered_in_part in zip(scenarios, parts, np.split(covered, ends[:-1]))
     ]
     return Service(cover.sites, served, is_most, is_only)
+
+
+def _served_points(problem: Problem, sets: CoverSets, covered: Flags) -> Ints:
+    """List the points that an existing site serves, or whose set is covered."""
+    # A point with no set has -1, which picks the False at the end.
+    by_new_site = np.append(covered, False)[sets.of_point]
+    return np.flatnonzero(by_new_site | reaches(problem.current, problem.cutoff))

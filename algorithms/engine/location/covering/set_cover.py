@@ -1,8 +1,12 @@
-"""Set covering: the cheapest sites that cover every set."""
+"""Set covering (Toregas and others, 1971): the cheapest sites that cover every set.
+
+`members` has a row for each set and a column for each site. The automatic method reduces the
+problem, runs the p-median's tree beside a local search, and hands hard cases to HiGHS.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -15,187 +19,191 @@ from ...core.rounds import search_in_rounds
 from ..problem import Solution
 from ..uncapacitated.branching import Tree
 from ..uncapacitated.lists import Model
-from .cover_kernels import search_covers
-from .dominance import find_core, incidence
+from .dominance import find_core
+from .row_weighting import CoverSearch
 from .sets import as_lists
 
-_NOTHING = np.zeros(0, dtype=np.int64)
-_FIRST_ROUND, _LONGEST_ROUND = 1_000_000, 100_000_000
+_NO_SITES = np.zeros(0, dtype=np.int64)
+# The work after which the tree hands over to HiGHS.
 _TREE_WORK = 5_000_000_000
 
 
 @dataclass(frozen=True)
+class _Tuning:
+    first_round: int = 1_000_000
+    longest_round: int = 100_000_000
+    # The second core is given a round's work divided by this.
+    helper_divisor: int = 2
+    # The first local search's work for each entry of the matrix: before the tree, and on its own.
+    work_before_tree: int = 30
+    work_alone: int = 100
+    # Local search on its own ends after this many rounds with no gain.
+    idle_rounds: int = 3
+    # How far a bound must pass a whole number to rule that number out.
+    whole_tolerance: float = 1e-6
+
+
+_TUNING = _Tuning()
+
+
+@dataclass(frozen=True)
 class Covering:
-    """`sites` is None if no cover below the asked cost was found. None costs less than `bound`."""
+    """The cover found, or None if none was cheap enough. No cover costs less than `bound`."""
 
     sites: Ints | None
     bound: float
 
 
-class CoverSearch:
-    """The best cover so far. With no cover yet, `value` is the cost to get below."""
-
-    def __init__(self, members: csr_array, costs: Floats, below: float, seed: int) -> None:
-        self._members, self._matrix, self._costs = members, incidence(members), costs
-        self._random = np.random.default_rng(seed)
-        self.sites: Ints | None = None
-        self.value = below
-        self.work = 0
-
-    def offer(self, sites: Ints | None) -> None:
-        if sites is None or self._costs[sites].sum() >= self.value:
-            return
-        is_open = np.zeros(len(self._costs), dtype=np.float32)
-        is_open[sites] = 1
-        if (self._members @ is_open).all():
-            self.sites, self.value = sites, float(self._costs[sites].sum())
-
-    def polish(self, sites: Ints) -> None:
-        self.offer(sites)
-        self.wander(20 * self._members.nnz, 0.0, sites)
-
-    def wander(self, work: int, enough: float, start: Ints | None = None) -> None:
-        if start is None:
-            start = _NOTHING if self.sites is None else self.sites
-        seed = int(self._random.integers(2**31))
-        found, spent = search_covers(
-            self._matrix, self._costs, start, self.value, enough, work, seed
-        )
-        self.work += spent
-        self.offer(found)
-
-
 def solve_set_cover(
     members: csr_array, costs: Floats, method: SiteMethod, effort: Effort
 ) -> Solution:
-    """Solve by one of the four methods."""
+    """Cover every row at the least cost, by the chosen method."""
     if not members.shape[0]:
-        return Solution(_NOTHING, 0.0)
+        return Solution(_NO_SITES, bound=0.0)
     if method == SiteMethod.GREEDY:
-        return Solution(_without_spares(members, costs, greedy_cover(members, costs)))
+        return Solution(_drop_redundant(members, costs, _greedy_cover(members, costs)))
     if method == SiteMethod.SWAP:
-        return Solution(_without_spares(members, costs, search_only(members, costs, effort)))
+        return Solution(_drop_redundant(members, costs, _by_local_search(members, costs, effort)))
     if method == SiteMethod.PROGRAM:
-        cover = cover_by_program(members, costs, effort, greedy_cover(members, costs))
+        cover = _by_program(members, costs, effort, start=_greedy_cover(members, costs))
     else:
         cover = cheapest_cover(members, costs, effort)
-    bound = np.ceil(cover.bound - 1e-6) if (costs == costs.round()).all() else cover.bound
-    sites = _NOTHING if cover.sites is None else cover.sites
-    return Solution(_without_spares(members, costs, sites), float(bound))
-
-
-def _without_spares(members: csr_array, costs: Floats, sites: Ints) -> Ints:
-    """Close, dearest first, the sites that the others make needless."""
-    by_site = members[:, sites].T.tocsr()
-    times, keep = by_site.sum(axis=0), np.ones(len(sites), dtype=bool)
-    for slot in np.argsort(-costs[sites], kind="stable"):
-        rows = by_site.indices[by_site.indptr[slot] : by_site.indptr[slot + 1]]
-        if (times[rows] > 1).all():
-            times[rows] -= 1
-            keep[slot] = False
-    return np.sort(sites[keep])
+    bound = cover.bound
+    if (costs == costs.round()).all():
+        bound = np.ceil(bound - _TUNING.whole_tolerance)
+    sites = _NO_SITES if cover.sites is None else cover.sites
+    return Solution(_drop_redundant(members, costs, sites), float(bound))
 
 
 def cheapest_cover(
     members: csr_array, costs: Floats, effort: Effort, at_most: int | None = None
 ) -> Covering:
-    """The cheapest cover, or with `at_most` and unit costs any cover of no more sites than that."""
+    """Find the cheapest cover or, with `at_most` and unit costs, any of no more sites than that."""
     core = find_core(members, costs, effort.deadline)
-    paid = float(costs[core.forced].sum())
-    if at_most is not None and paid > at_most:
-        return Covering(None, paid)
+    forced_cost = float(costs[core.forced].sum())
+    if at_most is not None and forced_cost > at_most:
+        return Covering(None, forced_cost)
     if not core.members.shape[0]:
-        return Covering(core.forced, paid)
-    allowed = None if at_most is None else at_most - paid
-    rest = _solve_core(core.members, costs[core.sites], effort, allowed)
+        return Covering(core.forced, forced_cost)
+    budget = None if at_most is None else at_most - forced_cost
+    rest = _solve_core(core.members, costs[core.sites], effort, budget)
     sites = None if rest.sites is None else np.append(core.forced, core.sites[rest.sites])
-    return Covering(sites, rest.bound + paid)
-
-
-def search_only(members: csr_array, costs: Floats, effort: Effort) -> Ints:
-    """Local search until doubling its length has thrice not helped."""
-    core = find_core(members, costs, effort.deadline)
-    if not core.members.shape[0]:
-        return core.forced
-    search = CoverSearch(core.members, costs[core.sites], np.inf, effort.seed)
-    work, idle = min(100 * core.members.nnz, _LONGEST_ROUND), 0
-    while search.sites is None or (idle < 3 and not effort.deadline.passed):
-        before = search.value
-        search.wander(work, 0.0)
-        idle, work = idle + 1 if search.value == before else 0, min(2 * work, _LONGEST_ROUND)
-    return np.append(core.forced, core.sites[search.sites])
-
-
-def greedy_cover(members: csr_array, costs: Floats) -> Ints:
-    """Open the site that covers the most new sets for its cost, until all are covered."""
-    by_site, bare = members.T.tocsr(), np.ones(members.shape[0], dtype=bool)
-    gains = np.diff(by_site.indptr).astype(np.float64)
-    order = []
-    while bare.any():
-        order.append(int(np.argmax(gains / np.maximum(costs, 1e-200))))
-        rows = by_site.indices[by_site.indptr[order[-1]] : by_site.indptr[order[-1] + 1]]
-        gains -= np.bincount(members[rows[bare[rows]]].indices, minlength=len(costs))
-        bare[rows] = False
-    return np.array(order, dtype=np.int64)
-
-
-def cover_by_program(
-    members: csr_array, costs: Floats, effort: Effort, start: Ints | None, most: float = np.inf
-) -> Covering:
-    """The textbook program (Toregas and others). With `most`, any cover within it will do."""
-    rows = members.shape[0]
-    program = Program(
-        costs,
-        csr_array(vstack([members, costs[None]]) if most < np.inf else members),
-        np.append(np.ones(rows), [0] * (most < np.inf)),
-        np.append(np.full(rows, np.inf), [most] * (most < np.inf)),
-        np.ones(len(costs), dtype=bool),
-    )
-    first = None if start is None else np.isin(np.arange(len(costs)), start).astype(float)
-    limits = effort if most == np.inf else Effort(effort.run, effort.deadline, np.inf, effort.seed)
-    answer = solve_program(program, limits, first)
-    sites = None if answer.values is None else np.flatnonzero(answer.values > 0.5)
-    return Covering(sites, max(min(answer.bound, most + 1), 0.0))
+    return Covering(sites, rest.bound + forced_cost)
 
 
 def _solve_core(
-    members: csr_array, costs: Floats, effort: Effort, allowed: float | None
+    members: csr_array, costs: Floats, effort: Effort, budget: float | None
 ) -> Covering:
-    below, enough = (np.inf, 0.0) if allowed is None else (allowed + 1, allowed)
-    search, helper = (CoverSearch(members, costs, below, effort.seed + k) for k in range(2))
-    search.wander(min(30 * members.nnz, _LONGEST_ROUND), enough)
+    """Find the cheapest cover of a reduced problem, or any cover within a whole `budget`."""
+    below, enough = (np.inf, 0.0) if budget is None else (budget + 1, budget)
+    search = CoverSearch(members, costs, below, effort.seed)
+    search.run(min(_TUNING.work_before_tree * members.nnz, _TUNING.longest_round), enough)
     if search.value <= enough:
         return Covering(search.sites, 0.0)
+
+    # As a siting problem, a row that is left uncovered costs more than the whole incumbent.
     lists = as_lists(members, np.full(members.shape[0], np.ceil(search.value) + 1))
-    tree = Tree(Model.single(lists, costs, None), search, effort, _first_prices(members, costs))
+    model = Model.single(lists, costs, count=None)
+    tree = Tree(model, search, effort, _first_multipliers(members, costs))
+    helper = CoverSearch(members, costs, below, effort.seed + 1)
+    # The helper must not read the tree while that runs, so its goal is set between rounds.
+    goal = max(enough, tree.bound)
+
+    def run_helper(work: int) -> None:
+        helper.run(work // _TUNING.helper_divisor, goal)
 
     def is_settled() -> bool:
         return tree.is_done or search.value <= enough or effort.deadline.passed
 
-    goal = max(enough, tree.bound)
-
-    def wander(work: int) -> None:
-        helper.wander(work // 2, goal)
-
     for _ in search_in_rounds(
-        tree.advance,
-        wander,
-        (search, helper),
-        (_FIRST_ROUND, _LONGEST_ROUND),
-        lambda: is_settled() or tree.work >= _TREE_WORK,
+        advance=tree.advance,
+        improve=run_helper,
+        searches=(search, helper),
+        rounds=(_TUNING.first_round, _TUNING.longest_round),
+        is_settled=lambda: is_settled() or tree.work >= _TREE_WORK,
     ):
         goal = max(enough, tree.bound)
         effort.run.progress(effort.deadline.fraction)
     bound = max(tree.bound, 0.0)
     if is_settled():
         return Covering(search.sites, bound)
+
     # The tree is quick on easy cases; HiGHS's cuts do better on hard ones.
-    exact = cover_by_program(members, costs, effort, search.sites, allowed or np.inf)
+    exact = _by_program(members, costs, effort, start=search.sites, budget=budget or np.inf)
     search.offer(exact.sites)
     return Covering(search.sites, min(max(bound, exact.bound), search.value))
 
 
-def _first_prices(members: csr_array, costs: Floats) -> Floats:
-    """Each row's least share of a site's cost. These never overpay a site."""
+def _first_multipliers(members: csr_array, costs: Floats) -> Floats:
+    """Give each row its least share of a site's cost, so that no reduced cost is negative."""
     shares = costs / np.maximum(np.bincount(members.indices, minlength=len(costs)), 1)
     return np.minimum.reduceat(shares[members.indices], members.indptr[:-1])
+
+
+def _greedy_cover(members: csr_array, costs: Floats) -> Ints:
+    """Open the site that covers the most new rows for its cost, until all are (Chvátal, 1979)."""
+    by_site = members.T.tocsr()
+    is_uncovered = np.ones(members.shape[0], dtype=bool)
+    gains = np.diff(by_site.indptr).astype(np.float64)
+    divisors = np.maximum(costs, 1e-200)  # A site may be free.
+    order = []
+    while is_uncovered.any():
+        site = int(np.argmax(gains / divisors))
+        order.append(site)
+        rows = by_site.indices[by_site.indptr[site] : by_site.indptr[site + 1]]
+        gains -= np.bincount(members[rows[is_uncovered[rows]]].indices, minlength=len(costs))
+        is_uncovered[rows] = False
+    return np.array(order, dtype=np.int64)
+
+
+def _by_local_search(members: csr_array, costs: Floats, effort: Effort) -> Ints:
+    """Search the reduced problem in rounds of doubling length, until a few have not helped."""
+    core = find_core(members, costs, effort.deadline)
+    if not core.members.shape[0]:
+        return core.forced
+    search = CoverSearch(core.members, costs[core.sites], np.inf, effort.seed)
+    work = min(_TUNING.work_alone * core.members.nnz, _TUNING.longest_round)
+    idle = 0
+    while search.sites is None or (idle < _TUNING.idle_rounds and not effort.deadline.passed):
+        before = search.value
+        search.run(work)
+        idle = idle + 1 if search.value == before else 0
+        work = min(2 * work, _TUNING.longest_round)
+    return np.append(core.forced, core.sites[search.sites])
+
+
+def _by_program(
+    members: csr_array, costs: Floats, effort: Effort, *, start: Ints | None, budget: float = np.inf
+) -> Covering:
+    """Solve the textbook integer program. With a whole `budget`, any cover within it will do."""
+    matrix = members
+    row_lower, row_upper = np.ones(members.shape[0]), np.full(members.shape[0], np.inf)
+    if budget < np.inf:
+        matrix = vstack([members, costs[None]])
+        row_lower, row_upper = np.append(row_lower, 0), np.append(row_upper, budget)
+        effort = replace(effort, gap=np.inf)
+    program = Program(
+        costs=costs,
+        matrix=csr_array(matrix),
+        row_lower=row_lower,
+        row_upper=row_upper,
+        integer=np.ones(len(costs), dtype=bool),
+    )
+    first = None if start is None else np.isin(np.arange(len(costs)), start).astype(float)
+    answer = solve_program(program, effort, first)
+    sites = None if answer.values is None else np.flatnonzero(answer.values > 0.5)
+    # An infeasible program proves only that every cover is over the budget.
+    return Covering(sites, max(min(answer.bound, budget + 1), 0.0))
+
+
+def _drop_redundant(members: csr_array, costs: Floats, sites: Ints) -> Ints:
+    """Close, dearest first, the sites whose rows the others cover."""
+    by_site = members[:, sites].T.tocsr()
+    times_covered = by_site.sum(axis=0)
+    keep = np.ones(len(sites), dtype=bool)
+    for slot in np.argsort(-costs[sites], kind="stable"):
+        rows = by_site.indices[by_site.indptr[slot] : by_site.indptr[slot + 1]]
+        if (times_covered[rows] > 1).all():
+            times_covered[rows] -= 1
+            keep[slot] = False
+    return np.sort(sites[keep])

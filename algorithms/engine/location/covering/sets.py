@@ -13,8 +13,7 @@ from ...core.words import count
 from ...costs.base import Neighbours, Progress, ignore_progress
 from ..problem import Problem
 from ..uncapacitated.lists import Lists
-
-_BYTES_AN_ENTRY = 64
+from ..uncapacitated.shortlists import BYTES_AN_ENTRY
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,11 @@ class CoverSets:
     def within(
         cls, problem: Problem, radius: float, progress: Progress = ignore_progress
     ) -> CoverSets:
-        """The sets of candidates within `radius` of each point."""
+        """Find the candidates within `radius` of each point that no existing site covers."""
         points, candidates = problem.costs.shape
         counts = np.where(reaches(problem.current, radius), 0, candidates)
         require_memory(
-            problem.costs.expected_entries(counts, radius) * _BYTES_AN_ENTRY,
+            problem.costs.expected_entries(counts, radius) * BYTES_AN_ENTRY,
             f"Covering {count(points, 'demand point')} from {count(candidates, 'candidate')}",
             "Use a smaller radius or fewer candidates, or merge the demand into a coarser grid.",
         )
@@ -44,6 +43,7 @@ class CoverSets:
 
     @classmethod
     def of(cls, near: Neighbours, weights: Floats, candidates: int) -> CoverSets:
+        """Merge the points that have the same candidates near them into one set."""
         coverable = np.flatnonzero(near.counts)
         keys = set_keys(near.starts, near.columns, candidates)[coverable]
         _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
@@ -55,18 +55,23 @@ class CoverSets:
         return cls(members, sums(labels, weights[coverable], len(first)), of_point)
 
     def covered_by(self, sites: Ints) -> Flags:
-        """Which sets hold one of these sites."""
-        is_open = np.zeros(self.members.shape[1], dtype=np.float32)
-        is_open[sites] = 1
-        return np.asarray(self.members @ is_open > 0)
+        """Mark the sets that hold one of these sites."""
+        return covered_rows(self.members, sites)
+
+
+def covered_rows(members: csr_array, sites: Ints) -> Flags:
+    """Mark the rows that have an entry in one of these columns."""
+    is_open = np.zeros(members.shape[1], dtype=np.float32)
+    is_open[sites] = 1
+    return np.asarray(members @ is_open > 0)
 
 
 def reaches(costs: Floats, radius: float) -> Flags:
-    """Which costs are real and no more than the radius."""
+    """Mark the costs that are finite and no more than the radius, which may be infinite."""
     return np.isfinite(costs) & (costs <= radius)
 
 
 def as_lists(members: csr_array, fallback: Floats) -> Lists:
-    """Covering as siting: a member serves for nothing, and an uncovered set pays its fallback."""
+    """Recast covering as siting: a member serves for nothing, and otherwise `fallback` is paid."""
     starts = offsets(np.diff(members.indptr))
     return Lists(starts, members.indices.astype(np.int32), np.zeros(members.nnz), fallback)

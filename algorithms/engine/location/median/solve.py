@@ -1,8 +1,11 @@
-"""The p-median and fixed-charge methods. Both serve the most weight first, then minimise cost."""
+"""The p-median and fixed-charge methods. All serve the most weight first, then minimise cost.
+
+The heuristics and the branch and bound are in `uncapacitated`, and the program in `textbook`.
+"""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,31 +21,53 @@ from ..uncapacitated.shortlists import Shortlists
 from ..uncapacitated.swap import SwapSearch
 
 
+@dataclass(frozen=True)
+class _Tuning:
+    """How the tie is broken among plans that leave out different points of the same weight."""
+
+    # Shares of the time left, for local search and then for the bound. HiGHS has the rest.
+    swap_share: float = 0.3
+    bound_share: float = 0.4
+    # The penalties that the bound tries, as multiples of the largest cost.
+    penalty_factors: tuple[float, ...] = (1.0, 3.0, 9.0, 27.0)
+
+
+_TUNING = _Tuning()
+
+
 def needs_complete_lists(method: SiteMethod) -> bool:
-    """Greedy's first site and the textbook program both look at every pair."""
+    """Say whether a method looks at every pair, as greedy's first step and the program do."""
     return method in (SiteMethod.GREEDY, SiteMethod.PROGRAM)
 
 
 def solve_median(
     shortlists: Shortlists, method: SiteMethod, effort: Effort, *starts: Ints
 ) -> Solution:
-    """Solve by one of the four methods. Greedy gives its sites in the order of building."""
-    problem = shortlists.problem
+    """Minimise the weighted cost plus the site costs, by the chosen method.
+
+    The swap and automatic methods begin from the best of `starts`, if there are any. Greedy gives
+    its sites in the order of building.
+    """
+    if method == SiteMethod.GREEDY:
+        return Solution(_greedy_sites(shortlists, effort))
     if method == SiteMethod.SWAP:
         return swap_only(shortlists, effort, *starts)
-    if method == SiteMethod.AUTOMATIC:
-        solution = _automatic(shortlists, effort, *starts)
-    else:
-        model = Model.single(shortlists.lists, problem.site_costs, problem.count)
-        solution = Solution(SwapSearch(model, effort.deadline, effort.seed).greedy_sites())
-        if method == SiteMethod.GREEDY:
-            return solution
+    if method == SiteMethod.PROGRAM:
         from .textbook import solve_textbook  # PuLP and HiGHS are slow to import
 
-        solution = solve_textbook(shortlists, effort, solution.sites)
+        solution = solve_textbook(shortlists, effort, _greedy_sites(shortlists, effort))
+    else:
+        solution = _automatic(shortlists, effort, *starts)
+    problem = shortlists.problem
     if problem.count in (0, problem.candidate_count):
-        return Solution(solution.sites, problem.score(solution.sites)[1], serves_most=True)
+        # There is only one plan, so its cost is the bound even if time ran out.
+        _, cost = problem.score(solution.sites)
+        return Solution(solution.sites, bound=cost, serves_most=True)
     return solution
+
+
+def _greedy_sites(shortlists: Shortlists, effort: Effort) -> Ints:
+    return SwapSearch(shortlists.model(), effort.deadline, effort.seed).greedy_sites()
 
 
 def _automatic(shortlists: Shortlists, effort: Effort, *starts: Ints) -> Solution:
@@ -55,53 +80,60 @@ def _automatic(shortlists: Shortlists, effort: Effort, *starts: Ints) -> Solutio
 
 
 def _serves_all(shortlists: Shortlists, sites: Ints) -> bool:
-    """Whether every point that some candidate can serve is served."""
+    """Say whether every point that some candidate can serve is served."""
     missed = np.isinf(shortlists.problem.costs_with(sites))
     return not (missed & (shortlists.is_cut | shortlists.is_penalised)).any()
 
 
 def _serve_most_first(problem: Problem, effort: Effort, start: Ints) -> Solution:
-    """Islands or a cut-off leave someone out. Settle who is served, then where the sites go."""
-    from ..covering.service import settle_service
+    """Settle who is served, since not everyone can be, and then where the sites go."""
+    from ..covering.service import settle_service  # HiGHS is slow to import
 
     service = settle_service([problem], effort, start)
     if not service.is_only:
-        lists = Shortlists(problem, complete=True)
-        return _break_ties(lists, effort, service.sites, proven=service.is_most)
+        complete = Shortlists(problem, complete=True)
+        return _break_ties(complete, effort, service.sites, serves_most=service.is_most)
     served = Shortlists(problem.only(service.served[0]))
     solution = search_and_prove(served, effort, descend(served, effort, service.sites))
     return replace(solution, serves_most=True)
 
 
-def _break_ties(shortlists: Shortlists, effort: Effort, start: Ints, *, proven: bool) -> Solution:
-    """The cheapest of the plans that serve as much weight as `start`."""
-    from .textbook import model_size, solve_textbook
+def _break_ties(
+    shortlists: Shortlists, effort: Effort, start: Ints, *, serves_most: bool
+) -> Solution:
+    """Find the cheapest of the plans that serve as much weight as `start`."""
+    from .textbook import model_size, solve_textbook  # PuLP and HiGHS are slow to import
 
     problem = shortlists.problem
-    sites = min(start, swap_only(shortlists, effort.share(0.3), start).sites, key=problem.score)
-    bound = _bound_by_penalty(shortlists, effort.share(0.4), sites)
+    swapped = swap_only(shortlists, effort.share(_TUNING.swap_share), start)
+    sites = min(start, swapped.sites, key=problem.score)
+    bound = _bound_by_penalty(shortlists, effort.share(_TUNING.bound_share), sites)
     if fits_in_memory(model_size(shortlists)) and not effort.deadline.passed:
         exact = solve_textbook(shortlists, effort, sites, serves_most=True)
         sites = min(sites, exact.sites, key=problem.score)
         bound = max(bound, exact.bound or 0.0)
-    return Solution(sites, bound, serves_most=proven)
+    return Solution(sites, bound, serves_most=serves_most)
 
 
 def _bound_by_penalty(shortlists: Shortlists, effort: Effort, sites: Ints) -> float:
-    """A bound for plans that leave out no more than `sites` do: charge for it, then refund it."""
+    """Bound the cost of plans that leave out no more weight than `sites` do.
+
+    That limit is relaxed: each unit of unserved weight pays a penalty, and the penalty on the
+    weight that `sites` leave out is taken off the bound again.
+    """
     problem = shortlists.problem
     missed = np.isinf(problem.costs_with(sites)) & shortlists.is_penalised
-    furthest = (shortlists.lists.dearest() / problem.weights).max()
+    missed_weight = problem.weights[missed].sum()
+    largest_cost = (shortlists.lists.dearest() / problem.weights).max()
     bound = 0.0
-    for penalty in furthest * 3.0 ** np.arange(4):
+    for factor in _TUNING.penalty_factors:
         if effort.deadline.passed:
             break
-        lists = shortlists.with_penalty(penalty)
-        search = SwapSearch(
-            Model.single(lists, problem.site_costs, problem.count), effort.deadline, 0
-        )
+        penalty = largest_cost * factor
+        model = Model.single(shortlists.with_penalty(penalty), problem.site_costs, problem.count)
+        search = SwapSearch(model, effort.deadline, seed=0)
         search.polish(sites)
-        tree = Tree(search.model, search, effort, search.costs_under(search.sites))
-        tree.advance(0)
-        bound = max(bound, tree.bound - penalty * problem.weights[missed].sum())
+        tree = Tree(model, search, effort, search.point_costs())
+        tree.advance(0)  # The root alone.
+        bound = max(bound, tree.bound - penalty * missed_weight)
     return bound

@@ -1,4 +1,4 @@
-"""The textbook integer program (ReVelle and Swain), written in PuLP."""
+"""The textbook integer program (ReVelle and Swain, 1970), written in PuLP."""
 
 from __future__ import annotations
 
@@ -8,13 +8,28 @@ import numpy as np
 import pulp
 
 from ....memory import require_memory
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Ints
 from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
 from ...core.run import Deadline
 from ...core.words import count
 from ..problem import Solution
 from ..uncapacitated.shortlists import Shortlists
+
+# A pair's variable stands once in its point's row, and with its site's in a row of their own.
+_COEFFICIENTS_A_PAIR = 3.0
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    # The share of the time left for finding the least unserved weight.
+    service_share: float = 0.5
+    # The error of HiGHS's bound on that weight, and the share by which a later plan may exceed it.
+    bound_tolerance: float = 1e-6
+    weight_slack: float = 1e-9
+
+
+_TUNING = _Tuning()
 
 
 class OutOfTimeError(Exception):
@@ -23,7 +38,7 @@ class OutOfTimeError(Exception):
 
 @dataclass(frozen=True)
 class Assignment:
-    """The expressions of one scenario, and their variables' values in the starting plan."""
+    """One scenario's weighted cost and unserved weight, and its variables' starting values."""
 
     cost: pulp.LpAffineExpression
     unserved: pulp.LpAffineExpression
@@ -31,23 +46,27 @@ class Assignment:
 
 
 def model_size(*scenarios: Shortlists) -> float:
-    """The bytes that the program would take."""
-    return 3.0 * BYTES_A_COEFFICIENT * sum(len(each.lists.costs) for each in scenarios)
+    """Estimate the bytes that the program would take."""
+    return _COEFFICIENTS_A_PAIR * BYTES_A_COEFFICIENT * _pair_count(*scenarios)
+
+
+def _pair_count(*scenarios: Shortlists) -> int:
+    return sum(len(each.lists.costs) for each in scenarios)
 
 
 def new_model(
     scenarios: list[Shortlists], start: Ints
 ) -> tuple[pulp.LpProblem, list[pulp.LpVariable], dict[pulp.LpVariable, float]]:
-    """A model with a variable for each candidate, and those variables' starting values."""
+    """Start a model. Returns it, each candidate's variable, and their values in `start`."""
     problem = scenarios[0].problem
     require_memory(
         model_size(*scenarios),
-        f"The integer program for {count(sum(len(s.lists.costs) for s in scenarios), 'pair')}",
+        f"The integer program for {count(_pair_count(*scenarios), 'pair')}",
         "Use the automatic method, which proves its answers in far less.",
     )
     model = pulp.LpProblem("siting")
     opens = [
-        model.add_variable(f"y{site}", cat="Binary") for site in range(len(problem.site_costs))
+        model.add_variable(f"y{site}", cat="Binary") for site in range(problem.candidate_count)
     ]
     if problem.count is not None:
         model += pulp.lpSum(opens) == problem.count
@@ -62,32 +81,37 @@ def add_assignment(
     building: Deadline,
     label: str = "x",
 ) -> Assignment:
-    """Each point goes to one open site, or to its fallback."""
+    """Add the variables and rows that send each point to one open site, or to its fallback.
+
+    The variables' names begin with `label`. Raises OutOfTimeError once `building` has passed.
+    """
     lists, weights = shortlists.lists, shortlists.problem.weights
     is_open = set(start.tolist())
     cost: dict[pulp.LpVariable, float] = {}
-    unserved, values = {}, {}
+    unserved: dict[pulp.LpVariable, float] = {}
+    values: dict[pulp.LpVariable, float] = {}
     for point, fallback in enumerate(lists.fallback.tolist()):
         if building.passed:
             raise OutOfTimeError
         entries = slice(lists.starts[point], lists.starts[point + 1])
         sites = lists.sites[entries].tolist()
         shares = [model.add_variable(f"{label}_{point}_{site}", 0, 1) for site in sites]
-        stays = model.add_variable(f"{label}_{point}", 0, 1)
-        model += pulp.LpAffineExpression([(share, 1) for share in (*shares, stays)]) == 1
+        falls_back = model.add_variable(f"{label}_{point}", 0, 1)
+        model += pulp.LpAffineExpression([(share, 1) for share in (*shares, falls_back)]) == 1
         for site, share in zip(sites, shares):
             model += pulp.LpConstraint({share: 1, opens[site]: -1}, pulp.LpConstraintLE)
         cost.update(zip(shares, lists.costs[entries].tolist()))
         if shortlists.is_penalised[point]:
-            unserved[stays] = float(weights[point])
+            unserved[falls_back] = float(weights[point])
         else:
-            cost[stays] = fallback
-        values[next((x for site, x in zip(sites, shares) if site in is_open), stays)] = 1.0
+            cost[falls_back] = fallback
+        open_shares = (share for site, share in zip(sites, shares) if site in is_open)
+        values[next(open_shares, falls_back)] = 1.0
     return Assignment(pulp.LpAffineExpression(cost), pulp.LpAffineExpression(unserved), values)
 
 
 def opened(opens: list[pulp.LpVariable]) -> Ints:
-    """The sites that the solved model opens."""
+    """List the sites that the solved model opens."""
     return np.flatnonzero([(variable.varValue or 0) > 0.5 for variable in opens])
 
 
@@ -95,24 +119,30 @@ def solve_textbook(
     shortlists: Shortlists, effort: Effort, start: Ints, *, serves_most: bool = False
 ) -> Solution:
     """Serve the most weight, unless `start` is known to, and then minimise cost."""
-    site_costs: Floats = shortlists.problem.site_costs
     model, opens, values = new_model([shortlists], start)
     try:
-        assignment = add_assignment(model, opens, shortlists, start, effort.building())
+        assignment = add_assignment(
+            model, opens, shortlists, start=start, building=effort.building()
+        )
     except OutOfTimeError:
         effort.run.warn("The time limit came before the integer program was built.")
         return Solution(start, bound=0.0)
     values.update(assignment.start)
-    unserved = sum(weight * values.get(each, 0) for each, weight in assignment.unserved.items())
+    unserved = _evaluate(assignment.unserved, values)
     serves_most = serves_most or not unserved
     if not serves_most:
         model.setObjective(assignment.unserved)
-        answer = solve_model(model, effort.share(0.5).exact(), values)
+        answer = solve_model(model, effort.share(_TUNING.service_share).exact(), values)
         values = {each: round(each.varValue) for each in model.variables()}
-        unserved = sum(weight * values[each] for each, weight in assignment.unserved.items())
-        serves_most = answer.bound >= unserved - 1e-6 * (1 + unserved)
+        unserved = _evaluate(assignment.unserved, values)
+        serves_most = answer.bound >= unserved - _TUNING.bound_tolerance * (1 + unserved)
     if len(assignment.unserved):
-        model += assignment.unserved <= unserved * (1 + 1e-9)
-    model.setObjective(assignment.cost + pulp.lpDot(site_costs.tolist(), opens))
+        model += assignment.unserved <= unserved * (1 + _TUNING.weight_slack)
+    site_costs = pulp.lpDot(shortlists.problem.site_costs.tolist(), opens)
+    model.setObjective(assignment.cost + site_costs)
     answer = solve_model(model, effort, values)
     return Solution(opened(opens), max(answer.bound, 0.0), serves_most=serves_most)
+
+
+def _evaluate(terms: pulp.LpAffineExpression, values: dict[pulp.LpVariable, float]) -> float:
+    return sum(weight * values.get(variable, 0) for variable, weight in terms.items())

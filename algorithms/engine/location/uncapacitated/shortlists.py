@@ -1,4 +1,4 @@
-"""Each demand point's nearest candidates, lengthened only where a solution needs more.
+"""Each demand point's nearest candidates, lengthened only where a solution reaches their end.
 
 Counting a point whose listed sites are all closed at the cost of its last listed one never
 overstates a plan's cost. So a bound on the short problem is a bound on the real one, and a plan
@@ -7,6 +7,8 @@ that leaves no such point has its true cost.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ....memory import fits_in_memory, require_memory
@@ -14,114 +16,144 @@ from ...core.arrays import Flags, Floats, Ints, offsets
 from ...core.words import count
 from ...costs.base import Neighbours, Progress, ignore_progress
 from ..problem import Problem
-from .lists import Lists
+from .lists import Lists, Model
 
 # The lists, their copy by site and the copies that the bound works on.
-_BYTES_AN_ENTRY = 64
+BYTES_AN_ENTRY = 64
+# A list starts long enough to hold about this many open sites, and at least this many candidates.
 _SITES_IN_VIEW = 4
 _SHORTEST = 24
-_GROWTH = 3
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    # The factor by which a list grows.
+    growth: int = 3
+    # When any list grows, so do those whose level has reached this share of their fallback.
+    near_end: float = 0.8
+    # The least penalty for going unserved, as a multiple of the dearest plan's cost.
+    penalty_factor: int = 2
+    # Penalties follow weight only down to this share of the heaviest, or costs would be lost.
+    least_weight_share: float = 1e-6
+
+
+_TUNING = _Tuning()
 
 
 class Shortlists:
-    """Holds the lists of one problem. With `complete` they are never cut."""
+    """The `lists` of one problem. With `complete` they are never cut.
+
+    `is_cut` marks the points whose fallback only stands in for sites that are not listed, and
+    `is_penalised` those whose fallback is a penalty for going unserved.
+    """
+
+    lists: Lists
+    is_cut: Flags
+    is_penalised: Flags
 
     def __init__(
         self, problem: Problem, *, complete: bool = False, progress: Progress = ignore_progress
     ) -> None:
         self.problem = problem
         points, candidates = problem.costs.shape
-        # An average site is nearest for this many candidates' worth of ground.
-        territory = candidates / (problem.count or np.sqrt(candidates) or 1)
-        length = candidates if complete else max(int(_SITES_IN_VIEW * territory), _SHORTEST)
+        candidates_a_site = candidates / (problem.count or np.sqrt(candidates) or 1)
+        length = candidates if complete else max(int(_SITES_IN_VIEW * candidates_a_site), _SHORTEST)
+        # How many candidates each point may list, and for how many its costs were asked.
         self._lengths = np.full(points, min(length, candidates))
         self._fetched = self._lengths.copy()
         if problem.costs.is_grid_cheap:
             self._fetched[:] = candidates
-        entries = problem.costs.expected_entries(self._fetched, problem.cutoff)
-        self._require_room(entries, complete=complete)
+        self._require_memory(complete=complete)
         self._known = problem.costs.nearest(self._fetched, problem.cutoff, progress)
         self._build()
 
-    def widen(self, levels: Floats) -> bool:
-        """Lengthen the lists if any point's weighted cost or price has reached the end of its own.
+    def model(self) -> Model:
+        """Make the problem's model, on the lists as they stand."""
+        return Model.single(self.lists, self.problem.site_costs, self.problem.count)
 
-        Returns whether anything changed.
+    def widen(self, levels: Floats) -> bool:
+        """Lengthen the lists if a point has reached the end of its own, and say whether they grew.
+
+        `levels` holds each point's weighted cost in a plan, or its multiplier in a bound.
         """
-        if not (self.is_cut & (levels >= self.lists.fallback)).any():
+        if self.is_exact_for(levels):
             return False
-        # Those nearly at their end would be next.
-        rows = np.flatnonzero(self.is_cut & (levels >= 0.8 * self.lists.fallback))
-        longer = np.minimum(self._lengths[rows] * _GROWTH, self.problem.candidate_count)
-        if not fits_in_memory((len(self._known.costs) + longer.sum()) * _BYTES_AN_ENTRY / 2):
+        points = np.flatnonzero(self.is_cut & (levels >= _TUNING.near_end * self.lists.fallback))
+        longer = np.minimum(self._lengths[points] * _TUNING.growth, self.problem.candidate_count)
+        if not fits_in_memory((len(self._known.costs) + longer.sum()) * BYTES_AN_ENTRY / 2):
             return False
-        self._lengths[rows] = longer
+        self._lengths[points] = longer
         self._fetch(np.flatnonzero(self._lengths > self._fetched))
         self._build()
         return True
 
     def is_exact_for(self, costs: Floats) -> bool:
-        """Whether a plan with these weighted costs in the lists has the same ones in truth."""
+        """Say whether a plan with these weighted costs in the lists has the same ones in truth."""
         return not (self.is_cut & (costs >= self.lists.fallback)).any()
 
     def leaves_unserved(self, costs: Floats) -> bool:
-        """Whether a plan with these weighted costs pays a penalty."""
+        """Say whether a plan with these weighted costs pays a penalty."""
         return bool((self.is_penalised & (costs >= self.lists.fallback)).any())
 
     def with_penalty(self, penalty: float) -> Lists:
-        """The lists with a milder penalty, for each unit of weight, on going unserved."""
+        """Make lists in which going unserved costs only `penalty` for each unit of weight."""
         milder = np.maximum(penalty * self.problem.weights, self.lists.dearest())
         return self.lists._replace(
             fallback=np.where(self.is_penalised, milder, self.lists.fallback)
         )
 
-    def _fetch(self, rows: Ints) -> None:
-        if not len(rows):
+    def _fetch(self, points: Ints) -> None:
+        """Replace these points' known costs by as many as their lists may hold."""
+        if not len(points):
             return
-        self._fetched[rows] = self._lengths[rows]
-        fresh = self.problem.costs.only_rows(rows).nearest(self._fetched[rows], self.problem.cutoff)
-        source = np.arange(len(self._lengths))
-        source[rows] = len(source) + np.arange(len(rows))
-        self._known = Neighbours.stack([self._known, fresh]).take(source)
+        problem = self.problem
+        self._fetched[points] = self._lengths[points]
+        fresh = problem.costs.only_rows(points).nearest(self._fetched[points], problem.cutoff)
+        rows = np.arange(len(self._lengths))
+        rows[points] = len(rows) + np.arange(len(points))
+        self._known = Neighbours.stack([self._known, fresh]).take(rows)
 
     def _build(self) -> None:
+        """Make the lists from the known costs."""
         problem, known = self.problem, self._known
         sizes = np.minimum(known.counts, self._lengths)
         last = np.append(0.0, known.costs)[known.starts[:-1] + sizes]
         current = np.where(problem.current <= problem.cutoff, problem.current, np.inf)
-        self.is_cut: Flags = (sizes == self._lengths) & (sizes < problem.candidate_count)
-        self.is_cut &= last < current
+        may_have_more = (sizes == self._lengths) & (sizes < problem.candidate_count)
+        self.is_cut = may_have_more & (last < current)
         fallback = np.where(self.is_cut, last, current)
-        self.is_penalised: Flags = np.isinf(fallback) & (sizes > 0)
+        self.is_penalised = np.isinf(fallback) & (sizes > 0)
 
         # Entries are sorted, so those that beat the fallback come first.
         beating = np.append(0, np.cumsum(known.costs < np.repeat(fallback, known.counts)))
         sizes = np.diff(beating[known.starts])
         short = known.take(np.arange(len(sizes)), sizes)
-        weights = problem.weights
-        lists = Lists(
-            offsets(sizes),
-            short.columns,
-            short.costs * np.repeat(weights, sizes),
-            np.where(np.isinf(fallback), 0, fallback) * weights,
+        self.lists = Lists(
+            starts=offsets(sizes),
+            sites=short.columns,
+            costs=short.costs * np.repeat(problem.weights, sizes),
+            fallback=np.where(np.isinf(fallback), 0, fallback) * problem.weights,
         )
-        # Dearer than any plan, and in step with weight, so that the most weight is served first.
-        dearest = np.maximum(lists.dearest(), lists.fallback).sum() + problem.site_costs.sum()
-        penalised = weights[self.is_penalised]
-        if len(penalised):
-            lightest = max(penalised.min(), 1e-6 * penalised.max())
-            lists.fallback[self.is_penalised] = np.ceil(
-                2 * (dearest or 1) * np.maximum(penalised / lightest, 1)
-            )
-        self.lists = lists
+        if self.is_penalised.any():
+            self.lists.fallback[self.is_penalised] = self._penalties()
 
-    def _require_room(self, entries: float, *, complete: bool) -> None:
-        points, candidates = self.problem.costs.shape
+    def _penalties(self) -> Floats:
+        """Compute penalties above any plan's cost, in step with weight so that most is served."""
+        lists, problem = self.lists, self.problem
+        dearest_plan = np.maximum(lists.dearest(), lists.fallback).sum() + problem.site_costs.sum()
+        weights = problem.weights[self.is_penalised]
+        lightest = max(weights.min(), _TUNING.least_weight_share * weights.max())
+        least_penalty = _TUNING.penalty_factor * (dearest_plan or 1)
+        return np.ceil(least_penalty * np.maximum(weights / lightest, 1))
+
+    def _require_memory(self, *, complete: bool) -> None:
+        costs = self.problem.costs
+        points, candidates = costs.shape
         advice = "Use fewer candidates, or merge the demand into a coarser grid."
         if complete:
             advice = f"Use the automatic method, which keeps only nearby candidates. Or: {advice}"
         require_memory(
-            entries * _BYTES_AN_ENTRY,
+            costs.expected_entries(self._fetched, self.problem.cutoff) * BYTES_AN_ENTRY,
             f"Siting for {count(points, 'demand point')} and {count(candidates, 'candidate')}",
             advice,
         )

@@ -1,55 +1,80 @@
-"""The best plan found so far for one set of lists, and the searches that improve it."""
+"""The incumbent for one set of lists, and the heuristics that improve it.
+
+These are greedy adding (Kuehn and Hamburger, 1963), the swap descent of Teitz and Bart (1968), and
+an iterated local search around that descent. Their loops are in `swap_kernels`.
+"""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.run import Deadline
 from . import swap_kernels as kernels
-from .lists import Columns, Lists, Model
-from .swap_kernels import OPEN, WAITING, WORK, Plan
+from .lists import ANY_COUNT, Columns, Model
+from .swap_kernels import ACTIVE_COUNT, OPEN_COUNT, WORK, Plan
 
-# Entries scanned between two looks at the clock: a tenth of a second or so.
-WORK_SLICE = 30_000_000
+
+@dataclass(frozen=True)
+class _Tuning:
+    # The work between two looks at the clock: a tenth of a second or so.
+    work_slice: int = 30_000_000
+    # A saving below this share of the problem's scale is rounding error.
+    tolerance: float = 1e-13
+    # How many flips can be undone.
+    log_length: int = 4096
+
+
+_TUNING = _Tuning()
 
 
 class SwapSearch:
-    """Work is counted in list entries and not in seconds, so that a seed repeats its answer."""
+    """The best `sites` found for a model with one scenario, and their `value`.
+
+    `columns` spares regrouping the model's lists, for a caller that has done so already.
+    """
 
     def __init__(
         self, model: Model, deadline: Deadline, seed: int, columns: Columns | None = None
     ) -> None:
         lists = model.lists
-        columns = kernels.by_site(lists, model.opening) if columns is None else columns
-        self.model, self.lists, self.columns, self.count = model, lists, columns, model.count
+        self.model = model
+        self.lists = lists
         self.sites: Ints = np.zeros(0, dtype=np.int64)
         self.value = np.inf
+        self._columns = kernels.by_site(lists, model.opening) if columns is None else columns
         self._deadline = deadline
         self._random = np.random.default_rng(seed)
-        self._plan = _empty_plan(len(lists.fallback), len(columns.opening))
+        self._plan = _empty_plan(len(lists.fallback), len(model.opening))
         scale = lists.dearest().sum() + np.abs(model.opening).sum() + abs(model.constants[0])
-        self._noise = 1e-13 * (scale or lists.fallback.sum())
-        self._tried: set[bytes] = set()
+        self._tolerance = _TUNING.tolerance * (scale or lists.fallback.sum())
+        self._tried_starts: set[bytes] = set()
 
-    def twin(self) -> SwapSearch:
-        """Another search on the same lists, for another core."""
-        seed = int(self._random.integers(2**31))
-        return SwapSearch(self.model, self._deadline, seed, self.columns)
+    def spawn(self) -> SwapSearch:
+        """Make another search of the same model, with its own seed, for another core."""
+        return SwapSearch(self.model, self._deadline, self._draw_seed(), self._columns)
 
     @property
     def work(self) -> int:
+        """The work done, in list entries. It stands in for time, so that a seed repeats."""
         return int(self._plan.counters[WORK])
 
     def greedy_sites(self) -> Ints:
-        """The sites that greedy adding opens, in its order."""
-        count = -1 if self.count is None else self.count
-        return kernels.add_greedily(self.lists, self.columns, count)
+        """Find the sites that greedy adding opens, in its order."""
+        count = ANY_COUNT if self.model.count is None else self.model.count
+        return kernels.add_greedily(self.lists, self._columns, count)
 
     def costs_under(self, sites: Ints) -> Floats:
-        is_open = np.zeros(len(self.columns.opening), dtype=bool)
+        """Find each point's weighted cost, by the lists, if these sites open."""
+        is_open = np.zeros(len(self.model.opening), dtype=bool)
         is_open[sites] = True
         return kernels.costs_under(self.lists, is_open)
+
+    def point_costs(self) -> Floats:
+        """Find each point's weighted cost, by the lists, in the best plan."""
+        return self.costs_under(self.sites)
 
     def offer(self, sites: Ints) -> None:
         """Keep these sites if they are the best so far."""
@@ -59,45 +84,70 @@ class SwapSearch:
             self.sites, self.value = np.sort(sites), value
 
     def polish(self, sites: Ints) -> None:
-        """Swap from these sites until no single move helps, and offer the result."""
+        """Descend from these sites to a local optimum and offer it, unless that was done before."""
         key = np.sort(sites).tobytes()
-        if key in self._tried:
+        if key in self._tried_starts:
             return
-        self._tried.add(key)
-        plan = self._load(sites)
+        self._tried_starts.add(key)
+        self._load(sites)
+        # A move can make a distant swap improving, so only a sweep with no move ends the descent.
         while not self._deadline.passed:
-            plan.is_waiting[:], plan.waiting[:] = True, np.arange(len(plan.waiting))
-            plan.counters[WAITING] = len(plan.waiting)
-            saved = 0.0
-            while plan.counters[WAITING] and not self._deadline.passed:
-                saved += kernels.descend(*self._arguments(WORK_SLICE))
-            # A move can make a distant swap worthwhile, so only an idle sweep ends the search.
-            if not saved:
+            if not self._sweep():
                 break
-        self.offer(plan.opened[: plan.counters[OPEN]])
+        self._offer_plan()
 
-    def wander(self, work: int) -> int:
-        """Shake the best plan and descend, over and over. Returns the number of tries."""
-        plan = self._load(self.sites)
-        tries, until = 0, self.work + work
-        while self.work < until and not self._deadline.passed and len(plan.first):
-            tries += kernels.wander(*self._arguments(min(WORK_SLICE, until - self.work)))
-        self.offer(plan.opened[: plan.counters[OPEN]])
-        return tries
+    def shake_and_descend(self, work: int) -> int:
+        """Run iterated local search from the best plan for this much work. Returns iterations."""
+        self._load(self.sites)
+        has_points = len(self.lists.fallback) > 0
+        until = self.work + work
+        iterations = 0
+        while self.work < until and not self._deadline.passed and has_points:
+            iterations += kernels.shake_and_descend(
+                self.lists,
+                self._columns,
+                self._plan,
+                any_count=self.model.count is None,
+                tolerance=self._tolerance,
+                until=min(self.work + _TUNING.work_slice, until),
+            )
+        self._offer_plan()
+        return iterations
 
     def values_after_swaps(self, sites: Ints) -> FloatGrid:
-        """The total with each candidate (a row) in place of each of `sites` (a column)."""
-        plan = self._load(sites)
-        return np.asarray(plan.first_cost.sum() + kernels.price_all_swaps(self.columns, plan))
+        """Total the points' costs with each candidate (a row) in place of each site (a column)."""
+        self._load(sites)
+        changes = kernels.evaluate_all_swaps(self._columns, self._plan)
+        return np.asarray(self._plan.first_cost.sum() + changes)
 
-    def _load(self, sites: Ints) -> Plan:
-        kernels.seed_thread(int(self._random.integers(2**31)))
+    def _sweep(self) -> float:
+        """Activate every site, descend until none is active, and return the change in cost."""
+        plan = self._plan
+        plan.is_active[:] = True
+        plan.active[:] = np.arange(len(plan.active))
+        plan.counters[ACTIVE_COUNT] = len(plan.active)
+        change = 0.0
+        while plan.counters[ACTIVE_COUNT] and not self._deadline.passed:
+            change += kernels.descend(
+                self.lists,
+                self._columns,
+                plan,
+                any_count=self.model.count is None,
+                tolerance=self._tolerance,
+                until=self.work + _TUNING.work_slice,
+            )
+        return change
+
+    def _load(self, sites: Ints) -> None:
+        # The kernels' generator belongs to the thread, which may differ from call to call.
+        kernels.seed_thread(self._draw_seed())
         kernels.load(self.lists, self._plan, np.ascontiguousarray(sites, dtype=np.int64))
-        return self._plan
 
-    def _arguments(self, work: int) -> tuple[Lists, Columns, Plan, bool, float, int]:
-        any_count = self.count is None
-        return self.lists, self.columns, self._plan, any_count, self._noise, self.work + work
+    def _offer_plan(self) -> None:
+        self.offer(self._plan.opened[: self._plan.counters[OPEN_COUNT]])
+
+    def _draw_seed(self) -> int:
+        return int(self._random.integers(2**31))
 
 
 def _empty_plan(points: int, sites: int) -> Plan:
@@ -109,9 +159,9 @@ def _empty_plan(points: int, sites: int) -> Plan:
         first_cost=np.zeros(points),
         second_cost=np.zeros(points),
         loss=np.zeros(sites),
-        relief=np.zeros(sites + 1),
-        is_waiting=np.zeros(sites, dtype=bool),
-        waiting=np.zeros(sites, dtype=np.int64),
-        log=np.zeros(4096, dtype=np.int64),
+        extra=np.zeros(sites + 1),
+        is_active=np.zeros(sites, dtype=bool),
+        active=np.zeros(sites, dtype=np.int64),
+        log=np.zeros(_TUNING.log_length, dtype=np.int64),
         counters=np.zeros(4, dtype=np.int64),
     )
