@@ -9,6 +9,7 @@ from allocus.algorithms.engine.core.effort import Effort
 from allocus.algorithms.engine.core.run import Deadline, Run
 from allocus.algorithms.engine.costs.listed import ListedCosts
 from allocus.algorithms.engine.location.problem import Problem
+from allocus.algorithms.requests.travel import TravelOptions
 from allocus.algorithms.tables import Table
 
 
@@ -70,8 +71,8 @@ def best_score(problem, grid):
     return min(score(problem, grid, sites) for sites in plans(problem))
 
 
-def job_arguments(grids, demand, candidates=None, existing=0, method=0, seconds=60):
-    """A siting job's `layers` and `settings` for cost grids, one a scenario.
+def siting_fields(grids, demand, candidates=None, existing=0):
+    """The fields that every siting request has, for cost grids, one a scenario.
 
     The last `existing` columns are existing sites. `demand` and `candidates` hold their fields.
     """
@@ -89,23 +90,18 @@ def job_arguments(grids, demand, candidates=None, existing=0, method=0, seconds=
     }
     ends = {"a": [f"D{a}" for a, _ in pairs], "b": [f"s{b}" for _, b in pairs]}
     matrix = Table("costs", "MATRIX", list(range(len(pairs))), {**ends, **costs})
-    source = {"table": matrix, "from_field": "a", "to_field": "b", "cost_fields": list(costs)}
     new = sites - existing
-    layers = {
+    return {
         "demand": layer("DEMAND", range(points), demand),
         "candidates": layer("CANDIDATES", range(new), candidates or {}),
         "existing": layer("EXISTING", range(new, sites), candidates or {}) if existing else None,
-        "travel": {"matrix": source, "options": {}},
-        "from_site": False,
-    }
-    settings = {
-        "method": method,
-        "method_name": "",
-        "time_limit": seconds,
+        "travel": TravelOptions(
+            matrix=matrix, matrix_from="a", matrix_to="b", matrix_cost=(*costs,)
+        ),
         "stop_gap": 0,
-        "seed": 0,
+        "report": True,
+        "lines": False,
     }
-    return {"layers": layers, "settings": {**settings, "report": True, "lines": ""}}
 
 
 def field(outcome, output, name):

@@ -1,106 +1,206 @@
-"""Who is served by which site: the re-scoring that every siting answer goes through."""
+"""The re-score that every siting answer goes through: who is served, and at what cost."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints, sums
+from ...requests.sites import Criterion
+from ..core.arrays import Floats, Ints, sums
+from ..core.grade import Grade, confirm
 from ..core.words import number
-from .inputs.layers import Study
+from ..location.problem import Solution
+from .inputs.capacities import refuse_unpacked
+from .inputs.layers import Inputs
+from .inputs.scenarios import make_objective
+from .problem import (
+    Allocation,
+    Capacities,
+    CrossTable,
+    Plan,
+    RobustPlan,
+    Scenario,
+    SitingProblem,
+    Solved,
+    SolvedScenarios,
+)
+
+_NO_CAPACITY = "no capacity: the sites within its reach have no room for it"
+_MORE_MAY_BE_SERVED = "another plan may serve more of the demand."
+# The share by which HiGHS may overfill a site.
+_CAPACITY_TOLERANCE = 1e-6
+# Averages that differ by less than this share are taken as equal.
+_ROUNDING = 1e-9
 
 
-@dataclass(frozen=True)
-class Allocation:
-    """`site` is each demand point's index into the open `places`, or -1 with a reason."""
-
-    places: Ints
-    site: Ints
-    cost: Floats
-    weights: Floats
-    loads: Floats
-    reasons: dict[int, str]
-    scenario: int = 0
-    # How many scenarios were pooled into this one.
-    copies: int = 1
-    capacities: Floats | None = None
-
-    @classmethod
-    def pooled(cls, scenarios: list[Allocation]) -> Allocation:
-        """Allocations to the same places as one, whose sums are their means."""
-        site, cost, weights = (
-            np.concatenate([getattr(each, name) for each in scenarios])
-            for name in ("site", "cost", "weights")
-        )
-        shares = weights / len(scenarios)
-        return cls(scenarios[0].places, site, cost, shares, shares, {}, copies=len(scenarios))
-
-    @property
-    def served(self) -> Flags:
-        return self.site >= 0
-
-    @property
-    def served_weight(self) -> float:
-        return float(self.weights[self.served].sum())
-
-    @property
-    def total(self) -> float:
-        """The sum of weight times cost."""
-        return float(self.weights[self.served] @ self.cost[self.served])
-
-    @property
-    def mean(self) -> float:
-        return self.total / self.served_weight if self.served_weight else np.nan
-
-    @property
-    def largest(self) -> float:
-        return float(self.cost[self.served].max()) if self.served.any() else np.nan
-
-    def by_site(self, values: Floats) -> Floats:
-        """The sum at each open site of the values of the points that it serves."""
-        return sums(self.site[self.served], values[self.served], len(self.places))
-
-    def site_means(self) -> Floats:
-        weights = self.by_site(self.weights)
-        totals = self.by_site(self.weights * np.where(self.served, self.cost, 0))
-        return np.divide(totals, weights, out=np.full(len(weights), np.nan), where=weights > 0)
-
-    def site_maxima(self) -> Floats:
-        largest = np.full(len(self.places), np.nan)
-        np.fmax.at(largest, self.site[self.served], self.cost[self.served])
-        return largest
+def check_plan(inputs: Inputs, solved: Solved) -> Plan:
+    """Re-score a p-median, fixed-charge or maximal covering solution, and confirm its claims."""
+    problem = inputs.problem
+    solution = solved.solution
+    if problem.capacities is None:
+        allocation = allocate(problem, solution.sites)
+    else:
+        allocation = _allocate_as_assigned(problem, problem.capacities, solution)
+        unpacked = [row for row, reason in allocation.reasons.items() if reason == _NO_CAPACITY]
+        if unpacked and problem.must_serve_all and len(solution.sites):
+            refuse_unpacked(
+                inputs.demand, problem.capacities, unpacked, is_proven=solution.serves_most
+            )
+    objective = _objective(problem, allocation, solution.sites)
+    if solution.claimed is not None:
+        confirm(solution.claimed, objective)
+    grade = Grade(
+        objective,
+        solution.bound,
+        solved.seconds,
+        maximised=problem.maximises_coverage,
+        doubt="" if solution.serves_most or problem.maximises_coverage else _MORE_MAY_BE_SERVED,
+    )
+    return Plan(solution.sites, allocation, grade)
 
 
-def allocate(
-    study: Study, places: Ints, weights: Floats, limit: float = np.inf, scenario: int = 0
-) -> Allocation:
-    """Send each point to its nearest open site, if that is within `limit`."""
-    travel = study.travel
-    site, cost = travel.scenarios[scenario].only_columns(places).closest()
-    site[cost > limit] = -1
+def check_set_cover(problem: SitingProblem, solved: Solved) -> Plan:
+    """Re-score a set cover, and confirm that it covers all that any choice of sites could."""
+    sites = solved.solution.sites
+    grade = Grade(float(problem.site_costs[sites].sum()), solved.solution.bound, solved.seconds)
+    allocation = allocate(problem, sites)
+    all_open = allocate(problem, np.arange(len(problem.usable)), noun="possible site")
+    if (all_open.served & ~allocation.served).any():
+        raise AssertionError("The solver's sites leave out a point that can be covered.")
+    return Plan(sites, replace(allocation, reasons=all_open.reasons), grade)
+
+
+def check_center(problem: SitingProblem, solved: Solved) -> Plan:
+    """Re-score a p-center solution by the largest cost of a served point."""
+    sites = solved.solution.sites
+    allocation = allocate(problem, sites)
+    radius = float(np.nan_to_num(allocation.largest))
+    grade = Grade(radius, solved.solution.bound, solved.seconds, doubt=solved.doubt)
+    return Plan(sites, allocation, grade)
+
+
+def check_scenarios(
+    criterion: Criterion, scenarios: list[Scenario], solved: SolvedScenarios
+) -> RobustPlan:
+    """Re-score a robust solution in every scenario, and grade it by the criterion."""
+    solution = solved.robust.solution
+    allocations = [allocate(each.problem, solution.sites) for each in scenarios]
+    averages = np.vstack([solved.averages, [each.mean for each in allocations]])
+    table = CrossTable(
+        plans=[*(each.sites for each in solved.alone), solution.sites],
+        averages=averages,
+        bounds=np.minimum([each.bound or 0.0 for each in solved.alone], averages.min(axis=0)),
+    )
+    value = float(make_objective(criterion, scenarios, table.best).value(averages[-1]))
+    bound = solution.bound
+    if bound is not None:
+        bound = _robust_bound(criterion, scenarios, table, max(bound, 0.0))
+    grade = Grade(value, bound, solved.robust.seconds, doubt=solved.robust.doubt)
+    return RobustPlan(allocations, grade, table)
+
+
+def allocate(problem: SitingProblem, sites: Ints, noun: str = "open site") -> Allocation:
+    """Send each point to the nearest of the existing and these new sites, if within the limit.
+
+    `noun` is what the reasons for going unserved call those sites.
+    """
+    places = problem.open_places(sites)
+    site, cost = problem.costs.only_columns(places).closest()
+    site[cost > problem.limit] = -1
     reasons = {
-        row: travel.row_reasons.get(row) or why_unserved(cost[row], limit, travel.unit)
+        row: problem.travel.row_reasons.get(row) or _why_unserved(problem, cost[row], noun)
         for row in np.flatnonzero(site < 0).tolist()
     }
-    return Allocation(places, site, cost, weights, weights, reasons, scenario)
-
-
-def why_unserved(nearest: float, limit: float, unit: str) -> str:
-    """The reason for a point whose nearest open site is this far."""
-    if np.isinf(nearest):
-        return "unreachable: no way leads between it and any open site"
-    return (
-        f"beyond the limit of {number(limit)} {unit}: the nearest open site is "
-        f"{number(nearest)} {unit} away"
+    return Allocation(
+        places=places,
+        site=site,
+        cost=cost,
+        weights=problem.weights,
+        loads=problem.weights,
+        reasons=reasons,
+        travel_scenario=problem.travel_scenario,
     )
 
 
-def inclusive(limit: float | None) -> float:
-    """A user's radius or cut-off, with room for rounding in a sum of road lengths."""
-    return np.inf if limit is None else limit * (1 + 1e-10)
+def allocate_today(problem: SitingProblem) -> Allocation | None:
+    """Send each point to its nearest existing site, if there are any and they have no capacities.
+
+    With capacities, the nearest sites would overstate what can be served today.
+    """
+    if not len(problem.kept) or problem.capacities is not None:
+        return None
+    return allocate(problem, np.zeros(0, dtype=np.int64))
 
 
-def allocate_today(study: Study, weights: Floats, cutoff: float = np.inf) -> Allocation | None:
-    """Demand at its nearest existing site, if there are any."""
-    return allocate(study, study.kept, weights, cutoff) if len(study.kept) else None
+def _why_unserved(problem: SitingProblem, nearest_cost: float, noun: str) -> str:
+    if np.isinf(nearest_cost):
+        return f"unreachable: no way leads between it and any {noun}"
+    unit = problem.travel.unit
+    return (
+        f"beyond the limit of {number(problem.limit)} {unit}: the nearest {noun} is "
+        f"{number(nearest_cost)} {unit} away"
+    )
+
+
+def _objective(problem: SitingProblem, allocation: Allocation, sites: Ints) -> float:
+    if problem.maximises_coverage:
+        return allocation.served_weight
+    served = allocation.served
+    travel = (problem.weights[served] * problem.travel_price) @ allocation.cost[served]
+    return float(travel + problem.site_costs[sites].sum())
+
+
+def _allocate_as_assigned(
+    problem: SitingProblem, capacities: Capacities, solution: Solution
+) -> Allocation:
+    """Re-score a solver's own assignment. A point with no load goes to its nearest site."""
+    if solution.assignment is None:
+        raise AssertionError("The solver's plan has capacities, but no assignment.")
+    nearest = allocate(problem, solution.sites)
+    places = nearest.places
+    # The spare last entry maps the -1 of an unserved point to -1.
+    index_of_place = np.full(len(capacities.of_place) + 1, -1)
+    index_of_place[places] = np.arange(len(places))
+    site = np.where(capacities.loads > 0, index_of_place[solution.assignment], nearest.site)
+    served = site >= 0
+
+    cost = nearest.cost.copy()
+    moved = np.flatnonzero(served & (site != nearest.site))
+    cost[moved] = problem.costs.pair_costs(moved, places[site[moved]])
+    too_far = ~np.isfinite(cost[served]) | (cost[served] > problem.limit)
+    used = sums(site[served], capacities.loads[served], len(places))
+    too_full = used > capacities.of_place[places] * (1 + _CAPACITY_TOLERANCE)
+    if too_far.any() or too_full.any():
+        raise AssertionError("The solver's plan breaks a capacity or the cost limit.")
+
+    unserved = np.flatnonzero(~served).tolist()
+    return replace(
+        nearest,
+        site=site,
+        cost=cost,
+        loads=capacities.loads,
+        reasons={row: nearest.reasons.get(row, _NO_CAPACITY) for row in unserved},
+        capacities=capacities.of_place[places],
+    )
+
+
+def _robust_bound(
+    criterion: Criterion, scenarios: list[Scenario], table: CrossTable, bound: float
+) -> float:
+    """Correct the solver's bound for what is unproven about the scenarios, and for rounding."""
+    averages = table.averages[-1]
+    objective = make_objective(criterion, scenarios, table.best)
+    value = float(objective.value(averages))
+    if criterion in (Criterion.WORST_REGRET, Criterion.WORST_RELATIVE_REGRET):
+        # Regret counts from the best known averages, so any doubt about those widens the gap.
+        at_most = make_objective(criterion, scenarios, _least_possible(table)).value(averages)
+        bound -= float(at_most) - value
+    noise = _ROUNDING * float(objective.scale @ averages)
+    return value if abs(bound - value) <= noise else bound
+
+
+def _least_possible(table: CrossTable) -> Floats:
+    """Give each scenario's lower bound, kept above zero since relative regret divides by it."""
+    is_proven = table.bounds >= table.best * (1 - _ROUNDING)
+    return np.where(is_proven, table.best, np.maximum(table.bounds, _ROUNDING * table.best))

@@ -1,131 +1,85 @@
-"""The p-median and fixed-charge jobs."""
+"""The jobs of the six siting tools. Each reads, solves, checks and writes."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
-import numpy as np
-
-from ...requests.sites import SiteMethod
-from ...tables import Column, Outcome
-from ..core.arrays import Ints
+from ...requests.siting import (
+    FixedChargeRequest,
+    MaxCoverageRequest,
+    PCenterRequest,
+    PMedianRequest,
+    RobustPMedianRequest,
+    SetCoverRequest,
+)
+from ...tables import Outcome
 from ..core.effort import Effort
 from ..core.run import Run
-from ..core.words import number
-from ..location.problem import Problem
-from .check import Allocation, inclusive
-from .inputs.layers import Study, read_demand_weights, read_site_costs, read_study
-from .outputs.layers import warn_of_islands
-from .outputs.report import Findings, present, sites_phrase
-from .solve import Goal, MedianPlanner, start_planning
-from .solvers.curve import plan_with_curve, show_curve
-
-_TOTAL = "Total weight \u00d7 cost"
+from . import check, solve
+from .inputs.capacities import require_enough_capacity
+from .inputs.layers import Inputs, read_inputs
+from .outputs import findings
+from .outputs.layers import make_outcome, make_robust_outcome
+from .problem import Plan, Solved
+from .solvers.base import Solver
+from .solvers.curve import plan_with_curve
 
 
-def pmedian(
-    run: Run,
-    layers: dict[str, Any],
-    settings: dict[str, Any],
-    weight_field: str,
-    count: int,
-    cutoff: float | None,
-    capacity: dict[str, Any] | None,
-    curve: int | None,
-) -> Outcome:
-    """Open `count` sites so that the total of weight times cost is least."""
-    weights = read_demand_weights(run, layers["demand"], weight_field)
-    study = read_study(run, layers, count)
-    problem = replace(study.problem(weights, count), cutoff=inclusive(cutoff))
-    goal = Goal(study, problem, weights, settings["method"])
-    usual = partial(MedianPlanner, only_scoring=count == 0 and curve is None)
-    planner = start_planning(run, goal, capacity, usual)
-    plan, plans = plan_with_curve(planner, count, curve, Effort.start(run, settings))
-    allocation, today = plan.allocation, planner.today()
-    if cutoff is None:
-        warn_of_islands(run, study, allocation)
-    tables, sections = show_curve(planner, plans, count, _TOTAL)
-    findings = Findings(
-        "Sites with the least total travel",
-        _answer(study, allocation, today),
-        _TOTAL,
-        plan.grade,
-        allocation,
-        today,
-        problem.cutoff,
-        _build_order(study, problem, plan.sites) if goal.method == SiteMethod.GREEDY else [],
-        sections,
-        tables,
-        {"GAIN": _gain(today, allocation) if today else None},
-    )
-    return present(run, study, findings, settings)
+def pmedian(run: Run, request: PMedianRequest) -> Outcome:
+    """Open `p` sites so that the total of weight times cost is least."""
+    inputs = read_inputs(run, request)
+    solver = solve.make_solver(run, request, inputs.problem)
+    plan = plan_with_curve(run, request, inputs.problem, partial(_solve_and_check, inputs, solver))
+    found = findings.of_pmedian(run, inputs, plan, solver.build_order(plan.sites))
+    return make_outcome(run, request, inputs, plan, found)
 
 
-def fixed_charge(
-    run: Run,
-    layers: dict[str, Any],
-    settings: dict[str, Any],
-    weight_field: str,
-    site_cost: dict[str, Any],
-    travel_price: float,
-    capacity: dict[str, Any] | None,
-) -> Outcome:
+def fixedcharge(run: Run, request: FixedChargeRequest) -> Outcome:
     """Open the sites for which opening costs plus priced travel are least."""
-    weights = read_demand_weights(run, layers["demand"], weight_field)
-    study = read_study(run, layers, None)
-    site_costs = read_site_costs(study, site_cost)
-    problem = replace(study.problem(weights * travel_price, None), site_costs=site_costs)
-    goal = Goal(study, problem, weights, settings["method"])
-    planner = start_planning(run, goal, capacity, MedianPlanner)
-    plan = planner.plan(None, Effort.start(run, settings))
-    allocation, opening = plan.allocation, float(site_costs[plan.sites].sum())
-    warn_of_islands(run, study, allocation)
-    travel = travel_price * allocation.total
-    prices = [*[None] * len(study.kept), *site_costs[plan.sites]]
-    findings = Findings(
-        "Sites with the least opening and travel cost",
-        f"With {sites_phrase(study, allocation)}, opening costs {number(opening)} and travel "
-        f"{number(travel)}.",
-        "Opening plus travel cost",
-        plan.grade,
-        allocation,
-        planner.today(),
-        site_columns=[Column("open_cost", "Cost of opening", "float", prices)],
-        values={"OPENING_COST": opening, "TRAVEL_COST": travel},
-    )
-    return present(run, study, findings, settings)
+    inputs = read_inputs(run, request)
+    solver = solve.make_solver(run, request, inputs.problem)
+    plan = _solve_and_check(inputs, solver, None, Effort.start(run, request))
+    found = findings.of_fixed_charge(run, inputs, plan)
+    return make_outcome(run, request, inputs, plan, found)
 
 
-def _gain(today: Allocation, plan: Allocation) -> float:
-    """The saving to the demand that is served both today and in the plan."""
-    both = today.served & plan.served
-    return float(plan.weights[both] @ (today.cost[both] - plan.cost[both]))
+def maxcoverage(run: Run, request: MaxCoverageRequest) -> Outcome:
+    """Open `p` sites so that the most weight is within the radius of one."""
+    inputs = read_inputs(run, request)
+    solver = solve.make_solver(run, request, inputs.problem)
+    plan = plan_with_curve(run, request, inputs.problem, partial(_solve_and_check, inputs, solver))
+    found = findings.of_max_coverage(run, request, inputs, plan, solver.build_order(plan.sites))
+    return make_outcome(run, request, inputs, plan, found)
 
 
-def _answer(study: Study, plan: Allocation, today: Allocation | None) -> str:
-    unit = study.travel.unit
-    text = f"With {sites_phrase(study, plan)}, the mean cost is {number(plan.mean)} {unit}"
-    if today is not None and len(today.places) < len(plan.places) and today.served.any():
-        text += f", against {number(today.mean)} {unit} today"
-    return f"{text}."
+def setcover(run: Run, request: SetCoverRequest) -> Outcome:
+    """Open the fewest or cheapest sites that cover every point that can be covered."""
+    inputs = read_inputs(run, request)
+    solved = solve.cover_all(run, request, inputs.problem)
+    plan = check.check_set_cover(inputs.problem, solved)
+    found = findings.of_set_cover(run, request, inputs, plan)
+    return make_outcome(run, request, inputs, plan, found)
 
 
-def _build_order(study: Study, problem: Problem, sites: Ints) -> list[Column]:
-    """For each site as greedy adds it: the step, the saving to those served, the total after."""
-    grid, paying = problem.costs.only_columns(sites).grid(), problem.costs_with(sites[:0])
-    gains, totals = [], []
-    for costs in grid.T:
-        before = np.isfinite(paying)
-        after = np.minimum(paying, np.where(costs <= problem.cutoff, costs, np.inf))
-        saving = problem.weights[before] @ (paying[before] - after[before])
-        gains.append(float(saving) if before.any() else None)
-        totals.append(float(problem.weights @ np.nan_to_num(after, posinf=0)))
-        paying = after
-    blank = [None] * len(study.kept)
-    return [
-        Column("build_step", "Build order", "int", [*blank, *range(1, len(sites) + 1)]),
-        Column("gain", "Gain (weight \u00d7 cost)", "float", [*blank, *gains]),
-        Column("total_cost", "Total after this site", "float", [*blank, *totals]),
-    ]
+def pcenter(run: Run, request: PCenterRequest) -> Outcome:
+    """Open `p` sites so that the largest cost is least, and then the total."""
+    inputs = read_inputs(run, request)
+    solved = solve.minimise_radius(run, request, inputs.problem)
+    plan = check.check_center(inputs.problem, solved)
+    found = findings.of_pcenter(run, inputs, plan)
+    return make_outcome(run, request, inputs, plan, found)
+
+
+def robustpmedian(run: Run, request: RobustPMedianRequest) -> Outcome:
+    """Open `p` sites that do well in every scenario."""
+    inputs = read_inputs(run, request)
+    solved = solve.solve_scenarios(run, request, inputs.scenarios)
+    plan = check.check_scenarios(request.criterion, inputs.scenarios, solved)
+    return make_robust_outcome(run, request, inputs, plan)
+
+
+def _solve_and_check(inputs: Inputs, solver: Solver, count: int | None, effort: Effort) -> Plan:
+    """Make a checked plan with `count` new sites, or with any number if that is None."""
+    require_enough_capacity(inputs.demand, inputs.problem, count)
+    solution = solver.solve(count, effort)
+    return check.check_plan(inputs, Solved(solution, effort.deadline.elapsed))

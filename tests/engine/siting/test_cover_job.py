@@ -5,14 +5,16 @@ from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.location.center import solve as center
 from allocus.algorithms.engine.location.covering import set_cover as set_cover_module
 from allocus.algorithms.engine.location.uncapacitated import search
-from allocus.algorithms.engine.siting.cover_job import max_coverage, pcenter, set_cover
+from allocus.algorithms.engine.siting.job import maxcoverage, pcenter, setcover
+from allocus.algorithms.requests.sites import SiteMethod
+from allocus.algorithms.requests.siting import MaxCoverageRequest, PCenterRequest, SetCoverRequest
 from allocus.tests.support.engine_cases import (
     choices,
     field,
-    job_arguments,
     nearest,
     opened,
     random_problem,
+    siting_fields,
 )
 
 
@@ -29,16 +31,17 @@ def method(request, monkeypatch):
         monkeypatch.setattr(search, "_PATIENCE", 0)
         monkeypatch.setattr(search, "_FIRST_ROUND", 0)
         monkeypatch.setattr(set_cover_module, "_TREE_WORK", 0)
-    return 3 if request.param == "program" else 0
+    return SiteMethod.PROGRAM if request.param == "program" else SiteMethod.AUTOMATIC
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_max_coverage_and_its_curve_equal_enumeration(seed, method):
     grid, weights, count, radius, existing = case(seed, holes=0.1)
-    given = job_arguments([grid], {"w": weights}, existing=existing, method=method)
-    outcome = max_coverage(
-        Run(), **given, weight_field="w", count=count, radius=radius, capacity=None, curve=4
+    given = siting_fields([grid], {"w": weights}, existing=existing)
+    request = MaxCoverageRequest(
+        **given, weight_field="w", method=method, p=count, radius=radius, curve=True, curve_max=4
     )
+    outcome = maxcoverage(Run(), request)
 
     def best(size):
         return max(
@@ -59,9 +62,12 @@ def test_max_coverage_and_its_curve_equal_enumeration(seed, method):
 def test_set_cover_equals_enumeration_and_lists_what_cannot_be_covered(seed, method):
     grid, weights, _, radius, existing = case(seed, holes=0.1, points=60)
     prices = np.random.default_rng(seed).integers(0, 30, 12) / 4 if seed % 2 else np.ones(12)
-    given = job_arguments([grid], {"w": weights}, {"price": prices}, existing, method)
-    cost = {"field": "price" if seed % 2 else "", "default": None}
-    outcome = set_cover(Run(), **given, weight_field="w", radius=radius, site_cost=cost)
+    given = siting_fields([grid], {"w": weights}, {"price": prices}, existing)
+    cost_field = "price" if seed % 2 else ""
+    request = SetCoverRequest(
+        **given, weight_field="w", method=method, radius=radius, site_cost_field=cost_field
+    )
+    outcome = setcover(Run(), request)
     coverable = grid.min(axis=1) <= radius
     prices[12 - existing :] = 0
     covers = [
@@ -74,20 +80,29 @@ def test_set_cover_equals_enumeration_and_lists_what_cannot_be_covered(seed, met
     assert outcome.values["UNSERVED_COUNT"] == (~coverable).sum()
 
 
+def test_set_cover_measures_its_reasons_from_the_nearest_possible_site():
+    grid = np.array([[1.0, 9.0], [7.0, 5.0], [np.inf, np.inf]])
+    outcome = setcover(Run(), SetCoverRequest(**siting_fields([grid], {}), radius=2))
+    too_far, unreachable = field(outcome, "UNSERVED", "reason")
+    assert too_far == "beyond the limit of 2 c0: the nearest possible site is 5 c0 away"
+    assert unreachable == "unreachable: no way leads between it and any possible site"
+
+
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("heuristic", [1, 2])
+@pytest.mark.parametrize("heuristic", [SiteMethod.GREEDY, SiteMethod.SWAP])
 def test_the_covering_heuristics_give_plans_and_no_bound(seed, heuristic):
     grid, weights, count, radius, existing = case(seed)
     given = {
-        **job_arguments([grid], {"w": weights}, None, existing, heuristic),
+        **siting_fields([grid], {"w": weights}, existing=existing),
+        "method": heuristic,
         "weight_field": "w",
         "radius": radius,
     }
-    most = max_coverage(Run(), **given, count=count, capacity=None, curve=None)
+    most = maxcoverage(Run(), MaxCoverageRequest(**given, p=count))
     assert most.values["OBJECTIVE"] == pytest.approx(
         weights @ (nearest(grid, opened(most)) <= radius)
     )
-    every = set_cover(Run(), **given, site_cost={"field": "", "default": None})
+    every = setcover(Run(), SetCoverRequest(**given))
     assert ((nearest(grid, opened(every)) <= radius) == (grid.min(axis=1) <= radius)).all()
     assert most.values["BOUND"] is every.values["BOUND"] is None
 
@@ -99,8 +114,8 @@ def test_pcenter_equals_enumeration_with_ties_broken_by_total(seed, holes, monke
         monkeypatch.setattr(center, "_SMALL", 0)
     grid, weights, count, _, existing = case(seed, holes)
     weights = weights + 0.5 * bool(holes) * np.random.default_rng(seed).random(len(weights))
-    given = job_arguments([grid], {"w": weights}, existing=existing)
-    values = pcenter(Run(), **given, weight_field="w", count=count).values
+    given = siting_fields([grid], {"w": weights}, existing=existing)
+    values = pcenter(Run(), PCenterRequest(**given, weight_field="w", p=count)).values
 
     def score(sites):
         costs = nearest(grid, sites)

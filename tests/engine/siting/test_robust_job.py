@@ -3,10 +3,12 @@ import pytest
 
 from allocus.algorithms.engine.core.run import Run
 from allocus.algorithms.engine.location.uncapacitated import shortlists
-from allocus.algorithms.engine.siting.robust_job import robust_pmedian
-from allocus.tests.support.engine_cases import choices, field, job_arguments, nearest
+from allocus.algorithms.engine.siting.job import robustpmedian
+from allocus.algorithms.requests.sites import Criterion, RobustMethod
+from allocus.algorithms.requests.siting import RobustPMedianRequest
+from allocus.tests.support.engine_cases import choices, field, nearest, siting_fields
 
-FIELDS = ["w0", "w1", "w2", "w3"]
+FIELDS = ("w0", "w1", "w2", "w3")
 
 
 class Case:
@@ -26,20 +28,23 @@ class Case:
         )
         self.best = self.averages.min(axis=0)
 
-    def optimum(self, kind):
-        if kind == 3:
+    def optimum(self, criterion):
+        if criterion is Criterion.EXPECTED:
             return (self.averages @ self.importance).min() / self.importance.sum()
-        terms = (self.averages, self.averages - self.best, self.averages / self.best - 1)[kind]
+        terms = (self.averages, self.averages - self.best, self.averages / self.best - 1)[criterion]
         return (terms * self.importance).max(axis=1).min()
 
-    def solve(self, kind, method, seconds=60):
-        given = job_arguments(
-            self.grids, dict(zip(FIELDS, self.weights)), None, self.existing, method, seconds
+    def solve(self, criterion, method=RobustMethod.AUTOMATIC, seconds=60):
+        request = RobustPMedianRequest(
+            **siting_fields(self.grids, dict(zip(FIELDS, self.weights)), existing=self.existing),
+            weight_fields=FIELDS,
+            p=self.count,
+            criterion=criterion,
+            importance=", ".join(map(str, self.importance)),
+            method=method,
+            time_limit=seconds,
         )
-        importance = ", ".join(map(str, self.importance))
-        return robust_pmedian(
-            Run(), **given, weight_fields=FIELDS, count=self.count, kind=kind, importance=importance
-        )
+        return robustpmedian(Run(), request)
 
 
 def assert_proven(outcome, optimum):
@@ -48,23 +53,23 @@ def assert_proven(outcome, optimum):
 
 
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("kind", range(4))
-@pytest.mark.parametrize("method", [0, 2])
-def test_every_criterion_equals_enumeration(seed, kind, method):
+@pytest.mark.parametrize("criterion", Criterion)
+@pytest.mark.parametrize("method", [RobustMethod.AUTOMATIC, RobustMethod.PROGRAM])
+def test_every_criterion_equals_enumeration(seed, criterion, method):
     case = Case(seed)
-    assert_proven(case.solve(kind, method), case.optimum(kind))
+    assert_proven(case.solve(criterion, method), case.optimum(criterion))
 
 
-@pytest.mark.parametrize("kind", [0, 1])
-def test_the_automatic_method_finds_what_the_exchange_heuristic_misses(kind):
+@pytest.mark.parametrize("criterion", [Criterion.WORST_AVERAGE, Criterion.WORST_REGRET])
+def test_the_automatic_method_finds_what_the_exchange_heuristic_misses(criterion):
     misses = 0
     for seed in range(20):
         case = Case(seed, size=20, count=4)
-        heuristic = case.solve(kind, 1).values
+        heuristic = case.solve(criterion, RobustMethod.EXCHANGE).values
         assert (heuristic["BOUND"], heuristic["STATUS"]) == (None, "feasible")
-        if heuristic["OBJECTIVE"] > case.optimum(kind) + 1e-6:
+        if heuristic["OBJECTIVE"] > case.optimum(criterion) + 1e-6:
             misses += 1
-            assert_proven(case.solve(kind, 0), case.optimum(kind))
+            assert_proven(case.solve(criterion), case.optimum(criterion))
     assert misses
 
 
@@ -74,20 +79,21 @@ def test_cut_lists_give_the_same_optimum(seed, monkeypatch):
         monkeypatch.setattr(shortlists, name, value)
     monkeypatch.setattr("allocus.algorithms.engine.costs.base.Costs.is_grid_cheap", False)
     case = Case(seed)
-    assert_proven(case.solve(seed % 4, 0), case.optimum(seed % 4))
+    criterion = Criterion(seed % 4)
+    assert_proven(case.solve(criterion), case.optimum(criterion))
 
 
-@pytest.mark.parametrize("kind", range(4))
-def test_with_no_time_nothing_is_claimed(kind):
+@pytest.mark.parametrize("criterion", Criterion)
+def test_with_no_time_nothing_is_claimed(criterion):
     case = Case(5)
-    values = case.solve(kind, 0, seconds=0).values
-    assert values["BOUND"] <= case.optimum(kind)
+    values = case.solve(criterion, seconds=0).values
+    assert values["BOUND"] <= case.optimum(criterion)
     assert values["STATUS"] == "feasible"
 
 
 def test_the_cross_table_scores_each_plan_in_each_scenario():
     case = Case(1)
-    outcome = case.solve(1, 0)
+    outcome = case.solve(Criterion.WORST_REGRET)
     averages, regrets = (
         np.reshape(field(outcome, "SCENARIOS", name), (5, 4)) for name in ("mean_cost", "regret")
     )

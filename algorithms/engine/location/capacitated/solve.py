@@ -8,7 +8,7 @@ import numpy as np
 
 from ....memory import fits_in_memory, require_memory
 from ....requests.sites import SiteMethod
-from ...core.arrays import Flags
+from ...core.arrays import Flags, owners
 from ...core.effort import Effort
 from ...core.words import count as counted
 from ..uncapacitated.lists import Model
@@ -172,3 +172,14 @@ def _serve_more(
     best, bound = improve_by_program(model, count, use, start, effort.exact(), serve_more=True)
     left_out = model.score(best)[0]
     return best, not left_out or (is_whole and bound >= left_out - 1e-6 * (1 + left_out))
+
+
+def move_to_nearest(model: CapacityModel, layout: Layout) -> None:
+    """Move each point to its nearest site with room, since a covering plan ignores costs."""
+    lists = model.lists
+    ranks = (np.arange(len(lists.sites)) - lists.starts[owners(lists.starts)]).astype(float)
+    order = np.argsort(layout.site < 0, kind="stable")
+    for _ in range(2):
+        assign_in_order(
+            lists._replace(costs=ranks), model.packing.loads, layout, order, 0 * layout.room
+        )

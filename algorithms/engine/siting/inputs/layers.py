@@ -2,136 +2,140 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Union
 
 import numpy as np
 
 from ....errors import AllocusError
+from ....requests.siting import (
+    Capacities,
+    FixedChargeRequest,
+    MaxCoverageRequest,
+    PCenterRequest,
+    PMedianRequest,
+    RobustPMedianRequest,
+    SetCoverRequest,
+    TravelDirection,
+)
 from ....tables import Table
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Floats
 from ...core.run import Run
-from ...core.words import count
-from ...costs.travel import Travel, read_travel
-from ...inputs.ids import id_text, repeated_id
-from ...inputs.numbers import read_amounts, read_required, read_weights
-from ...location.problem import Problem
+from ...costs.travel import read_travel
+from ...inputs.numbers import read_weights
+from ..problem import Scenario, SitingProblem
+from .capacities import read_capacities, require_enough_capacity
+from .scenarios import read_scenario_weights, read_scenarios
+from .sites import read_site_costs, read_site_ids, require_candidates, warn_of_site_faults
+
+ToolRequest = Union[
+    PMedianRequest,
+    FixedChargeRequest,
+    MaxCoverageRequest,
+    SetCoverRequest,
+    PCenterRequest,
+    RobustPMedianRequest,
+]
+# A radius or cut-off is stretched by this factor, since a sum of road lengths is rounded.
+_LIMIT_MARGIN = 1 + 1e-10
 
 
 @dataclass(frozen=True)
-class Study:
-    """A place is a column of the costs: every candidate, then every existing site.
-
-    `usable` and `kept` are the places of the candidates and existing sites that can take part.
-    """
+class Inputs:
+    """The user's layers, and the problem that they pose. `site_ids` has an id for each place."""
 
     demand: Table
     candidates: Table
     existing: Table | None
-    travel: Travel
-    usable: Ints
-    kept: Ints
     site_ids: list[Any]
-
-    def problem(self, weights: Floats, count: int | None, scenario: int = 0) -> Problem:
-        """The solvers' view: all demand, and the usable candidates."""
-        costs = self.travel.scenarios[scenario]
-        current = costs.only_columns(self.kept).closest()[1]
-        site_costs = np.zeros(len(self.usable))
-        return Problem(costs.only_columns(self.usable), weights, current, count, site_costs)
-
-    def open_places(self, sites: Ints) -> Ints:
-        """The existing sites and then these candidates, so that ties go to the existing."""
-        return np.append(self.kept, self.usable[sites])
-
-    def is_new(self, places: Ints) -> np.ndarray:
-        return places < len(self.candidates)
+    problem: SitingProblem
+    # Only the robust p-median has these, each with its own variant of the problem.
+    scenarios: list[Scenario] = field(default_factory=list)
 
 
-def read_study(run: Run, given: dict[str, Any], count_wanted: int | None) -> Study:
-    """`given` holds `demand`, `candidates`, `existing`, `travel` and `from_site`."""
-    demand: Table = given["demand"]
-    candidates: Table = demand if given["candidates"] is None else given["candidates"]
-    existing: Table | None = given["existing"]
-    if count_wanted == 0 and existing is None:
-        raise AllocusError(
-            "With 0 new sites (P) there is nothing to score. Give existing sites, or ask for 1 or "
-            "more."
-        )
-    _require_candidates(candidates, len(candidates), count_wanted)
-    sites = [candidates] if existing is None else [candidates, existing]
-    run.phase("Preparing travel costs", 15, 25)
-    travel = read_travel(run, given["travel"], demand, sites, reverse=given["from_site"])
-
-    places = np.setdiff1d(np.arange(sum(map(len, sites))), list(travel.column_reasons))
-    usable, kept = places[places < len(candidates)], places[places >= len(candidates)]
-    first = 0
-    for layer, noun in zip(sites, ("candidate", "existing site")):
-        lost = [place for place in travel.column_reasons if first <= place < first + len(layer)]
-        if lost:
-            run.warn(
-                f"Layer '{layer.name}': left out {count(len(lost), noun)} "
-                f"({layer.features(np.array(lost) - first)}); the first: "
-                f"{travel.column_reasons[lost[0]]}."
-            )
-        repeat = repeated_id(layer)
-        if repeat is not None:
-            run.warn(
-                f"{layer.cell(layer.id_field, repeat)}: this id is a duplicate, so site_id will "
-                "not tell the two apart."
-            )
-        first += len(layer)
-    _require_candidates(candidates, len(usable), count_wanted)
-    ids = _site_ids(candidates, existing, joined=bool(given["travel"].get("matrix")))
-    return Study(demand, candidates, existing, travel, usable, kept, ids)
+def read_inputs(run: Run, request: ToolRequest) -> Inputs:
+    """Read the demand, the sites and the travel between them, and state the tool's problem."""
+    if isinstance(request, RobustPMedianRequest):
+        weights = read_scenario_weights(run, request)
+        inputs = _read_layers(run, request, weights[0])
+        return replace(inputs, scenarios=read_scenarios(run, request, inputs.problem, weights))
+    inputs = _read_layers(
+        run, request, _read_demand_weights(run, request.demand, request.weight_field)
+    )
+    if isinstance(request, PCenterRequest):
+        # Its search computes the costs as it goes.
+        return inputs
+    problem = _with_tool_terms(inputs, request)
+    run.phase("Computing costs", 25, 50)
+    if isinstance(request, Capacities) and request.has_capacities:
+        capacities = read_capacities(run, request, inputs.candidates, problem.weights)
+        problem = replace(problem, capacities=capacities)
+        require_enough_capacity(inputs.demand, problem, problem.count)
+    return replace(inputs, problem=problem)
 
 
-def read_demand_weights(run: Run, demand: Table, field: str) -> Floats:
-    """The weights, of which some must be above zero."""
-    weights = read_weights(run, demand, field)
+def _read_demand_weights(run: Run, demand: Table, weight_field: str) -> Floats:
+    weights = read_weights(run, demand, weight_field)
     if not weights.any():
         raise AllocusError(
-            f"Layer '{demand.name}', field '{field}': every weight is zero or NULL, so there is no "
-            "demand. Choose another field, or none to count each feature once."
+            f"Layer '{demand.name}', field '{weight_field}': every weight is zero or NULL, so "
+            "there is no demand. Choose another field, or none to count each feature once."
         )
     return weights
 
 
-def read_site_costs(study: Study, given: dict[str, Any]) -> Floats:
-    """What each usable candidate costs to open: its `field`, else the `default`, else one."""
-    field, default = given["field"], given["default"]
-    if not field:
-        return np.full(len(study.usable), 1.0 if default is None else default)
-    if default is None:
-        return read_required(study.candidates, field, "site cost")[study.usable]
-    costs = read_amounts(study.candidates, field, "site cost")
-    return np.nan_to_num(costs, nan=default)[study.usable]
-
-
-def _require_candidates(layer: Table, usable: int, wanted: int | None) -> None:
-    if (wanted or 0) > usable:
-        kind = "candidate" if usable == len(layer) else "usable candidate"
+def _read_layers(run: Run, request: ToolRequest, weights: Floats) -> Inputs:
+    """Read what all the tools share. The problem has no limit, site costs or capacities yet."""
+    candidates = request.demand if request.candidates is None else request.candidates
+    existing = request.existing
+    count = None if isinstance(request, (FixedChargeRequest, SetCoverRequest)) else request.p
+    if count == 0 and existing is None:
         raise AllocusError(
-            f"{count(wanted or 0, 'new site')} (P) cannot be chosen from the {count(usable, kind)} "
-            f"in layer '{layer.name}'. Ask for fewer sites, or add candidates."
+            "With 0 new sites (P) there is nothing to score. Give existing sites, or ask for 1 or "
+            "more."
         )
+    require_candidates(candidates, len(candidates), count)
 
+    run.phase("Preparing travel costs", 15, 25)
+    site_layers = [candidates] if existing is None else [candidates, existing]
+    from_site = request.travel_direction is TravelDirection.FROM_SITE
+    travel = read_travel(run, request.travel, request.demand, site_layers, reverse=from_site)
+    warn_of_site_faults(run, site_layers, travel)
+    places = np.setdiff1d(np.arange(sum(map(len, site_layers))), list(travel.column_reasons))
+    usable = places[places < len(candidates)]
+    require_candidates(candidates, len(usable), count)
 
-def _site_ids(candidates: Table, existing: Table | None, *, joined: bool) -> list[Any]:
-    """The users' ids, with the existing sites' marked if they would pass for other candidates."""
-
-    def filled(table: Table) -> list[Any]:
-        pairs = zip(table.ids, table.feature_ids)
-        return [f"feature {number}" if own is None else own for own, number in pairs]
-
-    ids = filled(candidates)
-    if existing is None:
-        return ids
-    others = filled(existing)
-    row_of = {id_text(value): row for row, value in enumerate(ids)}
-    clash = not joined and any(
-        not np.allclose(candidates.positions[row_of[text]], xy, rtol=1e-9, atol=0)
-        for text, xy in zip(map(id_text, others), existing.positions)
-        if text in row_of
+    problem = SitingProblem(
+        travel=travel,
+        candidate_count=len(candidates),
+        usable=usable,
+        kept=places[places >= len(candidates)],
+        weights=weights,
+        count=count,
+        site_costs=np.zeros(len(usable)),
     )
-    return ids + ([f"existing {id_text(value)}" for value in others] if clash else others)
+    return Inputs(
+        demand=request.demand,
+        candidates=candidates,
+        existing=existing,
+        site_ids=read_site_ids(candidates, existing, joined=request.travel.matrix is not None),
+        problem=problem,
+    )
+
+
+def _with_tool_terms(inputs: Inputs, request: ToolRequest) -> SitingProblem:
+    """Add the limit, the site costs or the price of travel, whichever the tool has."""
+    problem = inputs.problem
+    if isinstance(request, PMedianRequest) and request.cutoff is not None:
+        return replace(problem, limit=request.cutoff * _LIMIT_MARGIN)
+    if isinstance(request, MaxCoverageRequest):
+        return replace(problem, limit=request.radius * _LIMIT_MARGIN, maximises_coverage=True)
+    if isinstance(request, SetCoverRequest):
+        costs = read_site_costs(inputs.candidates, request.site_cost_field, default=None)
+        return replace(
+            problem, limit=request.radius * _LIMIT_MARGIN, site_costs=costs[problem.usable]
+        )
+    if isinstance(request, FixedChargeRequest):
+        costs = read_site_costs(inputs.candidates, request.site_cost_field, request.site_cost)
+        return replace(problem, site_costs=costs[problem.usable], travel_price=request.travel_price)
+    return problem

@@ -1,130 +1,160 @@
-"""The output layers that the siting tools share."""
+"""From a checked plan to the job's layers, numbers and report."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ....tables import Column, ResultTable, Rows
-from ...core.arrays import Floats, Ints
+from ....requests.siting import LineShape, RobustPMedianRequest
+from ....tables import Column, Outcome, ResultTable, Rows
+from ...core.arrays import Ints
 from ...core.run import Run
-from ...core.words import count, number
 from ...inputs.ids import id_column
-from ..check import Allocation
-from ..inputs.layers import Study
+from ..inputs.layers import Inputs, ToolRequest
+from ..problem import Allocation, Plan, RobustPlan
+from .curve import curve_table
+from .findings import Findings, of_scenarios
+from .report import make_report, make_robust_report
+from .scenarios import scenarios_table
+from .warnings import require_some_service, warn_of_unserved
 
 
-def sites_layer(study: Study, allocation: Allocation, extra: Sequence[Column] = ()) -> ResultTable:
-    """The open sites. `extra` fields follow the order of the allocation's places."""
-    places, unit = allocation.places, study.travel.unit
-    new = study.is_new(places)
-    # The first layer carried gives the output its CRS, so the new sites come first.
-    order = np.argsort(~new, kind="stable")
-    carry = [Rows(study.candidates.parameter, places[new])]
-    if study.existing is not None:
-        carry.append(Rows(study.existing.parameter, places[~new] - len(study.candidates)))
-    points = allocation.by_site(np.ones(len(allocation.site)))
-    if allocation.capacities is not None:
-        extra = [Column("max_load", "Capacity", "float", allocation.capacities), *extra]
+def make_outcome(
+    run: Run, request: ToolRequest, inputs: Inputs, plan: Plan, findings: Findings
+) -> Outcome:
+    """Log the answer, and make the outputs of a plan for one scenario."""
+    allocation = plan.allocation
+    require_some_service(inputs, allocation)
+    warn_of_unserved(run, inputs, allocation)
+    run.answer(findings.answer, plan.grade.in_words())
+    tables = {
+        "OUTPUT": _sites_layer(inputs, allocation, findings.site_columns),
+        **_demand_layers(run, request, inputs, [allocation]),
+    }
+    if plan.curve:
+        tables["CURVE"] = curve_table(inputs.problem, plan.curve, findings.objective_name)
+    values = {**plan.grade.values(), **_figures(inputs, allocation), **findings.values}
+    if not request.report:
+        return Outcome(values, tables)
+    report = make_report(request, inputs, plan, findings, tables=tables)
+    return Outcome(values, tables, report.render(run))
+
+
+def make_robust_outcome(
+    run: Run, request: RobustPMedianRequest, inputs: Inputs, plan: RobustPlan
+) -> Outcome:
+    """Log the answer, and make the outputs, with loads and costs averaged over the scenarios."""
+    findings = of_scenarios(request.criterion, inputs, plan)
+    warn_of_unserved(run, inputs, plan.least_served)
+    run.answer(findings.answer, plan.grade.in_words())
+    pooled = Allocation.pooled(plan.allocations)
+    tables = {
+        "OUTPUT": _sites_layer(inputs, pooled),
+        **_demand_layers(run, request, inputs, plan.allocations),
+        "SCENARIOS": scenarios_table(inputs, plan.table),
+    }
+    values = {**plan.grade.values(), **_figures(inputs, pooled)}
+    values["UNSERVED_COUNT"] = len(plan.least_served.reasons)
+    if not request.report:
+        return Outcome(values, tables)
+    report = make_robust_report(request, inputs, plan, findings, sites=tables["OUTPUT"])
+    return Outcome(values, tables, report.render(run))
+
+
+def _figures(inputs: Inputs, allocation: Allocation) -> dict[str, float]:
+    """Give the numeric outputs that every siting tool has."""
+    return {
+        "SITE_COUNT": int(inputs.problem.is_new(allocation.places).sum()),
+        "MEAN_COST": allocation.mean,
+        "MAX_COST": allocation.largest,
+        "SERVED_WEIGHT": allocation.served_weight,
+        "UNSERVED_COUNT": int((~allocation.served).sum()),
+    }
+
+
+def _sites_layer(
+    inputs: Inputs, allocation: Allocation, extra: Sequence[Column] = ()
+) -> ResultTable:
+    """Make the layer of open sites. `extra` fields follow the order of the allocation's places."""
+    places = allocation.places
+    unit = inputs.problem.travel.unit
+    is_new = inputs.problem.is_new(places)
+    kinds = np.where(is_new, "new", "existing").tolist()
+    points = (allocation.site_points() / allocation.copies).round()
     columns = [
-        id_column("site_id", "Site", study.site_ids, places),
-        Column("site_kind", "New or existing", "text", np.where(new, "new", "existing").tolist()),
+        id_column("site_id", "Site", inputs.site_ids, places),
+        Column("site_kind", "New or existing", "text", kinds),
         Column("load", "Load", "float", allocation.by_site(allocation.loads)),
-        Column("points", "Demand points", "int", (points / allocation.copies).round()),
+        Column("points", "Demand points", "int", points),
         Column("mean_cost", f"Mean cost ({unit})", "float", allocation.site_means()),
         Column("max_cost", f"Largest cost ({unit})", "float", allocation.site_maxima()),
-        *extra,
     ]
-    columns = [Column(c.name, c.alias, c.kind, [c.values[row] for row in order]) for c in columns]
+    if allocation.capacities is not None:
+        columns.append(Column("max_load", "Capacity", "float", allocation.capacities))
+    columns += extra
+
+    # The first layer carried gives the output its CRS, so the new sites come first.
+    order = np.argsort(~is_new, kind="stable")
+    columns = [replace(each, values=[each.values[row] for row in order]) for each in columns]
+    carry = [Rows(inputs.candidates.parameter, places[is_new])]
+    if inputs.existing is not None:
+        carry.append(Rows(inputs.existing.parameter, places[~is_new] - len(inputs.candidates)))
     return ResultTable(columns, "input point", carry)
 
 
-def demand_layers(
-    run: Run,
-    study: Study,
-    allocations: Sequence[Allocation],
-    lines: str,
-    names: Sequence[str] = (),
+def _demand_layers(
+    run: Run, request: ToolRequest, inputs: Inputs, allocations: Sequence[Allocation]
 ) -> dict[str, ResultTable]:
-    """ASSIGNMENTS, UNSERVED and, if `lines` is `road` or `straight`, LINES.
-
-    With `names`, each allocation is a scenario and has its own features.
-    """
-    demand, travel = study.demand, study.travel
+    """Make ASSIGNMENTS, UNSERVED and, if wanted, LINES, with features for each allocation."""
+    demand = inputs.demand
     served = [np.flatnonzero(each.served) for each in allocations]
-    missed = [np.flatnonzero(~each.served) for each in allocations]
-
-    def label(blocks: list[Ints]) -> list[Column]:
-        values = [name for name, rows in zip(names, blocks) for _ in rows]
-        return [Column("scenario", "Scenario", "text", values)] if names else []
-
-    def gather(blocks: list[Floats]) -> Floats:
-        return np.concatenate([values[rows] for values, rows in zip(blocks, served)])
-
     rows = np.concatenate(served)
-    places = np.concatenate([a.places[a.site[a.served]] for a in allocations])
-    site_id = id_column("site_id", "Site", study.site_ids, places)
-    cost = Column("cost", f"Cost ({travel.unit})", "float", gather([a.cost for a in allocations]))
-    reasons = [
-        each.reasons[row] for each, lost in zip(allocations, missed) for row in lost.tolist()
-    ]
+    places = np.concatenate([each.places[each.site[each.served]] for each in allocations])
+    costs = np.concatenate([each.cost[each.served] for each in allocations])
+    site_id = id_column("site_id", "Site", inputs.site_ids, places)
+    cost = Column("cost", f"Cost ({inputs.problem.travel.unit})", "float", costs)
+    scenario = _scenario_column(inputs, served)
     tables = {
         "ASSIGNMENTS": ResultTable(
-            [site_id, cost, *label(served)], "input", [Rows(demand.parameter, rows)]
+            [site_id, cost, *scenario], "input", [Rows(demand.parameter, rows)]
         ),
-        "UNSERVED": ResultTable(
-            [Column("reason", "Reason", "text", reasons), *label(missed)],
-            "input",
-            [Rows(demand.parameter, np.concatenate(missed))],
-        ),
+        "UNSERVED": _unserved_layer(inputs, allocations),
     }
-    if lines:
+    if request.lines:
         run.phase("Tracing lines", 80, 85)
-        shapes = [
-            shape
-            for a, own in zip(allocations, served)
-            for shape in travel.lines(
-                own,
-                a.places[a.site[own]],
-                straight=lines == "straight",
-                scenario=a.scenario,
-            )
-        ]
-        weight = Column("weight", "Weight", "float", gather([a.weights for a in allocations]))
-        columns = [id_column("demand_id", "Demand", demand.ids, rows), site_id, cost, weight]
-        tables["LINES"] = ResultTable([*columns, *label(served)], "line", shapes=shapes)
+        shapes = [line for each in allocations for line in _lines(request, inputs, each)]
+        weights = np.concatenate([each.weights[each.served] for each in allocations])
+        demand_id = id_column("demand_id", "Demand", demand.ids, rows)
+        weight = Column("weight", "Weight", "float", weights)
+        columns = [demand_id, site_id, cost, weight, *scenario]
+        tables["LINES"] = ResultTable(columns, "line", shapes=shapes)
     return tables
 
 
-def warn_of_unserved(run: Run, study: Study, allocation: Allocation) -> None:
-    """Name the demand that is left out, and new sites that serve nothing."""
-    missed = np.flatnonzero(~allocation.served)
-    if len(missed):
-        run.warn(
-            f"Layer '{study.demand.name}': {count(len(missed), 'point')} unserved, of weight "
-            f"{number(allocation.weights[missed].sum())} ({study.demand.features(missed)}). "
-            "The unserved layer gives the reasons."
-        )
-    idle = allocation.by_site(np.ones(len(allocation.site))) == 0
-    idle_count = int((idle & study.is_new(allocation.places)).sum())
-    if idle_count:
-        run.warn(f"No demand goes to {count(idle_count, 'new site')}: fewer would do as well.")
+def _unserved_layer(inputs: Inputs, allocations: Sequence[Allocation]) -> ResultTable:
+    missed = [np.flatnonzero(~each.served) for each in allocations]
+    reasons = [
+        each.reasons[row] for each, rows in zip(allocations, missed) for row in rows.tolist()
+    ]
+    columns = [Column("reason", "Reason", "text", reasons), *_scenario_column(inputs, missed)]
+    return ResultTable(columns, "input", [Rows(inputs.demand.parameter, np.concatenate(missed))])
 
 
-def warn_of_islands(run: Run, study: Study, allocation: Allocation) -> None:
-    """Say so when a small load has a new site only because nothing else can reach it."""
-    weights = allocation.by_site(allocation.weights)
-    small = (weights > 0) & (weights < 0.1 * weights.mean()) & study.is_new(allocation.places)
-    if not small.any():
-        return
-    elsewhere = study.travel.costs.only_columns(allocation.places[~small]).closest()[1]
-    could_move = allocation.by_site(np.isfinite(elsewhere).astype(float)) > 0
-    places = allocation.places[small & ~could_move]
-    if len(places):
-        run.warn(
-            f"To serve everyone, {count(len(places), 'site')} went to places that are cut off from "
-            f"the rest ({study.candidates.features(places)}), for a weight of only "
-            f"{number(weights[small & ~could_move].sum())}. If a link is missing, Check network "
-            "shows where; if that demand is out of scope, filter it out."
-        )
+def _scenario_column(inputs: Inputs, rows_by_scenario: list[Ints]) -> list[Column]:
+    """Make the field that names each feature's scenario, if the tool has scenarios."""
+    if not inputs.scenarios:
+        return []
+    names = [each.name for each, rows in zip(inputs.scenarios, rows_by_scenario) for _ in rows]
+    return [Column("scenario", "Scenario", "text", names)]
+
+
+def _lines(request: ToolRequest, inputs: Inputs, allocation: Allocation) -> list[bytes]:
+    rows = np.flatnonzero(allocation.served)
+    return inputs.problem.travel.lines(
+        rows,
+        allocation.places[allocation.site[rows]],
+        straight=request.line_shape is LineShape.STRAIGHT,
+        scenario=allocation.travel_scenario,
+    )

@@ -1,1 +1,1 @@
-"""The methods, each beside its kernels."""
+"""Each model, set up for the solvers in `location`, and the curve over numbers of sites."""

@@ -6,16 +6,21 @@ import numpy as np
 import pytest
 
 from allocus.algorithms.engine.core.run import Run
-from allocus.algorithms.engine.siting.cover_job import max_coverage
-from allocus.algorithms.engine.siting.job import fixed_charge, pmedian
+from allocus.algorithms.engine.siting.job import fixedcharge, maxcoverage, pmedian
 from allocus.algorithms.errors import AllocusError
-from allocus.tests.support.engine_cases import field, job_arguments, random_problem
+from allocus.algorithms.requests.sites import SiteMethod
+from allocus.algorithms.requests.siting import (
+    FixedChargeRequest,
+    MaxCoverageRequest,
+    PMedianRequest,
+)
+from allocus.tests.support.engine_cases import field, random_problem, siting_fields
 
 POINTS, SITES = 7, 5
 # The last choice is to go unserved.
 ASSIGNMENTS = np.array(list(itertools.product(range(SITES + 1), repeat=POINTS)), dtype=np.int8)
 USES = np.stack([site == ASSIGNMENTS for site in range(SITES)], axis=1)
-CAPACITY = {"field": "holds", "default": None, "load_field": "load"}
+EXACT_METHODS = [SiteMethod.AUTOMATIC, SiteMethod.PROGRAM]
 
 
 class Case:
@@ -31,9 +36,11 @@ class Case:
             {"holds": self.holds, "price": self.prices},
         )
         self.given = {
-            **job_arguments([self.grid], demand, sites, self.existing, method),
+            **siting_fields([self.grid], demand, sites, self.existing),
+            "method": method,
             "weight_field": "w",
-            "capacity": CAPACITY,
+            "capacity_field": "holds",
+            "load_field": "load",
         }
 
     def enumerate(self, count):
@@ -53,22 +60,17 @@ class Case:
 
 
 @pytest.mark.parametrize("seed", range(24))
-@pytest.mark.parametrize("method", [0, 3])
+@pytest.mark.parametrize("method", EXACT_METHODS)
 @pytest.mark.parametrize("limit", [np.inf, 0.4])
 def test_pmedian(seed, method, limit):
     case = Case(seed, method, limit)
     served, travel, _ = case.enumerate(2)
-    given = {
-        **case.given,
-        "count": 2,
-        "cutoff": None if limit == np.inf else case.limit,
-        "curve": None,
-    }
+    request = PMedianRequest(**case.given, p=2, cutoff=None if limit == np.inf else case.limit)
     if limit == np.inf and served.max() < case.weights.sum() - 1e-6:
         with pytest.raises(AllocusError, match="Too little capacity"):
-            pmedian(Run(), **given)
+            pmedian(Run(), request)
         return
-    outcome = pmedian(Run(), **given)
+    outcome = pmedian(Run(), request)
     assert outcome.values["SERVED_WEIGHT"] == pytest.approx(served.max())
     assert outcome.values["OBJECTIVE"] == pytest.approx(travel[served == served.max()].min())
     assert outcome.values["STATUS"] == "optimal"
@@ -76,21 +78,20 @@ def test_pmedian(seed, method, limit):
 
 
 @pytest.mark.parametrize("seed", range(20))
-@pytest.mark.parametrize("method", [0, 3])
+@pytest.mark.parametrize("method", EXACT_METHODS)
 def test_max_coverage(seed, method):
     case = Case(seed, method, limit=(0.2, 0.35, 0.5)[seed % 3])
-    outcome = max_coverage(Run(), **case.given, count=2, radius=case.limit, curve=None)
+    outcome = maxcoverage(Run(), MaxCoverageRequest(**case.given, p=2, radius=case.limit))
     assert outcome.values["OBJECTIVE"] == pytest.approx(case.enumerate(2)[0].max())
     assert outcome.values["STATUS"] == "optimal"
     case.assert_within_capacity(outcome)
 
 
 @pytest.mark.parametrize("seed", range(20))
-@pytest.mark.parametrize("method", [0, 3])
+@pytest.mark.parametrize("method", EXACT_METHODS)
 def test_fixed_charge(seed, method):
     case = Case(seed, method)
-    cost = {"field": "price", "default": None}
-    outcome = fixed_charge(Run(), **case.given, site_cost=cost, travel_price=1.0)
+    outcome = fixedcharge(Run(), FixedChargeRequest(**case.given, site_cost_field="price"))
     served, travel, opening = case.enumerate(SITES)
     assert outcome.values["OBJECTIVE"] == pytest.approx(
         (travel + opening)[served == served.max()].min()
@@ -100,7 +101,7 @@ def test_fixed_charge(seed, method):
 
 
 def test_the_search_alone_keeps_the_capacities_and_claims_no_bound():
-    case = Case(1, method=2)
-    outcome = pmedian(Run(), **case.given, count=3, cutoff=None, curve=None)
+    case = Case(1, method=SiteMethod.SWAP)
+    outcome = pmedian(Run(), PMedianRequest(**case.given, p=3))
     case.assert_within_capacity(outcome)
     assert (outcome.values["BOUND"], outcome.values["UNSERVED_COUNT"]) == (None, 0)

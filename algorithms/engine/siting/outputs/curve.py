@@ -1,0 +1,45 @@
+"""The table and the chart of the objective against the number of new sites."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....tables import Column, ResultTable
+from ...core.arrays import Floats
+from ...core.grade import grade_columns
+from ...report.charts import Series, line_chart
+from ...report.page import Section
+from ..problem import Plan, SitingProblem
+
+
+def curve_table(problem: SitingProblem, curve: dict[int, Plan], objective_name: str) -> ResultTable:
+    """Make the CURVE output, with a row for each number of new sites."""
+    return ResultTable(
+        [
+            Column("sites", "New sites", "int", list(curve)),
+            *grade_columns([plan.grade for plan in curve.values()], objective_name),
+            Column("mean_cost", f"Mean cost ({problem.travel.unit})", "float", _mean_costs(curve)),
+            Column("served_pct", "Demand served (%)", "float", _percent_served(problem, curve)),
+        ]
+    )
+
+
+def curve_section(problem: SitingProblem, curve: dict[int, Plan], table: ResultTable) -> Section:
+    """Show the curve in the report, as a chart above its `table`."""
+    if problem.maximises_coverage:
+        name, values = "Demand covered (%)", _percent_served(problem, curve)
+    else:
+        name, values = f"Mean cost ({problem.travel.unit})", _mean_costs(curve)
+    series = Series(name, np.array(list(curve), dtype=float), values, dots=True)
+    chart = line_chart([series], "New sites", name, mark=problem.count)
+    text = "Each number of sites has its own best plan. The dashed line marks this one."
+    return Section.of_table("How many sites are needed?", table, text, chart)
+
+
+def _mean_costs(curve: dict[int, Plan]) -> Floats:
+    return np.array([plan.allocation.mean for plan in curve.values()])
+
+
+def _percent_served(problem: SitingProblem, curve: dict[int, Plan]) -> Floats:
+    served = np.array([plan.allocation.served_weight for plan in curve.values()])
+    return served * (100 / problem.weights.sum())

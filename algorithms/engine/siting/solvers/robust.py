@@ -1,0 +1,100 @@
+"""The p-median over scenarios, in the steps of Serra and Marianov (1996).
+
+Each scenario is first solved alone. That gives the averages from which regret is counted, and the
+plans from which `location/robust` starts.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....errors import AllocusError
+from ....requests.sites import RobustMethod, SiteMethod
+from ....requests.siting import RobustPMedianRequest
+from ...core.arrays import Ints
+from ...core.effort import Effort
+from ...location.median.solve import solve_median
+from ...location.problem import Problem, Solution
+from ...location.robust.objective import average_costs
+from ...location.robust.solve import solve_robust
+from ...location.uncapacitated.search import descend
+from ...location.uncapacitated.shortlists import Shortlists
+from ..inputs.scenarios import make_objective
+from ..problem import Scenario, Solved, SolvedScenarios
+
+
+@dataclass(frozen=True)
+class _TimeShares:
+    """The share of the time left that each step before the robust search may take."""
+
+    first_plan: float = 0.2
+    who_is_served: float = 0.4
+    scenarios_alone: float = 0.5
+
+
+_SHARES = _TimeShares()
+
+
+class RobustSolver:
+    """Minimises the request's criterion. It computes its travel costs when it is made."""
+
+    def __init__(self, request: RobustPMedianRequest, scenarios: list[Scenario]) -> None:
+        self._request = request
+        self._scenarios = scenarios
+        self._lists = [
+            self._shortlists(each.problem.location_problem.only(each.reachable))
+            for each in scenarios
+        ]
+
+    def solve(self, effort: Effort) -> SolvedScenarios:
+        """Choose sites for each scenario alone, and then for all together."""
+        start, doubt = self._settle_who_is_served(effort)
+        alone = self._solve_each_alone(effort, start)
+        problems = [each.problem for each in self._lists]
+        averages = np.array([average_costs(problems, each.sites) for each in alone])
+        objective = make_objective(self._request.criterion, self._scenarios, averages.min(axis=0))
+        starts = [*(each.sites for each in alone), start]
+        solution = solve_robust(
+            self._lists, objective, method=self._request.method, effort=effort, starts=starts
+        )
+        return SolvedScenarios(Solved(solution, effort.deadline.elapsed, doubt), alone, averages)
+
+    def _shortlists(self, problem: Problem) -> Shortlists:
+        """List a scenario's costs with weights that add up to one, so that totals are averages."""
+        shares = problem.weights / problem.weights.sum()
+        complete = self._request.method is RobustMethod.PROGRAM
+        return Shortlists(replace(problem, weights=shares), complete=complete)
+
+    def _settle_who_is_served(self, effort: Effort) -> tuple[Ints, str]:
+        """Find sites that serve the most weight, and drop the demand that they leave out.
+
+        Averages compare only over the same demand. Returns the sites, and any doubt about them.
+        """
+        problems = [each.problem for each in self._lists]
+        sites = descend(self._lists[0], effort.share(_SHARES.first_plan)).sites
+        if np.isfinite(average_costs(problems, sites)).all():
+            return sites, ""
+        from ...location.covering.service import settle_service  # slow to load, and seldom used
+
+        service = settle_service(problems, effort.share(_SHARES.who_is_served))
+        if not all(map(len, service.served)):
+            raise AllocusError(
+                "No choice of sites reaches some demand in every scenario. Ask for more sites."
+            )
+        self._lists = [
+            self._shortlists(problem.only(points))
+            for problem, points in zip(problems, service.served)
+        ]
+        if service.is_only:
+            return service.sites, ""
+        return service.sites, "not everyone can be served, and the choice of whom is open."
+
+    def _solve_each_alone(self, effort: Effort, start: Ints) -> list[Solution]:
+        """Solve each scenario's p-median with no gap allowed, since regret is counted from it."""
+        solutions = []
+        for done, lists in enumerate(self._lists):
+            share = effort.share(_SHARES.scenarios_alone / (len(self._lists) - done))
+            solutions.append(solve_median(lists, SiteMethod.AUTOMATIC, share.exact(), start))
+        return solutions
