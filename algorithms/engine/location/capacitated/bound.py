@@ -1,98 +1,197 @@
-"""The Lagrangian bound with capacities: as without, but a site gains only what fits in it."""
+"""The Lagrangian bound with capacities, raised by the volume algorithm (Barahona and Anbil, 2000).
+
+The rows that send each point to one site are relaxed, with a multiplier each. That leaves a
+fractional knapsack for each site, and the sites of least reduced cost open. The volume algorithm
+is the subgradient method, but steps along a running average of the subgradients.
+"""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, owners
 from ...core.run import Deadline
-from .capacity_kernels import shares_served, value_sites
+from .bound_kernels import fractions_served, solve_knapsacks
 from .model import CapacityModel
 
-_MEMORY = 15
+
+@dataclass(frozen=True)
+class _Tuning:
+    """The volume algorithm's constants."""
+
+    # The running averages give each new value a weight of one in this many.
+    memory: int = 15
+
+    # The step size is this factor times the gap, over the squared length of the direction.
+    first_factor: float = 0.2
+    largest_factor: float = 2.0
+    converged_factor: float = 1e-3
+    # The factor grows with each better bound, and shrinks after `patience` steps without one.
+    factor_growth: float = 1.1
+    factor_shrinkage: float = 0.6
+    patience: int = 15
+    # The gap counts as at most this share of the bound, or of a typical plan's cost.
+    largest_gap: float = 0.1
+
+    # No point's typical cost is below this share of the mean.
+    least_typical_cost: float = 0.05
+    # The numbers of sites that typical costs and the largest scale assume, if any number may open.
+    sites_for_typical_cost: int = 5
+    sites_for_largest_scale: int = 10
+    # A point's scale grows while more than this share of it stays unserved, and else shrinks.
+    unserved_share: float = 0.9
+    scale_growth: float = 1.1
+    scale_shrinkage: float = 0.97
+    # It grows to this many times the point's multiplier, or the typical cost of one site's points.
+    largest_scale: float = 4
+
+
+_TUNING = _Tuning()
+# These stand in for a typical cost of zero, and for minus infinity where that would give NaN.
+_LEAST_COST = 1e-9
+_FAR_BELOW = -1e300
+
+
+@dataclass(frozen=True)
+class _Relaxed:
+    """The relaxation's solution at some multipliers, whose value is a bound."""
+
+    multipliers: Floats
+    bound: float
+    reduced_costs: Floats
+    capacity_duals: Floats
+    is_open: Flags
+    # How much of each point is unserved: below zero if several sites take it.
+    subgradient: Floats
 
 
 class KnapsackBound:
-    """Raises the bound by the volume algorithm. `count` includes the fixed sites."""
+    """A lower bound on the model's value with `count` sites, the fixed ones included."""
 
     def __init__(self, model: CapacityModel, count: int | None) -> None:
-        self._model, self._count = model, count
-        lists, sites = model.lists, len(model.packing.capacity)
-        ranks = np.minimum(np.diff(lists.starts), sites // (2 * (count or 5)) + 2)
-        nearby = np.append(0.0, lists.costs)[lists.starts[:-1] + ranks] * (ranks > 0)
-        self.stride: Floats = model.weights / 2
-        if model.must_serve:
-            opening = model.columns.opening.mean() / len(nearby)
-            self.stride = np.maximum(nearby + opening, 0.05 * nearby.mean() or 1e-9)
-        self._prices = np.minimum(self.stride, model.ceiling)
-        self._strides = self.stride
-        self._pace, self._failures = 0.2, 0
-        self.bound, self._values, self.rents, chosen, self._direction = self._evaluate(self._prices)
-        self.usage: Floats = chosen.astype(np.float64)
+        self._model = model
+        self._count = count
+        # Roughly what each point costs in a good plan.
+        self.typical_costs = _typical_costs(model, count)
+        # Each multiplier's step is in proportion to its scale, since their sizes differ widely.
+        self._scales = self.typical_costs
+        self._step_factor = _TUNING.first_factor
+        self._failures = 0
+        self._best = self._relax(np.minimum(self.typical_costs, model.ceiling))
+        self._direction = self._best.subgradient.copy()
+        # How often each site has opened of late, which estimates the linear program's solution.
+        self.open_fractions: Floats = self._best.is_open.astype(np.float64)
 
     @property
-    def has_settled(self) -> bool:
-        return self._pace < 1e-3
+    def bound(self) -> float:
+        """Give the best bound so far."""
+        return self._best.bound
+
+    @property
+    def has_converged(self) -> bool:
+        """Tell whether the steps have become too short to raise the bound."""
+        return self._step_factor < _TUNING.converged_factor
 
     def ascend(self, target: float, steps: int, deadline: Deadline) -> None:
-        """Take some steps towards `target`, the value of a good plan."""
+        """Take up to this many steps towards `target`, the incumbent's value."""
         ceiling = self._model.ceiling
         for _ in range(steps):
-            heading = self._direction * ((self._direction < 0) | (self._prices < ceiling))
-            norm = self._strides @ heading**2
+            multipliers = self._best.multipliers
+            # A multiplier at its ceiling can only fall.
+            direction = self._direction * ((self._direction < 0) | (multipliers < ceiling))
+            norm = self._scales @ direction**2
             if norm <= 0 or self.bound >= target:
-                self._pace = 0.0
-            if deadline.passed or self.has_settled:
+                self._step_factor = 0.0
+            if deadline.passed or self.has_converged:
                 return
             # A plan that pays penalties is no guide to how far the bound can rise.
-            shortfall = min(target - self.bound, 0.1 * max(self.stride.sum(), abs(self.bound)))
-            step = self._pace * shortfall / norm * self._strides * heading
-            prices = np.clip(self._prices + step, 0, ceiling)
-            bound, values, rents, chosen, direction = self._evaluate(prices)
-            self._direction += (direction - self._direction) / _MEMORY
-            self.usage += (chosen - self.usage) / _MEMORY
-            # A point that stays unserved, as on an island, needs a price as high as a site's.
-            longest = 4 * np.maximum(self._prices, self.stride.sum() / (self._count or 10))
-            self._strides = np.where(
-                (self._direction > 0.9) & (self._prices < ceiling),
-                np.minimum(1.1 * self._strides, longest),
-                np.maximum(0.97 * self._strides, self.stride),
-            )
-            self._failures += 1
-            if bound > self.bound:
-                self.bound, self._prices, self._values, self.rents = bound, prices, values, rents
-                self._pace, self._failures = min(self._pace * 1.1, 2.0), 0
-            elif self._failures >= _MEMORY:
-                self._pace, self._failures = self._pace * 0.6, 0
+            largest_gap = _TUNING.largest_gap * max(self.typical_costs.sum(), abs(self.bound))
+            step_size = self._step_factor * min(target - self.bound, largest_gap) / norm
+            step = step_size * self._scales * direction
+            trial = self._relax(np.clip(multipliers + step, 0, ceiling))
+            self._direction += (trial.subgradient - self._direction) / _TUNING.memory
+            self.open_fractions += (trial.is_open - self.open_fractions) / _TUNING.memory
+            self._adapt_scales()
+            self._keep_if_better(trial)
 
     def entry_bounds(self) -> Floats:
-        """For each list entry, a bound on every plan that uses it."""
+        """Bound, for each list entry, every plan that uses it, by its reduced cost."""
         lists, packing = self._model.lists, self._model.packing
-        chosen = self._choose(self._values)
+        best = self._best
+        # With a set number of sites, a closed one opens in place of the dearest that may close.
         replaced = 0.0
         if self._count is not None:
-            replaced = self._values[chosen & ~packing.is_fixed].max(initial=-1e300)
-        to_open = np.where(chosen, 0.0, self._values - replaced)
+            replaced = best.reduced_costs[best.is_open & ~packing.is_fixed].max(initial=_FAR_BELOW)
+        to_open = np.where(best.is_open, 0.0, best.reduced_costs - replaced)
         point = owners(lists.starts)
-        to_use = lists.costs - self._prices[point] + self.rents[lists.sites] * packing.loads[point]
-        return np.asarray(self.bound + to_open[lists.sites] + np.maximum(to_use, 0))
+        for_capacity = best.capacity_duals[lists.sites] * packing.loads[point]
+        to_assign = lists.costs - best.multipliers[point] + for_capacity
+        return np.asarray(best.bound + to_open[lists.sites] + np.maximum(to_assign, 0))
 
-    def _choose(self, values: Floats) -> Flags:
-        is_fixed = self._model.packing.is_fixed
-        if self._count is None:
-            return is_fixed | (values < 0)
-        return first_of(np.argsort(np.where(is_fixed, -np.inf, values), kind="stable"), self._count)
-
-    def _evaluate(self, prices: Floats) -> tuple[float, Floats, Floats, Flags, Floats]:
+    def _relax(self, multipliers: Floats) -> _Relaxed:
         columns, packing = self._model.columns, self._model.packing
-        values, rents = value_sites(columns, packing, prices)
-        chosen = self._choose(values)
-        shares = shares_served(columns, packing, prices, rents, np.flatnonzero(chosen))
-        return float(prices.sum() + values[chosen].sum()), values, rents, chosen, 1 - shares
+        reduced_costs, duals = solve_knapsacks(columns, packing, multipliers)
+        if self._count is None:
+            is_open = packing.is_fixed | (reduced_costs < 0)
+        else:
+            order = np.argsort(np.where(packing.is_fixed, -np.inf, reduced_costs), kind="stable")
+            is_open = flag_first(order, self._count)
+        sites = np.flatnonzero(is_open)
+        served = fractions_served(columns, packing, multipliers, duals=duals, sites=sites)
+        return _Relaxed(
+            multipliers=multipliers,
+            bound=float(multipliers.sum() + reduced_costs[is_open].sum()),
+            reduced_costs=reduced_costs,
+            capacity_duals=duals,
+            is_open=is_open,
+            subgradient=1 - served,
+        )
+
+    def _adapt_scales(self) -> None:
+        """Lengthen the steps of points that stay unserved.
+
+        Such a point, as on an island, needs a multiplier that pays for a whole site.
+        """
+        multipliers = self._best.multipliers
+        one_site = self.typical_costs.sum() / (self._count or _TUNING.sites_for_largest_scale)
+        largest = _TUNING.largest_scale * np.maximum(multipliers, one_site)
+        self._scales = np.where(
+            (self._direction > _TUNING.unserved_share) & (multipliers < self._model.ceiling),
+            np.minimum(_TUNING.scale_growth * self._scales, largest),
+            np.maximum(_TUNING.scale_shrinkage * self._scales, self.typical_costs),
+        )
+
+    def _keep_if_better(self, trial: _Relaxed) -> None:
+        """Move to multipliers that raise the bound, and adapt the step size to how that goes."""
+        self._failures += 1
+        if trial.bound > self.bound:
+            self._best = trial
+            grown = self._step_factor * _TUNING.factor_growth
+            self._step_factor = min(grown, _TUNING.largest_factor)
+            self._failures = 0
+        elif self._failures >= _TUNING.patience:
+            self._step_factor *= _TUNING.factor_shrinkage
+            self._failures = 0
 
 
-def first_of(order: Ints, count: int) -> Flags:
-    """Flags for the first `count` sites in an order of them all."""
+def flag_first(order: Ints, count: int) -> Flags:
+    """Flag the first `count` sites in an order of them all."""
     flags = np.zeros(len(order), dtype=bool)
     flags[order[:count]] = True
     return flags
+
+
+def _typical_costs(model: CapacityModel, count: int | None) -> Floats:
+    """Guess each point's cost in a good plan, which is where its multiplier starts."""
+    if not model.must_serve:
+        return model.weights / 2
+    lists = model.lists
+    # If one candidate in k opens, a point's nearest open site is about k / 2 down its list.
+    rank = len(model.packing.capacity) // (2 * (count or _TUNING.sites_for_typical_cost)) + 2
+    ranks = np.minimum(np.diff(lists.starts), rank)
+    travel = np.append(0.0, lists.costs)[lists.starts[:-1] + ranks] * (ranks > 0)
+    opening = model.columns.opening.mean() / len(travel)
+    least = _TUNING.least_typical_cost * travel.mean() or _LEAST_COST
+    return np.asarray(np.maximum(travel + opening, least))

@@ -7,7 +7,7 @@ import numpy as np
 from ....requests.sites import SiteMethod
 from ...core.effort import Effort
 from ...core.run import Run
-from ...location.capacitated.capacity_kernels import Packing
+from ...location.capacitated.layout import Packing
 from ...location.capacitated.model import CapacityModel
 from ...location.capacitated.solve import move_to_nearest, solve_with_capacities
 from ...location.problem import Problem, Solution
