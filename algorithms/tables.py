@@ -40,6 +40,8 @@ class Table:
     # One WKB geometry a feature, empty where it has none.
     shapes: list[bytes] | None = None
     planar: bool = False
+    # Whether the feature ids are the user's own, as a DataFrame's index is. QGIS's may change.
+    has_own_feature_ids: bool = False
 
     def __len__(self) -> int:
         return len(self.feature_ids)

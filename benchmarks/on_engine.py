@@ -15,6 +15,8 @@ from allocus.algorithms.engine.location.problem import Problem
 from allocus.algorithms.engine.location.uncapacitated.shortlists import Shortlists
 from allocus.algorithms.engine.routing import problem as routing
 from allocus.algorithms.engine.routing.solve import solve_routes
+from allocus.algorithms.requests.districting import DistrictMethod
+from allocus.algorithms.requests.routing import RoutingGoal, RoutingMethod
 from allocus.algorithms.requests.sites import SiteMethod
 from allocus.benchmarks import instances
 
@@ -43,17 +45,17 @@ def census_problem(name, count):
     edges, people = instances.census_graph(name)
     size, free = len(people), np.full(len(people), -1)
     return districting.Problem(
-        edges,
-        np.ones(len(edges)),
-        np.tile([0.0, 0, 1, 1], (size, 1)),
-        np.zeros((size, 2)),
-        people,
-        np.zeros(size),
-        free,
-        free,
-        count,
-        districting.CUT_EDGES,
-        districting.Band.around(people.sum() / count, 0.5),
+        edges=edges,
+        borders=np.ones(len(edges)),
+        boxes=np.tile([0.0, 0, 1, 1], (size, 1)),
+        centres=np.zeros((size, 2)),
+        loads=people,
+        second_loads=np.zeros(size),
+        locks=free,
+        homes=free,
+        count=count,
+        measure=districting.Measure.CUT_EDGES,
+        band=districting.Band.around(people.sum() / count, 0.5),
     )
 
 
@@ -62,7 +64,7 @@ def cut_edges(name, count, seconds):
 
     def solve():
         (stage,) = solve_stages(
-            problem, None, SiteMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds))
+            problem, None, DistrictMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds))
         )
         found = audit(problem, stage.plan)
         confirm_limits(problem, stage.plan, found)
@@ -84,7 +86,7 @@ def routing_problem(name, goal, teams=None):
         [routing.Kind(0, 0.0, given["shift"], given["capacity"], size)],
         np.ones((1, size), dtype=bool),
         teams or size,
-        goal,
+        RoutingGoal(goal),
         slack=0.05,
     )
 
@@ -94,7 +96,7 @@ def routes(name, goal, seconds, teams=None):
 
     def solve():
         found = solve_routes(
-            problem, SiteMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
+            problem, RoutingMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
         )
         days = [day.finish - day.start for day in found.days]
         assert sum(len(day.route.jobs) for day in found.days) == problem.size, "jobs were left out"

@@ -21,7 +21,7 @@ from .keywords import Keywords
 from .progress import Progress
 from .results import AllocusWarning, Report, Result
 from .signatures import signature_of
-from .writing import to_frame
+from .writing import as_drawn, to_frame
 
 # What the messages say for the toolbox, and what that is here.
 _PYTHON_WORDS = {
@@ -74,7 +74,7 @@ def _outputs(request: Request, keywords: Keywords, outcome: Outcome) -> dict[str
     """Name the outputs. One that was not asked for, or that this run does not have, is None."""
     if isinstance(request, ExampleDataRequest):
         crs = outcome.values["CRS"]
-        return {"output": {name: to_frame(each, {}, crs) for name, each in outcome.tables.items()}}
+        return {"output": {name: as_drawn(each, crs) for name, each in outcome.tables.items()}}
     crs = next((layer.frame_crs for layer in keywords.layers.values()), "EPSG:4326")
     found: dict[str, Any] = {"output": to_frame(outcome.tables["OUTPUT"], keywords.layers, crs)}
     for each in parameters_of(type(request)).values():

@@ -117,6 +117,7 @@ class Layer:
             points=_coordinates(shapes) if geometry is Geometry.POINTS else None,
             shapes=_as_wkb(shapes) if geometry in (Geometry.SHAPES, Geometry.AREAS) else None,
             planar=is_planar(self.frame_crs),
+            has_own_feature_ids=is_numbered,
         )
 
     def _shapes(self, geometry: Geometry) -> np.ndarray:

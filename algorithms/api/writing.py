@@ -40,6 +40,12 @@ def to_frame(table: ResultTable, inputs: Mapping[str, Layer], crs: Any) -> pd.Da
     return gpd.GeoDataFrame(frame, geometry=gpd.array.from_shapely(geometry, crs=crs))
 
 
+def as_drawn(table: ResultTable, crs: Any) -> pd.DataFrame:
+    """Make the frame of a table whose shapes are already in `crs`, and not in degrees."""
+    frame = to_frame(table, {}, None)
+    return frame.set_crs(crs) if isinstance(frame, gpd.GeoDataFrame) else frame
+
+
 def _carried_columns(table: ResultTable, blocks: list[tuple[Layer, np.ndarray]]) -> pd.DataFrame:
     """Take the inputs' columns. One that has the name of a result's is renamed `in_<name>`."""
     reserved = {column.name.lower() for column in table.columns}

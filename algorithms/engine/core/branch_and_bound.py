@@ -25,7 +25,7 @@ CLOSED, FREE, OPEN = -1, 0, 1
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class BranchAndBoundParams:
     # Until this much work is done, the default gap is ignored: easy problems are solved exactly.
     exact_work: int = 100_000_000
     # The search aims a little inside the gap, so that rounding cannot push the result out of it.
@@ -40,7 +40,7 @@ class _Tuning:
     whole_tolerance: float = 1e-6
 
 
-_TUNING = _Tuning()
+_PARAMS = BranchAndBoundParams()
 
 
 class Incumbent(Protocol):
@@ -117,7 +117,7 @@ class BestFirst(ABC):
     @property
     def is_done(self) -> bool:
         """Whether the incumbent is proven to be within the gap, or no node is left."""
-        is_proven = self._outside_bound >= self._enough() - _TUNING.outside_error * self._scale
+        is_proven = self._outside_bound >= self._enough() - _PARAMS.outside_error * self._scale
         return is_proven or self.bound >= self._enough() or not (self._queue or self._dive)
 
     def accept_bound(self, bound: float) -> None:
@@ -133,8 +133,8 @@ class BestFirst(ABC):
             # Siblings share their parent's arrays until they are explored.
             node.multipliers = tuple(each.copy() for each in node.multipliers)
             children = self._explore(node)
-            size = node.status.nbytes + node.multipliers[0].nbytes + _TUNING.node_overhead_bytes
-            if self._dive or len(self._queue) * size > _TUNING.queue_bytes:
+            size = node.status.nbytes + node.multipliers[0].nbytes + _PARAMS.node_overhead_bytes
+            if self._dive or len(self._queue) * size > _PARAMS.queue_bytes:
                 self._dive.extend(children)
             else:
                 for child in children:
@@ -149,14 +149,14 @@ class BestFirst(ABC):
     def _enough(self) -> float:
         """Return the bound at which a node is pruned: the incumbent's value less the gap."""
         value, gap = self._incumbent.value, self._effort.gap
-        if self.work < _TUNING.exact_work and gap <= OPTIMAL_GAP / 100:
+        if self.work < _PARAMS.exact_work and gap <= OPTIMAL_GAP / 100:
             gap = 0.0
-        slack = max(_TUNING.gap_share * gap * abs(value), _TUNING.rounding_error * self._scale)
+        slack = max(_PARAMS.gap_share * gap * abs(value), _PARAMS.rounding_error * self._scale)
         level = value - slack
         return math.ceil(level) - 1 + self._whole_margin() if self._whole else level
 
     def _whole_margin(self) -> float:
-        return min(_TUNING.whole_tolerance + _TUNING.rounding_error * self._scale, 1.0)
+        return min(_PARAMS.whole_tolerance + _PARAMS.rounding_error * self._scale, 1.0)
 
     def _prune(self, bound: float) -> None:
         """Record the bound of a part that is dropped, since it still limits the global bound."""

@@ -63,7 +63,7 @@ def join_costs(
             )
     _check_matches(run, source, entry, rows, columns)
     for layer in (rows, *columns):
-        if not layer.id_field:
+        if not layer.id_field and not layer.has_own_feature_ids:
             run.warn(
                 f"No id field is chosen for '{layer.name}', so the table joins on feature ids."
             )

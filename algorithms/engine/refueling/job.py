@@ -9,10 +9,9 @@ from ...tables import Outcome
 from ..core.effort import Effort
 from ..core.run import Run
 from .check import check_solution, drive_trips
-from .curve import solve_curve
 from .inputs.layers import read_inputs
 from .outputs.layers import make_outcome
-from .solve import cover_sets_for, fill_up, solve
+from .solve import cover_sets_for, fill_up, solve, solve_curve
 
 # The share of the time limit that the plan gets when the curve needs time too.
 _PLAN_SHARE = 0.4

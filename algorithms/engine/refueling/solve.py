@@ -1,4 +1,4 @@
-"""The choice among the five methods.
+"""The choice among the five methods, for one plan and for the trade-off curve.
 
 Every solver minimises: the cost of the new stations or, with a budget, minus the flow served. It
 names sites by their columns in the cover sets. `solve` turns both back.
@@ -6,14 +6,19 @@ names sites by their columns in the cover sets. `solve` turns both back.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...requests.refueling import RefuelingMethod
+from ...requests.refueling import RefuelingGoal, RefuelingMethod, RefuelingRequest
 from ...requests.sites import SiteMethod
 from ..core.arrays import Ints, owners, sums
 from ..core.effort import Effort
+from ..core.grade import curve_sizes
+from ..core.words import count
 from ..location.covering.set_cover import solve_set_cover
-from .problem import Problem, Solution
+from .check import check_solution
+from .problem import Plan, Problem, Solution
 from .solvers.arc_cover import require_room_for_plain_model, solve_arc_cover
 from .solvers.branching import branch_and_bound
 from .solvers.cover_sets import CoverSets, find_cover_sets
@@ -28,6 +33,9 @@ _SET_COVER_METHODS = {
 }
 # A bound this little above a whole number is taken to be that number.
 _BOUND_TOLERANCE = 1e-6
+# Most steps of the curve need far less than an even share of the time, so each may take several.
+_EVEN_SHARES_A_STEP = 2
+_LARGEST_SHARE = 0.6
 
 
 def cover_sets_for(problem: Problem, method: RefuelingMethod) -> CoverSets:
@@ -66,14 +74,53 @@ def solve(
     return _as_solution(cover_sets, budget, columns, bound)
 
 
-def fill_up(problem: Problem, solution: Solution, count: int) -> Solution:
-    """Add the candidates that the most flow passes, until there are `count` new stations."""
+def fill_up(problem: Problem, solution: Solution, size: int) -> Solution:
+    """Add the candidates that the most flow passes, until there are `size` new stations."""
     visits = problem.visits
     flow_passing = sums(visits.site, problem.flows[owners(visits.starts)], len(problem.costs))
     others = np.flatnonzero(problem.is_candidate & ~problem.open_with(solution.sites))
     busiest = others[np.argsort(-flow_passing[others], kind="stable")]
-    sites = np.append(solution.sites, busiest[: count - len(solution.sites)])
+    sites = np.append(solution.sites, busiest[: size - len(solution.sites)])
     return Solution(sites, solution.bound, claimed=None)
+
+
+def solve_curve(
+    request: RefuelingRequest,
+    problem: Problem,
+    cover_sets: CoverSets,
+    *,
+    plan: Plan,
+    effort: Effort,
+) -> dict[int, Plan]:
+    """Find and check a plan for each number of new stations, whatever they cost.
+
+    `cover_sets` and `plan` are those of the user's own goal, and are used again where they fit.
+    """
+    sizes = curve_sizes(
+        request.curve_max,
+        len(plan.sites),
+        problem.candidate_count,
+        from_zero=bool(problem.is_existing.any()),
+    )
+    plans = {request.p: plan} if request.goal is RefuelingGoal.WITH_COUNT else {}
+    unsolved = [size for size in sizes if size not in plans]
+    for done, size in enumerate(unsolved):
+        if effort.deadline.passed:
+            effort.run.warn(f"The time limit ended the curve before {count(size, 'station')}.")
+            break
+        step_effort = effort.share(_time_share(steps_left=len(unsolved) - done))
+        if (problem.costs != 1).any():
+            # Which sites are dominated depends on their costs, so the sets are made afresh.
+            problem = replace(problem, costs=np.ones(len(problem.costs)))
+            cover_sets = cover_sets_for(problem, request.method)
+        step = replace(problem, budget=size)
+        solution = solve(step, cover_sets, request.method, step_effort)
+        plans[size] = check_solution(step, solution, step_effort.deadline.elapsed)
+    return dict(sorted(plans.items()))
+
+
+def _time_share(steps_left: int) -> float:
+    return 1 if steps_left == 1 else min(_EVEN_SHARES_A_STEP / steps_left, _LARGEST_SHARE)
 
 
 def _search(

@@ -25,7 +25,7 @@ _MOST_JOBS_TO_PROVE = 8
 
 
 @dataclass(frozen=True)
-class _TimeShares:
+class SolveParams:
     """The fraction of the time then left that each stage may take, in the order that they run."""
 
     serving_all: float = 0.7
@@ -36,7 +36,7 @@ class _TimeShares:
     last_stage: float = 0.96
 
 
-_SHARES = _TimeShares()
+_SHARES = SolveParams()
 
 
 def solve_groups(problems: list[Problem], method: RoutingMethod, effort: Effort) -> list[Solution]:

@@ -13,7 +13,7 @@ from ..core.words import number
 from ..location.problem import Solution
 from .inputs.capacities import refuse_unpacked
 from .inputs.layers import Inputs
-from .inputs.scenarios import make_objective
+from .inputs.scenarios import require_best_costs
 from .problem import (
     Allocation,
     Capacities,
@@ -92,10 +92,12 @@ def check_scenarios(
         averages=averages,
         bounds=np.minimum([each.bound or 0.0 for each in solved.alone], averages.min(axis=0)),
     )
-    value = float(make_objective(criterion, scenarios, table.best).value(averages[-1]))
+    require_best_costs(criterion, scenarios, table.best)
+    importance = np.array([each.importance for each in scenarios])
+    value = _by_criterion(criterion, importance, averages[-1], table.best)
     bound = solution.bound
     if bound is not None:
-        bound = _robust_bound(criterion, scenarios, table, max(bound, 0.0))
+        bound = _robust_bound(criterion, importance, table, max(bound, 0.0))
     grade = Grade(value, bound, solved.robust.seconds, doubt=solved.robust.doubt)
     return RobustPlan(allocations, grade, table)
 
@@ -185,19 +187,33 @@ def _allocate_as_assigned(
     )
 
 
+def _by_criterion(
+    criterion: Criterion, importance: Floats, averages: Floats, best: Floats
+) -> float:
+    """Score a plan by its average cost in each scenario, and each scenario's `best` average."""
+    if criterion is Criterion.EXPECTED:
+        return float(np.average(averages, weights=importance))
+    if criterion is Criterion.WORST_AVERAGE:
+        return float(np.max(importance * averages))
+    regrets = averages - best
+    if criterion is Criterion.WORST_RELATIVE_REGRET:
+        regrets = regrets / best
+    return float(np.max(importance * regrets))
+
+
 def _robust_bound(
-    criterion: Criterion, scenarios: list[Scenario], table: CrossTable, bound: float
+    criterion: Criterion, importance: Floats, table: CrossTable, bound: float
 ) -> float:
     """Correct the solver's bound for what is unproven about the scenarios, and for rounding."""
     averages = table.averages[-1]
-    objective = make_objective(criterion, scenarios, table.best)
-    value = float(objective.value(averages))
-    if criterion in (Criterion.WORST_REGRET, Criterion.WORST_RELATIVE_REGRET):
-        # Regret counts from the best known averages, so any doubt about those widens the gap.
-        at_most = make_objective(criterion, scenarios, _least_possible(table)).value(averages)
-        bound -= float(at_most) - value
-    noise = _ROUNDING * float(objective.scale @ averages)
-    return value if abs(bound - value) <= noise else bound
+    value = _by_criterion(criterion, importance, averages, table.best)
+    # Regret counts from the best known averages, so any doubt about those widens the gap.
+    bound -= _by_criterion(criterion, importance, averages, _least_possible(table)) - value
+    is_relative = criterion is Criterion.WORST_RELATIVE_REGRET
+    terms = importance * (averages / table.best if is_relative else averages)
+    if criterion is Criterion.EXPECTED:
+        terms = terms / importance.sum()
+    return value if abs(bound - value) <= _ROUNDING * terms.sum() else bound
 
 
 def _least_possible(table: CrossTable) -> Floats:

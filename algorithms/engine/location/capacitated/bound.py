@@ -18,7 +18,7 @@ from .model import CapacityModel
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class BoundParams:
     """The volume algorithm's constants."""
 
     # The running averages give each new value a weight of one in this many.
@@ -48,7 +48,7 @@ class _Tuning:
     largest_scale: float = 4
 
 
-_TUNING = _Tuning()
+_PARAMS = BoundParams()
 # These stand in for a typical cost of zero, and for minus infinity where that would give NaN.
 _LEAST_COST = 1e-9
 _FAR_BELOW = -1e300
@@ -77,7 +77,7 @@ class KnapsackBound:
         self.typical_costs = _typical_costs(model, count)
         # Each multiplier's step is in proportion to its scale, since their sizes differ widely.
         self._scales = self.typical_costs
-        self._step_factor = _TUNING.first_factor
+        self._step_factor = _PARAMS.first_factor
         self._failures = 0
         self._best = self._relax(np.minimum(self.typical_costs, model.ceiling))
         self._direction = self._best.subgradient.copy()
@@ -92,7 +92,7 @@ class KnapsackBound:
     @property
     def has_converged(self) -> bool:
         """Tell whether the steps have become too short to raise the bound."""
-        return self._step_factor < _TUNING.converged_factor
+        return self._step_factor < _PARAMS.converged_factor
 
     def ascend(self, target: float, steps: int, deadline: Deadline) -> None:
         """Take up to this many steps towards `target`, the incumbent's value."""
@@ -107,12 +107,12 @@ class KnapsackBound:
             if deadline.passed or self.has_converged:
                 return
             # A plan that pays penalties is no guide to how far the bound can rise.
-            largest_gap = _TUNING.largest_gap * max(self.typical_costs.sum(), abs(self.bound))
+            largest_gap = _PARAMS.largest_gap * max(self.typical_costs.sum(), abs(self.bound))
             step_size = self._step_factor * min(target - self.bound, largest_gap) / norm
             step = step_size * self._scales * direction
             trial = self._relax(np.clip(multipliers + step, 0, ceiling))
-            self._direction += (trial.subgradient - self._direction) / _TUNING.memory
-            self.open_fractions += (trial.is_open - self.open_fractions) / _TUNING.memory
+            self._direction += (trial.subgradient - self._direction) / _PARAMS.memory
+            self.open_fractions += (trial.is_open - self.open_fractions) / _PARAMS.memory
             self._adapt_scales()
             self._keep_if_better(trial)
 
@@ -155,12 +155,12 @@ class KnapsackBound:
         Such a point, as on an island, needs a multiplier that pays for a whole site.
         """
         multipliers = self._best.multipliers
-        one_site = self.typical_costs.sum() / (self._count or _TUNING.sites_for_largest_scale)
-        largest = _TUNING.largest_scale * np.maximum(multipliers, one_site)
+        one_site = self.typical_costs.sum() / (self._count or _PARAMS.sites_for_largest_scale)
+        largest = _PARAMS.largest_scale * np.maximum(multipliers, one_site)
         self._scales = np.where(
-            (self._direction > _TUNING.unserved_share) & (multipliers < self._model.ceiling),
-            np.minimum(_TUNING.scale_growth * self._scales, largest),
-            np.maximum(_TUNING.scale_shrinkage * self._scales, self.typical_costs),
+            (self._direction > _PARAMS.unserved_share) & (multipliers < self._model.ceiling),
+            np.minimum(_PARAMS.scale_growth * self._scales, largest),
+            np.maximum(_PARAMS.scale_shrinkage * self._scales, self.typical_costs),
         )
 
     def _keep_if_better(self, trial: _Relaxed) -> None:
@@ -168,11 +168,11 @@ class KnapsackBound:
         self._failures += 1
         if trial.bound > self.bound:
             self._best = trial
-            grown = self._step_factor * _TUNING.factor_growth
-            self._step_factor = min(grown, _TUNING.largest_factor)
+            grown = self._step_factor * _PARAMS.factor_growth
+            self._step_factor = min(grown, _PARAMS.largest_factor)
             self._failures = 0
-        elif self._failures >= _TUNING.patience:
-            self._step_factor *= _TUNING.factor_shrinkage
+        elif self._failures >= _PARAMS.patience:
+            self._step_factor *= _PARAMS.factor_shrinkage
             self._failures = 0
 
 
@@ -189,9 +189,9 @@ def _typical_costs(model: CapacityModel, count: int | None) -> Floats:
         return model.weights / 2
     lists = model.lists
     # If one candidate in k opens, a point's nearest open site is about k / 2 down its list.
-    rank = len(model.packing.capacity) // (2 * (count or _TUNING.sites_for_typical_cost)) + 2
+    rank = len(model.packing.capacity) // (2 * (count or _PARAMS.sites_for_typical_cost)) + 2
     ranks = np.minimum(np.diff(lists.starts), rank)
     travel = np.append(0.0, lists.costs)[lists.starts[:-1] + ranks] * (ranks > 0)
     opening = model.columns.opening.mean() / len(travel)
-    least = _TUNING.least_typical_cost * travel.mean() or _LEAST_COST
+    least = _PARAMS.least_typical_cost * travel.mean() or _LEAST_COST
     return np.asarray(np.maximum(travel + opening, least))

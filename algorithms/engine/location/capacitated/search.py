@@ -19,7 +19,7 @@ from .model import CapacityModel
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SearchParams:
     """The search's constants. Temperatures are in units of a point's mean typical cost."""
 
     # The share of the time left for the first choice of sites, and the first annealing's start.
@@ -47,8 +47,8 @@ class _Tuning:
     most_moves_a_stage: int = 200_000
 
 
-_TUNING = _Tuning()
-_COOLING = np.append(np.geomspace(1, _TUNING.cooled_share, _TUNING.cooling_stages), 0.0)
+_PARAMS = SearchParams()
+_COOLING = np.append(np.geomspace(1, _PARAMS.cooled_share, _PARAMS.cooling_stages), 0.0)
 # The search stops just inside the gap that was asked for, and never asks for less than rounding.
 _INSIDE_GAP = 0.999
 _LEAST_GAP = 1e-9
@@ -64,7 +64,7 @@ class AnnealingSearch:
         self._random = np.random.default_rng(effort.seed)
         self.relaxation = KnapsackBound(model, count)
         first = self._assign(self._sites_without_capacities())
-        self.incumbent = self._anneal(first, _TUNING.first_temperature)
+        self.incumbent = self._anneal(first, _PARAMS.first_temperature)
 
     def is_within_gap(self) -> bool:
         """Tell whether the bound proves the incumbent as good as was asked."""
@@ -76,17 +76,17 @@ class AnnealingSearch:
     def run(self, effort: Effort, *, stop_when_idle: bool = True) -> None:
         """Raise the bound and anneal by turns, until the gap closes or time ends."""
         model = self._model
-        patience = _TUNING.idle_rounds if stop_when_idle else math.inf
+        patience = _PARAMS.idle_rounds if stop_when_idle else math.inf
         idle = 0
         while idle < patience and not (effort.deadline.passed or self.is_within_gap()):
             target = model.value(self.incumbent)
-            self.relaxation.ascend(target, _TUNING.bound_steps, effort.deadline)
+            self.relaxation.ascend(target, _PARAMS.bound_steps, effort.deadline)
             if self.relaxation.has_converged:
                 idle += 1
             is_open = self.incumbent.is_open.copy()
-            if self._random.random() < _TUNING.restart_chance:
-                is_open = self._favoured_sites(_TUNING.idle_noise if idle else _TUNING.noise)
-            temperature = 10 ** self._random.uniform(_TUNING.least_exponent, 0)
+            if self._random.random() < _PARAMS.restart_chance:
+                is_open = self._favoured_sites(_PARAMS.idle_noise if idle else _PARAMS.noise)
+            temperature = 10 ** self._random.uniform(_PARAMS.least_exponent, 0)
             layout = self._anneal(self._assign(is_open), temperature)
             if model.score(layout) < model.score(self.incumbent):
                 self.incumbent = layout
@@ -101,7 +101,7 @@ class AnnealingSearch:
         opening = model.columns.opening - model.packing.is_fixed * reward
         search = SwapSearch(
             Model.single(model.lists, opening, self._count),
-            self._effort.deadline.share(_TUNING.first_sites_share),
+            self._effort.deadline.share(_PARAMS.first_sites_share),
             0,
             model.columns._replace(opening=opening),
         )
@@ -113,7 +113,7 @@ class AnnealingSearch:
         packing = self._model.packing
         fractions = self.relaxation.open_fractions
         draws = self._random.random(len(fractions))
-        merit = fractions + noise * draws * np.sqrt(fractions + _TUNING.noise_floor)
+        merit = fractions + noise * draws * np.sqrt(fractions + _PARAMS.noise_floor)
         order = np.argsort(-np.where(packing.is_fixed, np.inf, merit), kind="stable")
         load = packing.loads[self._model.weights > 0].sum()
         if self._count is None:
@@ -159,7 +159,7 @@ class AnnealingSearch:
     def _anneal(self, layout: Layout, first_temperature: float) -> Layout:
         """Cool a plan in place, and close its empty sites if any number may open."""
         model = self._model
-        moves = min(_TUNING.moves_a_point * len(layout.site), _TUNING.most_moves_a_stage)
+        moves = min(_PARAMS.moves_a_point * len(layout.site), _PARAMS.most_moves_a_stage)
         for temperature in first_temperature * self.relaxation.typical_costs.mean() * _COOLING:
             if self._effort.deadline.passed:
                 break

@@ -24,7 +24,7 @@ from .search import AnnealingSearch
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SolveParams:
     """How the time is divided between the search and HiGHS."""
 
     # Past this many pairs HiGHS gains nothing in any time that a user would wait.
@@ -36,7 +36,7 @@ class _Tuning:
     serving_share: float = 0.6
 
 
-_TUNING = _Tuning()
+_PARAMS = SolveParams()
 # An entry whose bound ties with the incumbent is kept, however the two are rounded.
 _ROUNDING_MARGIN = 1 + 1e-9
 _HIGHS_TOLERANCE = 1e-6
@@ -68,12 +68,12 @@ def solve_with_capacities(
         )
     search = AnnealingSearch(model, count, effort)
     if method is not SiteMethod.PROGRAM:
-        may_prove = method is not SiteMethod.SWAP and entries <= _TUNING.largest_reducible
-        search.run(effort.share(_TUNING.search_share) if may_prove else effort)
+        may_prove = method is not SiteMethod.SWAP and entries <= _PARAMS.largest_reducible
+        search.run(effort.share(_PARAMS.search_share) if may_prove else effort)
     serves_most = True
     left_out, _ = model.score(search.incumbent)
     if model.must_serve and left_out > 0:
-        share = effort.share(_TUNING.serving_share)
+        share = effort.share(_PARAMS.serving_share)
         search.incumbent, serves_most = _serve_more(model, count, search.incumbent, share)
     if method is SiteMethod.SWAP:
         return Packed(search.incumbent, None, serves_most)
@@ -102,7 +102,7 @@ def _serve_more(
     If the whole program is too large, the sites stay as they are and only the points move.
     """
     entries = len(model.lists.costs)
-    is_whole = model.is_complete and entries <= _TUNING.largest_program
+    is_whole = model.is_complete and entries <= _PARAMS.largest_program
     allowed = np.ones(entries, dtype=bool) if is_whole else start.is_open[model.lists.sites]
     layout, bound = improve_by_program(
         model, count, start, effort.exact(), allowed=allowed, serve_more=True
@@ -133,7 +133,7 @@ def _prove(
         allowed = search.relaxation.entry_bounds() <= value * _ROUNDING_MARGIN
 
     pairs = int(allowed.sum())
-    is_small = pairs <= _TUNING.largest_program and fits_in_memory(program_size(pairs))
+    is_small = pairs <= _PARAMS.largest_program and fits_in_memory(program_size(pairs))
     if method is not SiteMethod.PROGRAM and not is_small:
         search.run(effort, stop_when_idle=False)
         return search.incumbent, bound

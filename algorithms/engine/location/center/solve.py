@@ -29,7 +29,7 @@ _BYTES_A_PAIR = 32.0
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SolveParams:
     # Shares of the time left: for the radius, for settling who is served, and for the tie-break.
     # Proving the tie-break is often far harder than the radius, and matters less.
     radius_share: float = 0.85
@@ -54,7 +54,7 @@ class _Tuning:
     token_weight: float = 1e-7
 
 
-_TUNING = _Tuning()
+_PARAMS = SolveParams()
 
 
 def solve_center(problem: Problem, effort: Effort, *, break_ties: bool) -> tuple[Solution, str]:
@@ -68,20 +68,20 @@ def solve_center(problem: Problem, effort: Effort, *, break_ties: bool) -> tuple
     if not problem.count or not len(problem.weights):
         return Solution(start, float(problem.current.max(initial=0)), serves_most=True), ""
     search = _RadiusSearch(problem, start)
-    search.narrow(effort.share(_TUNING.radius_share))
+    search.narrow(effort.share(_PARAMS.radius_share))
     doubt = ""
     if search.upper == np.inf:
         # No plan was found that serves everyone, so the radius is of the most who can be served.
-        service = settle_service([_weigh_every_point(problem)], effort.share(_TUNING.service_share))
+        service = settle_service([_weigh_every_point(problem)], effort.share(_PARAMS.service_share))
         if not service.is_only:
             doubt = "not everyone can be served, and the choice of whom is open."
         problem = problem.only(service.served[0])
         search = _RadiusSearch(problem, service.sites)
-        search.narrow(effort.share(_TUNING.radius_share))
+        search.narrow(effort.share(_PARAMS.radius_share))
     sites = search.sites
     if break_ties:
-        within_radius = replace(problem, cutoff=search.upper * (1 + _TUNING.radius_tolerance))
-        sites = _least_total(within_radius, effort.share(_TUNING.tie_share), sites)
+        within_radius = replace(problem, cutoff=search.upper * (1 + _PARAMS.radius_tolerance))
+        sites = _least_total(within_radius, effort.share(_PARAMS.tie_share), sites)
     return Solution(sites, min(search.lower, search.upper), serves_most=True), doubt
 
 
@@ -105,8 +105,8 @@ class _RadiusSearch:
 
     def narrow(self, effort: Effort) -> None:
         """Bisect until the bounds meet or time ends. An infinite `lower` means no radius works."""
-        gap = max(effort.gap, _TUNING.radius_tolerance)
-        step_share = _TUNING.step_share
+        gap = max(effort.gap, _PARAMS.radius_tolerance)
+        step_share = _PARAMS.step_share
         # A step that runs out of time proves nothing, so the radii above it are tried first.
         timed_out_at = -np.inf
         while self.lower < self.upper * (1 - gap) and not effort.deadline.passed:
@@ -117,7 +117,7 @@ class _RadiusSearch:
                     timed_out_at = radius
             else:
                 timed_out_at = -np.inf
-                step_share = min(_TUNING.step_share_growth * step_share, 1.0)
+                step_share = min(_PARAMS.step_share_growth * step_share, 1.0)
             effort.show(self.upper, self.lower)
 
     def _radii_from(self, least: float) -> Floats:
@@ -128,7 +128,7 @@ class _RadiusSearch:
 
     def _decide(self, radius: float, effort: Effort) -> bool:
         """Find a plan within the radius or prove that there is none. False if time ends first."""
-        radius *= 1 + _TUNING.radius_slack
+        radius *= 1 + _PARAMS.radius_slack
         while self.upper > radius:
             is_uncovered = self._problem.current[self._sample] > radius
             members = csr_array(self._sample_costs[is_uncovered] <= radius, dtype=np.float32)
@@ -136,7 +136,7 @@ class _RadiusSearch:
             cover = cheapest_cover(members, unit_costs, effort.exact(), at_most=self._count)
             if cover.sites is not None:
                 self._grow_sample(self._offer(self._add_spare_sites(cover.sites)), radius)
-            elif cover.bound > self._count + _TUNING.bound_tolerance:
+            elif cover.bound > self._count + _PARAMS.bound_tolerance:
                 # What cannot be done for the sample cannot be done for everyone.
                 larger = self._radii_from(np.nextafter(radius, np.inf))
                 self.lower = float(larger.min(initial=self.upper))
@@ -162,8 +162,8 @@ class _RadiusSearch:
 
     def _grow_sample(self, costs: Floats, radius: float) -> None:
         """Add a batch of the points whose `costs` in some plan are furthest beyond the radius."""
-        batch = max(_TUNING.least_batch, self._count, len(self._sample) // _TUNING.batch_divisor)
-        pool_factor = _TUNING.pool_if_fetched if self._grid is None else _TUNING.pool_if_held
+        batch = max(_PARAMS.least_batch, self._count, len(self._sample) // _PARAMS.batch_divisor)
+        pool_factor = _PARAMS.pool_if_fetched if self._grid is None else _PARAMS.pool_if_held
         beyond = np.setdiff1d(np.flatnonzero(costs > radius), self._sample)
         pool = beyond[np.argsort(-costs[beyond], kind="stable")][: batch * pool_factor]
         if not len(pool):
@@ -209,7 +209,7 @@ def _weigh_every_point(problem: Problem) -> Problem:
     """Give the points of no weight one too small to change a total, so that they are served."""
     weights = problem.weights
     lightest = weights[weights > 0].min(initial=weights.max()) or 1
-    return replace(problem, weights=np.maximum(weights, _TUNING.token_weight * lightest))
+    return replace(problem, weights=np.maximum(weights, _PARAMS.token_weight * lightest))
 
 
 def _least_total(problem: Problem, effort: Effort, start: Ints) -> Ints:
@@ -224,7 +224,7 @@ def _least_total(problem: Problem, effort: Effort, start: Ints) -> Ints:
         return start
     _, total = problem.score(median.sites)
     bound = median.bound or 0
-    if bound < total * (1 - max(effort.gap, _TUNING.bound_tolerance)):
+    if bound < total * (1 - max(effort.gap, _PARAMS.bound_tolerance)):
         effort.run.note(
             "Among plans with this largest cost, the total cost is proven within "
             f"{100 * (1 - bound / total):.2f} % of the least. That step has a "

@@ -16,14 +16,14 @@ from .cover_kernels import Incidence, mark_nested
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class DominanceParams:
     # The work after which one search for nested rows or columns gives up.
     work: int = 20_000_000
     # Reducing ends once a pass keeps more than this share of the rows and columns.
     stall_share: float = 0.98
 
 
-_TUNING = _Tuning()
+_PARAMS = DominanceParams()
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def outdone_sites(members: csr_array, costs: Floats) -> Flags:
     transposed = Incidence(
         matrix.site_starts, matrix.site_rows, matrix.row_starts, matrix.row_sites
     )
-    is_nested = mark_nested(transposed, costs, drop_larger=False, work=_TUNING.work)
+    is_nested = mark_nested(transposed, costs, drop_larger=False, work=_PARAMS.work)
     return is_nested | (np.diff(matrix.site_starts) == 0)
 
 
@@ -74,7 +74,7 @@ def find_core(members: csr_array, costs: Floats, deadline: Deadline) -> Core:
         members = members[~_dominated_rows(members)]
         useful = ~outdone_sites(members, costs[sites])
         members, sites = members[:, useful], sites[useful]
-        if sum(members.shape) > _TUNING.stall_share * size_before or deadline.passed:
+        if sum(members.shape) > _PARAMS.stall_share * size_before or deadline.passed:
             break
     return Core(members, sites, forced)
 
@@ -82,4 +82,4 @@ def find_core(members: csr_array, costs: Floats, deadline: Deadline) -> Core:
 def _dominated_rows(members: csr_array) -> Flags:
     """Mark the rows that contain another, and so are covered whenever it is."""
     no_costs = np.zeros(members.shape[0])
-    return mark_nested(incidence(members), no_costs, drop_larger=True, work=_TUNING.work)
+    return mark_nested(incidence(members), no_costs, drop_larger=True, work=_PARAMS.work)

@@ -14,12 +14,12 @@ from .sets import covered_rows
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class RowWeightingParams:
     # The work, for each entry of the matrix, of a search from a plan that the tree suggests.
     repair_work: int = 20
 
 
-_TUNING = _Tuning()
+_PARAMS = RowWeightingParams()
 
 
 class CoverSearch:
@@ -45,7 +45,7 @@ class CoverSearch:
     def polish(self, sites: Ints) -> None:
         """Search briefly from these sites, which need not be a cover, and offer the result."""
         self.offer(sites)
-        self._search_from(sites, _TUNING.repair_work * self._members.nnz, enough=0.0)
+        self._search_from(sites, _PARAMS.repair_work * self._members.nnz, enough=0.0)
 
     def run(self, work: int, enough: float = 0.0) -> None:
         """Search from the best cover for this much work, or until one costs only `enough`."""

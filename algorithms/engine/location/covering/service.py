@@ -15,13 +15,13 @@ from .sets import CoverSets, reaches
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class ServiceParams:
     # Shares of the time left: to cover the most, and to prove that no other points weigh as much.
     covering_share: float = 0.5
     uniqueness_share: float = 0.4
 
 
-_TUNING = _Tuning()
+_PARAMS = ServiceParams()
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,14 @@ def settle_service(scenarios: list[Problem], effort: Effort, start: Ints | None 
         of_point=np.zeros(0, dtype=np.int64),  # Each part keeps its own.
     )
     count = scenarios[0].count or 0
-    cover = cover_most(sets, count, effort.share(_TUNING.covering_share).exact(), start=start)
+    cover = cover_most(sets, count, effort.share(_PARAMS.covering_share).exact(), start=start)
     covered = sets.covered_by(cover.sites)
     if covered.all():
         is_most = is_only = True
     else:
         is_most = bool((cover.bound or 0) <= sets.weights[covered].sum() * (1 + WEIGHT_TOLERANCE))
         is_only = is_most and only_way_to_cover(
-            sets, covered, count, effort.share(_TUNING.uniqueness_share)
+            sets, covered, count, effort.share(_PARAMS.uniqueness_share)
         )
     ends = np.cumsum([len(part.weights) for part in parts])
     served = [

@@ -29,7 +29,7 @@ _TREE_WORK = 5_000_000_000
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SetCoverParams:
     first_round: int = 1_000_000
     longest_round: int = 100_000_000
     # The second core is given a round's work divided by this.
@@ -43,7 +43,7 @@ class _Tuning:
     whole_tolerance: float = 1e-6
 
 
-_TUNING = _Tuning()
+_PARAMS = SetCoverParams()
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def solve_set_cover(
         cover = cheapest_cover(members, costs, effort)
     bound = cover.bound
     if (costs == costs.round()).all():
-        bound = np.ceil(bound - _TUNING.whole_tolerance)
+        bound = np.ceil(bound - _PARAMS.whole_tolerance)
     sites = _NO_SITES if cover.sites is None else cover.sites
     return Solution(_drop_redundant(members, costs, sites), float(bound))
 
@@ -97,7 +97,7 @@ def _solve_core(
     """Find the cheapest cover of a reduced problem, or any cover within a whole `budget`."""
     below, enough = (np.inf, 0.0) if budget is None else (budget + 1, budget)
     search = CoverSearch(members, costs, below, effort.seed)
-    search.run(min(_TUNING.work_before_tree * members.nnz, _TUNING.longest_round), enough)
+    search.run(min(_PARAMS.work_before_tree * members.nnz, _PARAMS.longest_round), enough)
     if search.value <= enough:
         return Covering(search.sites, 0.0)
 
@@ -110,7 +110,7 @@ def _solve_core(
     goal = max(enough, tree.bound)
 
     def run_helper(work: int) -> None:
-        helper.run(work // _TUNING.helper_divisor, goal)
+        helper.run(work // _PARAMS.helper_divisor, goal)
 
     def is_settled() -> bool:
         return tree.is_done or search.value <= enough or effort.deadline.passed
@@ -119,7 +119,7 @@ def _solve_core(
         advance=tree.advance,
         improve=run_helper,
         searches=(search, helper),
-        rounds=(_TUNING.first_round, _TUNING.longest_round),
+        rounds=(_PARAMS.first_round, _PARAMS.longest_round),
         is_settled=lambda: is_settled() or tree.work >= _TREE_WORK,
     ):
         goal = max(enough, tree.bound)
@@ -162,13 +162,13 @@ def _by_local_search(members: csr_array, costs: Floats, effort: Effort) -> Ints:
     if not core.members.shape[0]:
         return core.forced
     search = CoverSearch(core.members, costs[core.sites], np.inf, effort.seed)
-    work = min(_TUNING.work_alone * core.members.nnz, _TUNING.longest_round)
+    work = min(_PARAMS.work_alone * core.members.nnz, _PARAMS.longest_round)
     idle = 0
-    while search.sites is None or (idle < _TUNING.idle_rounds and not effort.deadline.passed):
+    while search.sites is None or (idle < _PARAMS.idle_rounds and not effort.deadline.passed):
         before = search.value
         search.run(work)
         idle = idle + 1 if search.value == before else 0
-        work = min(2 * work, _TUNING.longest_round)
+        work = min(2 * work, _PARAMS.longest_round)
     return np.append(core.forced, core.sites[search.sites])
 
 

@@ -22,7 +22,7 @@ from ..uncapacitated.swap import SwapSearch
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SolveParams:
     """How the tie is broken among plans that leave out different points of the same weight."""
 
     # Shares of the time left, for local search and then for the bound. HiGHS has the rest.
@@ -32,7 +32,7 @@ class _Tuning:
     penalty_factors: tuple[float, ...] = (1.0, 3.0, 9.0, 27.0)
 
 
-_TUNING = _Tuning()
+_PARAMS = SolveParams()
 
 
 def needs_complete_lists(method: SiteMethod) -> bool:
@@ -105,9 +105,9 @@ def _break_ties(
     from .textbook import model_size, solve_textbook  # PuLP and HiGHS are slow to import
 
     problem = shortlists.problem
-    swapped = swap_only(shortlists, effort.share(_TUNING.swap_share), start)
+    swapped = swap_only(shortlists, effort.share(_PARAMS.swap_share), start)
     sites = min(start, swapped.sites, key=problem.score)
-    bound = _bound_by_penalty(shortlists, effort.share(_TUNING.bound_share), sites)
+    bound = _bound_by_penalty(shortlists, effort.share(_PARAMS.bound_share), sites)
     if fits_in_memory(model_size(shortlists)) and not effort.deadline.passed:
         exact = solve_textbook(shortlists, effort, sites, serves_most=True)
         sites = min(sites, exact.sites, key=problem.score)
@@ -126,7 +126,7 @@ def _bound_by_penalty(shortlists: Shortlists, effort: Effort, sites: Ints) -> fl
     missed_weight = problem.weights[missed].sum()
     largest_cost = (shortlists.lists.dearest() / problem.weights).max()
     bound = 0.0
-    for factor in _TUNING.penalty_factors:
+    for factor in _PARAMS.penalty_factors:
         if effort.deadline.passed:
             break
         penalty = largest_cost * factor

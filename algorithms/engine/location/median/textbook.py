@@ -21,7 +21,7 @@ _COEFFICIENTS_A_PAIR = 3.0
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class TextbookParams:
     # The share of the time left for finding the least unserved weight.
     service_share: float = 0.5
     # The error of HiGHS's bound on that weight, and the share by which a later plan may exceed it.
@@ -29,7 +29,7 @@ class _Tuning:
     weight_slack: float = 1e-9
 
 
-_TUNING = _Tuning()
+_PARAMS = TextbookParams()
 
 
 class OutOfTimeError(Exception):
@@ -132,12 +132,12 @@ def solve_textbook(
     serves_most = serves_most or not unserved
     if not serves_most:
         model.setObjective(assignment.unserved)
-        answer = solve_model(model, effort.share(_TUNING.service_share).exact(), values)
+        answer = solve_model(model, effort.share(_PARAMS.service_share).exact(), values)
         values = {each: round(each.varValue) for each in model.variables()}
         unserved = _evaluate(assignment.unserved, values)
-        serves_most = answer.bound >= unserved - _TUNING.bound_tolerance * (1 + unserved)
+        serves_most = answer.bound >= unserved - _PARAMS.bound_tolerance * (1 + unserved)
     if len(assignment.unserved):
-        model += assignment.unserved <= unserved * (1 + _TUNING.weight_slack)
+        model += assignment.unserved <= unserved * (1 + _PARAMS.weight_slack)
     site_costs = pulp.lpDot(shortlists.problem.site_costs.tolist(), opens)
     model.setObjective(assignment.cost + site_costs)
     answer = solve_model(model, effort, values)

@@ -21,7 +21,7 @@ from .objective import RobustObjective
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class BranchingParams:
     """How the work is divided. Work is counted in the swap search's units, and not in seconds."""
 
     # How many restarts there are from a perturbed incumbent, and how many sites each one moves.
@@ -34,7 +34,7 @@ class _Tuning:
     work_slice: int = 50_000_000
 
 
-_TUNING = _Tuning()
+_PARAMS = BranchingParams()
 # A multiplier that is at the end of its list must still be so after it is divided by its scale.
 _ROUNDING_MARGIN = 1 + 1e-12
 
@@ -50,7 +50,7 @@ def search_and_prove(
     found = list(starts)
     while True:
         search = exchange_from(scenarios, objective, effort, found)
-        _restart(search, effort.share(_TUNING.restart_time_share), starts)
+        _restart(search, effort.share(_PARAMS.restart_time_share), starts)
         tree_bound, lists_grew = _branch(search, objective, effort)
         bound = max(bound, tree_bound)
         found.append(search.sites)
@@ -65,11 +65,11 @@ def _restart(search: Exchange, effort: Effort, starts: list[Ints]) -> None:
     """Exchange from each of `starts`, and then from the incumbent with sites moved at random."""
     random = np.random.default_rng(effort.seed)
     candidates = np.arange(search.scenarios[0].problem.candidate_count)
-    for attempt in range(len(starts) + _TUNING.restarts):
-        if effort.deadline.passed or search.work > _TUNING.restart_work:
+    for attempt in range(len(starts) + _PARAMS.restarts):
+        if effort.deadline.passed or search.work > _PARAMS.restart_work:
             return
         closed = random.permutation(np.setdiff1d(candidates, search.sites))
-        moved = min(_TUNING.sites_moved, len(closed), len(search.sites))
+        moved = min(_PARAMS.sites_moved, len(closed), len(search.sites))
         perturbed = np.append(random.permutation(search.sites)[moved:], closed[:moved])
         search.polish(starts[attempt] if attempt < len(starts) else perturbed)
 
@@ -81,7 +81,7 @@ def _branch(search: Exchange, objective: RobustObjective, effort: Effort) -> tup
     lists_grew = False
     while not (tree.is_done or lists_grew or effort.deadline.passed):
         is_root = not tree.nodes
-        tree.advance(0 if is_root else _TUNING.work_slice)
+        tree.advance(0 if is_root else _PARAMS.work_slice)
         effort.show(search.value, tree.bound)
         lists_grew = search.widen_for_incumbent()
         if is_root and not (lists_grew or tree.is_done):

@@ -35,7 +35,7 @@ class _Schedule:
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class BranchingParams:
     root: _Schedule = _Schedule(
         steps=100, stall_share=0.02, least_step_size=0.02, memory=20.0, local_search_share=1.0
     )
@@ -60,7 +60,7 @@ class _Tuning:
     work_slice: int = 50_000_000
 
 
-_TUNING = _Tuning()
+_PARAMS = BranchingParams()
 
 
 class Tree(BestFirst):
@@ -83,9 +83,9 @@ class Tree(BestFirst):
         self._times_listed = np.bincount(model.lists.sites, minlength=len(model.opening))
         self._step_scales = _step_scales(model)
         if multipliers is None:
-            multipliers = np.minimum(levels, self._step_scales * _TUNING.first_multiplier_limit)
+            multipliers = np.minimum(levels, self._step_scales * _PARAMS.first_multiplier_limit)
         scenarios = len(model.constants)
-        total = np.minimum(levels, self._step_scales * _TUNING.scale_limit).sum()
+        total = np.minimum(levels, self._step_scales * _PARAMS.scale_limit).sum()
         super().__init__(
             incumbent,
             effort,
@@ -121,7 +121,7 @@ class Tree(BestFirst):
             still_free = np.flatnonzero(node.status == FREE)
             still_to_open = count - (node.status[free] == OPEN).sum()
             has_choice = count == ANY_COUNT or 0 < still_to_open < len(still_free)
-            if has_choice and fixed <= _TUNING.rebound_share * len(free):
+            if has_choice and fixed <= _PARAMS.rebound_share * len(free):
                 return self._split(node, self._branching_site(still_free, dual))
         self._prune(node.bound)
         return []
@@ -134,14 +134,14 @@ class Tree(BestFirst):
     def _solve_dual(self, node: Node, free: Ints, opened: Ints, count: int) -> Dual:
         """Raise the node's bound in rounds, until it prunes the node or stalls."""
         is_root = node is self._root
-        schedule = _TUNING.root if is_root else _TUNING.below_root
+        schedule = _PARAMS.root if is_root else _PARAMS.below_root
         lists = self._lists
         if len(free) < len(node.status):
             lists = kernels.restrict(lists, node.status)
         relaxation = self._relaxation(free, opened, count)
         dual = _first_dual(node)
-        steps_at_once = min(max(_TUNING.work_slice // (len(lists.costs) + 1), 1), schedule.steps)
-        self.work += len(self._lists.costs) + _TUNING.node_work
+        steps_at_once = min(max(_PARAMS.work_slice // (len(lists.costs) + 1), 1), schedule.steps)
+        self.work += len(self._lists.costs) + _PARAMS.node_work
         while True:
             bound_before, work_before = dual.state[BOUND], dual.state[WORK]
             for _ in range(math.ceil(schedule.steps / steps_at_once)):
@@ -149,7 +149,7 @@ class Tree(BestFirst):
                     lists,
                     relaxation,
                     dual,
-                    target=self._incumbent.value + _TUNING.target_margin * self._scale,
+                    target=self._incumbent.value + _PARAMS.target_margin * self._scale,
                     enough=self._enough(),
                     steps=steps_at_once,
                     memory=schedule.memory,
@@ -185,8 +185,8 @@ class Tree(BestFirst):
             constants=model.constants + model.opening[opened].sum(),
             scales=self._step_scales.copy(),
             least_scales=self._step_scales,
-            site_saving=self._scale / (model.count or _TUNING.usual_count),
-            scenario_scale=_TUNING.scenario_scale / max(self._scale, 1e-300),
+            site_saving=self._scale / (model.count or _PARAMS.usual_count),
+            scenario_scale=_PARAMS.scenario_scale / max(self._scale, 1e-300),
         )
 
     def _fix_by_reduced_cost(self, node: Node, free: Ints, count: int, dual: Dual) -> int:
@@ -210,7 +210,7 @@ def _first_dual(node: Node) -> Dual:
     multipliers, scenario_weights = node.multipliers
     state = np.zeros(4)
     state[BOUND] = -np.inf
-    state[STEP_SIZE] = _TUNING.first_step_size
+    state[STEP_SIZE] = _PARAMS.first_step_size
     return Dual(
         multipliers=multipliers,
         scenario_weights=scenario_weights,

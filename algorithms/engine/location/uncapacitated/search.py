@@ -27,7 +27,7 @@ _PATIENCE = 100_000
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SearchParams:
     longest_round: int = 400_000_000
     # The second core is given a round's work divided by this.
     helper_divisor: int = 2
@@ -43,7 +43,7 @@ class _Tuning:
     least_gain: float = 1e-12
 
 
-_TUNING = _Tuning()
+_PARAMS = SearchParams()
 
 
 def descend(shortlists: Shortlists, effort: Effort, *starts: Ints) -> SwapSearch:
@@ -64,15 +64,15 @@ def descend(shortlists: Shortlists, effort: Effort, *starts: Ints) -> SwapSearch
 
 def shake_until_idle(search: SwapSearch, effort: Effort) -> Iterator[None]:
     """Run iterated local search until it has long stopped helping, yielding at each better plan."""
-    patience = min(_TUNING.idle_limit, _TUNING.idle_a_candidate * len(search.model.opening))
-    patience += _TUNING.idle_a_site * len(search.sites)
+    patience = min(_PARAMS.idle_limit, _PARAMS.idle_a_candidate * len(search.model.opening))
+    patience += _PARAMS.idle_a_site * len(search.sites)
     idle = 0
     while idle < patience and not effort.deadline.passed:
         before = search.value
         # A search with no points makes no iterations, and must still end.
         idle += search.shake_and_descend(_FIRST_ROUND) or patience
         effort.run.progress(effort.deadline.fraction)
-        if search.value < before - _TUNING.least_gain * abs(before):
+        if search.value < before - _PARAMS.least_gain * abs(before):
             idle = 0
             yield
 
@@ -98,16 +98,16 @@ def improve_and_prove(
     """
     helper = search.spawn()
     entries = len(search.lists.costs)
-    may_try_program = entries <= _TUNING.largest_program
+    may_try_program = entries <= _PARAMS.largest_program
     for _ in search_in_rounds(
         advance=tree.advance,
-        improve=lambda work: helper.shake_and_descend(work // _TUNING.helper_divisor),
+        improve=lambda work: helper.shake_and_descend(work // _PARAMS.helper_divisor),
         searches=(search, helper),
-        rounds=(_FIRST_ROUND, _TUNING.longest_round),
+        rounds=(_FIRST_ROUND, _PARAMS.longest_round),
         is_settled=lambda: tree.is_done or effort.deadline.passed,
     ):
         if may_try_program and tree.work > _PATIENCE * entries and not tree.is_done:
-            tree.accept_bound(program(effort.share(_TUNING.program_share)))
+            tree.accept_bound(program(effort.share(_PARAMS.program_share)))
             may_try_program = False
         effort.show(search.value, tree.bound)
         yield

@@ -26,7 +26,7 @@ _SHORTEST = 24
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class ShortlistParams:
     # The factor by which a list grows.
     growth: int = 3
     # When any list grows, so do those whose level has reached this share of their fallback.
@@ -37,7 +37,7 @@ class _Tuning:
     least_weight_share: float = 1e-6
 
 
-_TUNING = _Tuning()
+_PARAMS = ShortlistParams()
 
 
 class Shortlists:
@@ -78,8 +78,8 @@ class Shortlists:
         """
         if self.is_exact_for(levels):
             return False
-        points = np.flatnonzero(self.is_cut & (levels >= _TUNING.near_end * self.lists.fallback))
-        longer = np.minimum(self._lengths[points] * _TUNING.growth, self.problem.candidate_count)
+        points = np.flatnonzero(self.is_cut & (levels >= _PARAMS.near_end * self.lists.fallback))
+        longer = np.minimum(self._lengths[points] * _PARAMS.growth, self.problem.candidate_count)
         if not fits_in_memory((len(self._known.costs) + longer.sum()) * BYTES_AN_ENTRY / 2):
             return False
         self._lengths[points] = longer
@@ -142,8 +142,8 @@ class Shortlists:
         lists, problem = self.lists, self.problem
         dearest_plan = np.maximum(lists.dearest(), lists.fallback).sum() + problem.site_costs.sum()
         weights = problem.weights[self.is_penalised]
-        lightest = max(weights.min(), _TUNING.least_weight_share * weights.max())
-        least_penalty = _TUNING.penalty_factor * (dearest_plan or 1)
+        lightest = max(weights.min(), _PARAMS.least_weight_share * weights.max())
+        least_penalty = _PARAMS.penalty_factor * (dearest_plan or 1)
         return np.ceil(least_penalty * np.maximum(weights / lightest, 1))
 
     def _require_memory(self, *, complete: bool) -> None:

@@ -18,7 +18,7 @@ from .swap_kernels import ACTIVE_COUNT, OPEN_COUNT, WORK, Plan
 
 
 @dataclass(frozen=True)
-class _Tuning:
+class SwapParams:
     # The work between two looks at the clock: a tenth of a second or so.
     work_slice: int = 30_000_000
     # A saving below this share of the problem's scale is rounding error.
@@ -27,7 +27,7 @@ class _Tuning:
     log_length: int = 4096
 
 
-_TUNING = _Tuning()
+_PARAMS = SwapParams()
 
 
 class SwapSearch:
@@ -49,7 +49,7 @@ class SwapSearch:
         self._random = np.random.default_rng(seed)
         self._plan = _empty_plan(len(lists.fallback), len(model.opening))
         scale = lists.dearest().sum() + np.abs(model.opening).sum() + abs(model.constants[0])
-        self._tolerance = _TUNING.tolerance * (scale or lists.fallback.sum())
+        self._tolerance = _PARAMS.tolerance * (scale or lists.fallback.sum())
         self._tried_starts: set[bytes] = set()
 
     def spawn(self) -> SwapSearch:
@@ -109,7 +109,7 @@ class SwapSearch:
                 self._plan,
                 any_count=self.model.count is None,
                 tolerance=self._tolerance,
-                until=min(self.work + _TUNING.work_slice, until),
+                until=min(self.work + _PARAMS.work_slice, until),
             )
         self._offer_plan()
         return iterations
@@ -134,7 +134,7 @@ class SwapSearch:
                 plan,
                 any_count=self.model.count is None,
                 tolerance=self._tolerance,
-                until=self.work + _TUNING.work_slice,
+                until=self.work + _PARAMS.work_slice,
             )
         return change
 
@@ -162,6 +162,6 @@ def _empty_plan(points: int, sites: int) -> Plan:
         extra=np.zeros(sites + 1),
         is_active=np.zeros(sites, dtype=bool),
         active=np.zeros(sites, dtype=np.int64),
-        log=np.zeros(_TUNING.log_length, dtype=np.int64),
+        log=np.zeros(_PARAMS.log_length, dtype=np.int64),
         counters=np.zeros(4, dtype=np.int64),
     )

@@ -35,7 +35,7 @@ class Bounding:
 
 
 @dataclass(frozen=True)
-class BranchingParameters:
+class BranchingParams:
     """The tuning of the branch and bound. Work is counted roughly in array entries read."""
 
     root: Bounding = Bounding(steps=100, first_step_size=0.1, least_progress=0.02, search_share=0.5)
@@ -64,7 +64,7 @@ class BranchingParameters:
     node_work: int = 100_000
 
 
-_TUNING = BranchingParameters()
+_PARAMS = BranchingParams()
 
 
 def branch_and_bound(cover_sets: CoverSets, budget: float, effort: Effort) -> tuple[Ints, float]:
@@ -78,14 +78,14 @@ def branch_and_bound(cover_sets: CoverSets, budget: float, effort: Effort) -> tu
     second_search = SwapSearch(cover_sets, budget, effort.deadline, effort.seed + 1)
 
     def iterate(tree_work: int) -> None:
-        second_search.iterate(tree_work // _TUNING.tree_work_a_search_work)
+        second_search.iterate(tree_work // _PARAMS.tree_work_a_search_work)
 
     def is_settled() -> bool:
         if tree.is_done or effort.deadline.passed:
             return True
         return bool(cover_sets.is_served(search.sites).all())
 
-    rounds = (_TUNING.first_round, _TUNING.longest_round)
+    rounds = (_PARAMS.first_round, _PARAMS.longest_round)
     for _ in search_in_rounds(tree.advance, iterate, (search, second_search), rounds, is_settled):
         effort.show(-search.value, -tree.bound)
     return search.sites, tree.bound
@@ -102,7 +102,7 @@ class FlowTree(BestFirst):
         sets_per_trip = np.diff(search.graph.trip_starts)
         # Each trip's flow is spread evenly over its sets, and a site has that of all its sets.
         self._site_flows = cover_sets.members.T @ (cover_sets.links.T @ (flows / sets_per_trip))
-        multipliers = _TUNING.first_multiplier_share * flows / sets_per_trip
+        multipliers = _PARAMS.first_multiplier_share * flows / sets_per_trip
         super().__init__(
             search,
             effort,
@@ -130,7 +130,7 @@ class FlowTree(BestFirst):
             fixed = self._decide(node, free, reduced_costs < 0, bound + np.abs(reduced_costs))
             if self._effort.deadline.passed:
                 return [node]
-            if fixed <= _TUNING.fixed_share_to_repeat * len(free):
+            if fixed <= _PARAMS.fixed_share_to_repeat * len(free):
                 return self._split(node, self._branching_site(node, dual))
         self._prune(node.bound)
         return []
@@ -140,10 +140,10 @@ class FlowTree(BestFirst):
     ) -> tuple[Dual, float]:
         """Raise the node's bound until it stalls. Returns the best dual point and its own bound."""
         is_root = node is self._root
-        bounding = _TUNING.root if is_root else _TUNING.below_root
+        bounding = _PARAMS.root if is_root else _PARAMS.below_root
         graph, links, served = restrict(self._graph, node.status, budget)
         served += self._search.cover_sets.base_flow
-        self.work += _TUNING.node_work_a_link * len(self._graph.trip_sets) + _TUNING.node_work
+        self.work += _PARAMS.node_work_a_link * len(self._graph.trip_sets) + _PARAMS.node_work
         dual = Dual(
             multipliers=node.multipliers[0][links],
             profits=np.zeros(len(node.status)),
@@ -167,7 +167,7 @@ class FlowTree(BestFirst):
             has_stalled = bound - before <= bounding.least_progress * gap < np.inf
             if is_root:
                 self._effort.show(-self._search.value, -node.bound)
-                is_step_small = dual.state[STEP_SIZE] < _TUNING.least_root_step_size
+                is_step_small = dual.state[STEP_SIZE] < _PARAMS.least_root_step_size
                 has_stalled = has_stalled and (is_step_small or bound == before)
             if node.bound >= self._enough() or has_stalled or self._effort.deadline.passed:
                 node.multipliers[0][links] = dual.multipliers
@@ -178,11 +178,11 @@ class FlowTree(BestFirst):
     ) -> None:
         """Take some steps of the volume algorithm, a few at a time so as to watch the clock."""
         step_work = (
-            _TUNING.step_work_a_link * len(graph.trip_sets)
-            + _TUNING.step_work_a_member * int(graph.set_starts[-1])
-            + _TUNING.step_work_a_site * len(free)
+            _PARAMS.step_work_a_link * len(graph.trip_sets)
+            + _PARAMS.step_work_a_member * int(graph.set_starts[-1])
+            + _PARAMS.step_work_a_site * len(free)
         )
-        at_once = min(max(_TUNING.work_between_clock_checks // step_work, 1), steps)
+        at_once = min(max(_PARAMS.work_between_clock_checks // step_work, 1), steps)
         for _ in range(math.ceil(steps / at_once)):
             lower_the_bound(graph, free, budget, dual, target=target, steps=at_once)
             if self._effort.deadline.passed:
@@ -193,7 +193,7 @@ class FlowTree(BestFirst):
         """Choose a free site that is fractional and has much flow, which moves the bound most."""
         free = np.flatnonzero(node.status == FREE)
         shares = dual.shares[free]
-        fractionality = np.minimum(shares, 1 - shares) + _TUNING.least_fractionality
+        fractionality = np.minimum(shares, 1 - shares) + _PARAMS.least_fractionality
         return int(free[np.argmax(fractionality * self._site_flows[free])])
 
 

@@ -20,7 +20,7 @@ _ROOM_FOR_FREE_SITES = 1e-90
 
 
 @dataclass(frozen=True)
-class SwapParameters:
+class SwapParams:
     """The tuning of the swap search."""
 
     # The share of a trip's flow that sites gain for only helping towards it, while a plan is
@@ -36,7 +36,7 @@ class SwapParameters:
     work_a_call: int = 20_000
 
 
-_TUNING = SwapParameters()
+_PARAMS = SwapParams()
 
 
 class SwapSearch:
@@ -67,7 +67,7 @@ class SwapSearch:
     def polish(self, sites: Ints) -> None:
         """Add to these sites greedily, then replace each in turn until that helps no more."""
         is_open = self._flags(sites)
-        flow = self._add_greedily(is_open, _TUNING.partial_credit)
+        flow = self._add_greedily(is_open, _PARAMS.partial_credit)
         turn = 0
         failures = 0
         while failures < is_open.sum() and not self._deadline.passed:
@@ -78,7 +78,7 @@ class SwapSearch:
             trial = is_open.copy()
             trial[np.flatnonzero(is_open)[turn % is_open.sum()]] = False
             trial_flow = self._add_greedily(trial, partial_credit=0.0)
-            if trial_flow > flow * (1 + _TUNING.least_improvement):
+            if trial_flow > flow * (1 + _PARAMS.least_improvement):
                 is_open, flow = trial, trial_flow
                 failures = 0
             else:
@@ -95,7 +95,7 @@ class SwapSearch:
         """Close a few of the incumbent's sites, and open one at random, favouring large gains."""
         costs = self.graph.costs
         shuffled = self._random.permutation(self.sites)
-        kept = shuffled[self._random.integers(_TUNING.fewest_closed, _TUNING.most_closed + 1) :]
+        kept = shuffled[self._random.integers(_PARAMS.fewest_closed, _PARAMS.most_closed + 1) :]
         _, gains = self._evaluate(self._flags(kept), partial_credit=1.0)
         gains = gains * self._random.random(len(costs)) ** 2
         gains[costs > self.budget - costs[kept].sum()] = 0
@@ -119,7 +119,7 @@ class SwapSearch:
 
     def _evaluate(self, is_open: Flags, partial_credit: float) -> tuple[float, Floats]:
         link_count = len(self.graph.trip_sets)
-        self.work += _TUNING.work_a_link * link_count + len(self._set_bits) + _TUNING.work_a_call
+        self.work += _PARAMS.work_a_link * link_count + len(self._set_bits) + _PARAMS.work_a_call
         return flow_and_gains(self.graph, self._set_bits, is_open, partial_credit)
 
     def _flags(self, sites: Ints) -> Flags:

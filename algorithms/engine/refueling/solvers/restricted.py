@@ -18,7 +18,7 @@ from .cover_sets import CoverSets
 
 
 @dataclass(frozen=True)
-class RestrictedParameters:
+class RestrictedParams:
     """The tuning of the restricted subproblems."""
 
     # The share of the time that the linear relaxation may take.
@@ -34,7 +34,7 @@ class RestrictedParameters:
     least_gap: float = 1e-9
 
 
-_TUNING = RestrictedParameters()
+_PARAMS = RestrictedParams()
 
 
 def solve_restricted(
@@ -42,9 +42,9 @@ def solve_restricted(
 ) -> tuple[Ints, float]:
     """Improve on the columns `start`, and find a lower bound on the cost or on minus the flow."""
     site_values, bound = solve_linear_relaxation(
-        cover_sets, budget, effort.share(_TUNING.relaxation_share)
+        cover_sets, budget, effort.share(_PARAMS.relaxation_share)
     )
-    used = start if site_values is None else np.flatnonzero(site_values > _TUNING.least_site_value)
+    used = start if site_values is None else np.flatnonzero(site_values > _PARAMS.least_site_value)
     kept = np.union1d(start, used)
     every_column = np.arange(len(cover_sets.sites))
     incumbent, value = start, cover_sets.value(start, budget)
@@ -59,26 +59,26 @@ def solve_restricted(
     random = np.random.default_rng(effort.seed)
     trials = [kept]
     failed_rounds = 0
-    while failed_rounds < _TUNING.most_failed_rounds and not effort.deadline.passed:
+    while failed_rounds < _PARAMS.most_failed_rounds and not effort.deadline.passed:
         failed_rounds += 1
         # All the trials end before the incumbent, which they read, is changed.
         plans = list(on_all_cores(solve_on, trials))
         for columns, plan in zip(trials, plans):
             plan_value = cover_sets.value(plan, budget)
-            if plan_value < value - _TUNING.least_improvement * abs(value):
+            if plan_value < value - _PARAMS.least_improvement * abs(value):
                 incumbent, value = plan, plan_value
                 kept = columns
                 failed_rounds = 0
         others = np.setdiff1d(every_column, kept)
-        if not len(others) or value - bound <= max(effort.gap, _TUNING.least_gap) * abs(value):
+        if not len(others) or value - bound <= max(effort.gap, _PARAMS.least_gap) * abs(value):
             break
         unused = np.setdiff1d(kept, incumbent)
-        trials = [_exchange(kept, unused, others, random) for _ in range(_TUNING.exchanges_a_round)]
+        trials = [_exchange(kept, unused, others, random) for _ in range(_PARAMS.exchanges_a_round)]
     return incumbent, bound
 
 
 def _exchange(kept: Ints, unused: Ints, others: Ints, random: np.random.Generator) -> Ints:
     """Replace a few of the kept columns that the incumbent leaves unused by a few others."""
-    leaving = random.permutation(unused)[: _TUNING.sites_exchanged]
-    entering = random.permutation(others)[: _TUNING.sites_exchanged]
+    leaving = random.permutation(unused)[: _PARAMS.sites_exchanged]
+    entering = random.permutation(others)[: _PARAMS.sites_exchanged]
     return np.union1d(np.setdiff1d(kept, leaving), entering)

@@ -16,7 +16,6 @@ from ...core.run import Run
 from ...core.words import count
 from ...costs.travel import Travel
 from ...inputs.numbers import read_weights
-from ...location.robust.objective import RobustObjective
 from ..problem import Scenario, SitingProblem
 
 
@@ -56,16 +55,13 @@ def read_scenarios(
     return scenarios
 
 
-def make_objective(
-    criterion: Criterion, scenarios: list[Scenario], best: Floats
-) -> RobustObjective:
-    """State the criterion, given each scenario's `best` average cost. Refuse to divide by zero."""
+def require_best_costs(criterion: Criterion, scenarios: list[Scenario], best: Floats) -> None:
+    """Refuse relative regret if a scenario's `best` average cost, which divides it, is zero."""
     if criterion is Criterion.WORST_RELATIVE_REGRET and not best.all():
         raise AllocusError(
             f"Scenario '{scenarios[int(best.argmin())].name}' can be served at no cost, so its "
             "relative regret has no meaning. Use the worst regret, or fewer sites."
         )
-    return RobustObjective.of(criterion, np.array([each.importance for each in scenarios]), best)
 
 
 def _name_scenarios(fields: Sequence[str], travel: Travel) -> list[str]:

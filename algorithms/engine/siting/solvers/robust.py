@@ -17,16 +17,16 @@ from ...core.arrays import Ints
 from ...core.effort import Effort
 from ...location.median.solve import solve_median
 from ...location.problem import Problem, Solution
-from ...location.robust.objective import average_costs
+from ...location.robust.objective import RobustObjective, average_costs
 from ...location.robust.solve import solve_robust
 from ...location.uncapacitated.search import descend
 from ...location.uncapacitated.shortlists import Shortlists
-from ..inputs.scenarios import make_objective
+from ..inputs.scenarios import require_best_costs
 from ..problem import Scenario, Solved, SolvedScenarios
 
 
 @dataclass(frozen=True)
-class _TimeShares:
+class RobustParams:
     """The share of the time left that each step before the robust search may take."""
 
     first_plan: float = 0.2
@@ -34,7 +34,7 @@ class _TimeShares:
     scenarios_alone: float = 0.5
 
 
-_SHARES = _TimeShares()
+_SHARES = RobustParams()
 
 
 class RobustSolver:
@@ -54,7 +54,10 @@ class RobustSolver:
         alone = self._solve_each_alone(effort, start)
         problems = [each.problem for each in self._lists]
         averages = np.array([average_costs(problems, each.sites) for each in alone])
-        objective = make_objective(self._request.criterion, self._scenarios, averages.min(axis=0))
+        criterion, best = self._request.criterion, averages.min(axis=0)
+        require_best_costs(criterion, self._scenarios, best)
+        importance = np.array([each.importance for each in self._scenarios])
+        objective = RobustObjective.of(criterion, importance, best)
         starts = [*(each.sites for each in alone), start]
         solution = solve_robust(
             self._lists, objective, method=self._request.method, effort=effort, starts=starts
