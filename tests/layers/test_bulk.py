@@ -10,7 +10,8 @@ from qgis.core import (
 )
 
 from allocus.algorithms.layers.bulk import read_in_bulk
-from allocus.algorithms.layers.reading import NO_GEOMETRY, SHAPES, Reader
+from allocus.algorithms.layers.reading import Reader
+from allocus.algorithms.tables import Geometry
 from allocus.tests.support.qgis_session import column, layer, lines, points, processing, run
 
 FIELDS = {'a "name"': ["\u00e9", None, ""], "n": [1, 2**40, None], "x": [0.1, None, 3.0]}
@@ -22,7 +23,7 @@ def saved(source, folder):
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
-@pytest.mark.parametrize("geometry", [NO_GEOMETRY, SHAPES])
+@pytest.mark.parametrize("geometry", [Geometry.NONE, Geometry.SHAPES])
 def test_the_table_is_the_same(tmp_path, crs, geometry):
     shapes = ["LINESTRING Z (0 0 1, 1 1 2)", None, "LINESTRING Z (2 2 0, 3 3 0, 4 1 0)"]
     roads, feedback = (

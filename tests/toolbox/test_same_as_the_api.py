@@ -73,10 +73,14 @@ def test_every_tool_gives_the_same_in_both(tmp_path):
     for tool, theirs in in_python(village, tmp_path).items():
         ours = run(tool, **job_of(village, tool))
         for name in REQUESTS[tool].figures.keys() - {"SOLVE_SECONDS"}:
-            assert theirs[name.lower()] == pytest.approx(ours[name], rel=1e-9), (tool, name)
+            assert is_near(theirs[name.lower()], ours[name], rel=1e-9), (tool, name)
         for name, layer in ours.items():
             if hasattr(layer, "getFeatures"):
                 assert_same_layer(layer, theirs[name.lower()], (tool, name))
+
+
+def is_near(theirs, ours, **tolerance):
+    return theirs == (pytest.approx(ours, **tolerance) if isinstance(ours, float) else ours)
 
 
 def assert_same_layer(layer, frame, where):
@@ -86,9 +90,10 @@ def assert_same_layer(layer, frame, where):
     for own, other in zip(rows(layer), frame["rows"], strict=True):
         assert list(own) == list(other), where
         # These hold the feature ids of layers that have no id field.
-        for name in {"road_fid", "feature"} & own.keys():
+        for name in {"feature_id"} & own.keys():
             other[name] = own[name]
-        assert other == pytest.approx(own, rel=1e-7, abs=1e-9), where
+        for name, value in own.items():
+            assert is_near(other[name], value, rel=1e-7, abs=1e-9), (where, name)
     if frame["bounds"]:
         box = layer.extent()
         assert frame["crs"] == layer.crs().authid(), where
