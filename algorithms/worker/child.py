@@ -8,14 +8,11 @@ import os
 import shutil
 import threading
 import traceback
-from collections.abc import Callable
 from typing import IO, Any
 
 from ..engine.core.run import Run
 from ..engine.jobs import job_for
 from ..errors import AllocusError
-from ..requests.base import Request
-from ..tables import Outcome
 from ..threads import Task
 from .messages import read_message, write_message
 from .process import SCRATCH_VARIABLE
@@ -31,11 +28,14 @@ _SIGNS_OF_NO_MEMORY = (
     "without exception set",
     "without setting an exception",
 )
+# Imports make many lasting objects and no garbage, so collecting often only slows them.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _LIKELY = ("costs.road", "network.build", "network.snapping")
 
 
 def serve() -> None:
     """Run the job that arrives on standard input."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     inbox, outbox = _take_pipes()
     lock = threading.Lock()
 
@@ -45,7 +45,7 @@ def serve() -> None:
 
     try:
         # The kind of request comes first, so that imports overlap with QGIS reading the layers.
-        job = _load(read_message(inbox))
+        job = job_for(read_message(inbox))
         message, run = _wait_for_request(inbox), Run(send)
         Task(_exit_with_parent, inbox)
         for warning in message["warnings"]:
@@ -65,15 +65,6 @@ def _explain(error: Exception) -> str:
     if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
         return "The worker ran out of memory. Use fewer features, or close other programs."
     return f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
-
-
-def _load(kind: type[Request]) -> Callable[[Run, Request], Outcome]:
-    # Imports make many lasting objects and no garbage, so collecting only slows them.
-    gc.disable()
-    job = job_for(kind)
-    gc.freeze()
-    gc.enable()
-    return job
 
 
 def _wait_for_request(inbox: IO[bytes]) -> Any:
