@@ -12,6 +12,8 @@ VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 PIP := $(QGIS_PYTHON) -m pip install --quiet --disable-pip-version-check --no-warn-conflicts
 
+# With no cached bytecode, each of the tests' many processes would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 export QT_QPA_PLATFORM ?= offscreen
 export QGIS_CUSTOM_CONFIG_PATH := $(PROFILE)
 # A folder called allocus, whatever this checkout is called.
@@ -23,7 +25,7 @@ IN_QGIS = PYTHONPATH=$(IMPORTS) $(QGIS_PYTHON)
 IN_RUNTIME = PYTHONPATH=$(RUNTIME):$(IMPORTS) NUMBA_CACHE_DIR=$(subst runtime-,cache-,$(RUNTIME))/numba \
 	OPENBLAS_NUM_THREADS=1 $(QGIS_PYTHON) -S
 
-.PHONY: demo test test-engine test-qgis test-debian13 lint bench docs translation zip wheels qgis runtime
+.PHONY: demo test test-engine test-qgis test-debian13 lint style types bench docs translation zip wheels qgis runtime
 
 demo: runtime
 	rm -rf demo && mkdir demo
@@ -43,18 +45,23 @@ test: test-engine test-qgis
 test-engine: runtime $(TOOLS)/installed
 	$(IN_RUNTIME) -m pytest tests/engine tests/api -n 2 $(ARGS)
 
+# Many of these wait for a server or a child process, so three keep two cores busy.
 test-qgis: runtime $(TOOLS)/installed
-	$(IN_QGIS) -m pytest tests --ignore tests/engine --ignore tests/api -n 2 $(ARGS)
+	$(IN_QGIS) -m pytest tests --ignore tests/engine --ignore tests/api -n 3 $(ARGS)
 
 test-debian13:
 	$(SUDO) .ci/debian13 make test ARGS='$(ARGS)'
 
+lint: style types
+
 # flake8-qgis calls its QGS2 rules experimental: they go by a method's name alone.
 # QGS105 forbids passing `iface`, which is how QGIS hands it to a plugin.
-lint: runtime $(TOOLS)/installed
+style: $(TOOLS)/installed
 	$(TOOLS)/bin/ruff check .
 	$(TOOLS)/bin/ruff format --check .
 	$(IN_QGIS) -m flake8 --select QGS --ignore QGS2,QGS105 __init__.py plugin.py algorithms ui
+
+types: runtime $(TOOLS)/installed
 	cd $(PLUGINS) && $(IN_RUNTIME) -m mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CACHE)/mypy allocus/*.py allocus/algorithms allocus/ui
 

@@ -111,6 +111,8 @@ def _download(python: Path, staging: Path, feedback: Feedback, proxies: Mapping[
     command = [
         *(str(python), "-u", "-m", "pip", "install", "--only-binary=:all:", "--no-input"),
         *("--disable-pip-version-check", "--no-warn-conflicts", "--progress-bar=off"),
+        # Python compiles the modules that are imported, and most never are.
+        "--no-compile",
         *("--target", str(staging / "packages"), "--requirement", str(REQUIREMENTS)),
     ]
     scratch = process.scratch_variables(str(staging))

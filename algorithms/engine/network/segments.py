@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,8 @@ from .graph import Network
 
 # The index holds runs of this many segments, since making a geometry for each takes long.
 _SEGMENTS_A_RUN = 8
-_RUNS_A_QUERY = 32
+_RUNS_A_QUERY = 16
+_PAIRS_A_TEST = 5000
 # As a share of a segment.
 _HAIR = 1e-3
 
@@ -88,16 +90,25 @@ class Segments:
 
         It stops soon after `enough`, since in a diagram every line may cross every other.
         """
-        shapes, found, size = self._tree.geometries, [], 0
-        for first in range(0, len(shapes), _RUNS_A_QUERY):
-            runs = self._tree.query(shapes[first : first + _RUNS_A_QUERY], predicate="crosses")
-            runs[0] += first
-            found.append(self._crossings_of(runs[:, runs[0] < runs[1]]))
+        shapes, size = self._tree.geometries, 0
+        found = [self._crossings_of(np.zeros((2, 0), dtype=np.int64))]
+        for runs in self._meeting_runs():
+            found.append(self._crossings_of(runs[:, shapely.crosses(*shapes[runs])]))
             size += len(found[-1][0])
             if size >= enough:
                 break
         edges, positions = map(np.concatenate, zip(*found))
         return edges, positions
+
+    def _meeting_runs(self) -> Iterator[Ints]:
+        """Give the pairs of runs that meet, a few at a time. That is far quicker than `crosses`."""
+        shapes = self._tree.geometries
+        for first in range(0, len(shapes), _RUNS_A_QUERY):
+            runs = self._tree.query(shapes[first : first + _RUNS_A_QUERY], predicate="intersects")
+            runs[0] += first
+            runs = runs[:, runs[0] < runs[1]]
+            for start in range(0, runs.shape[1], _PAIRS_A_TEST):
+                yield runs[:, start : start + _PAIRS_A_TEST]
 
     def _crossings_of(self, runs: Ints) -> tuple[Ints, Floats]:
         pair, first = self._segments_of(runs[0])

@@ -20,6 +20,7 @@ POINTS, SITES = 7, 5
 # The last choice is to go unserved.
 ASSIGNMENTS = np.array(list(itertools.product(range(SITES + 1), repeat=POINTS)), dtype=np.int8)
 USES = np.stack([site == ASSIGNMENTS for site in range(SITES)], axis=1)
+SITES_USED = USES.any(axis=2)
 EXACT_METHODS = [SiteMethod.AUTOMATIC, SiteMethod.PROGRAM]
 
 
@@ -45,11 +46,11 @@ class Case:
 
     def enumerate(self, count):
         """Weight served, travel and opening cost of each assignment that keeps the rules."""
-        costs = np.column_stack([self.grid, np.zeros(POINTS)])[np.arange(POINTS), ASSIGNMENTS]
-        used = USES.any(axis=2)
-        keeps = (USES @ self.loads <= self.holds).all(axis=1) & (costs <= self.limit).all(axis=1)
-        keeps &= used[:, : SITES - self.existing].sum(axis=1) <= count
-        served = ((ASSIGNMENTS < SITES) @ self.weights).round(9)
+        allowed = SITES_USED[:, : SITES - self.existing].sum(axis=1) <= count
+        plans, uses, used = ASSIGNMENTS[allowed], USES[allowed], SITES_USED[allowed]
+        costs = np.column_stack([self.grid, np.zeros(POINTS)])[np.arange(POINTS), plans]
+        keeps = (uses @ self.loads <= self.holds).all(axis=1) & (costs <= self.limit).all(axis=1)
+        served = ((plans < SITES) @ self.weights).round(9)
         return served[keeps], (costs @ self.weights)[keeps], (used @ self.prices)[keeps]
 
     def assert_within_capacity(self, outcome):
