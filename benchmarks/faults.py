@@ -124,11 +124,12 @@ def _cancelling(tool, job, phase):
 
 
 def starved():
-    """Runs in a row whose worker runs out of memory as it starts its threads"""
+    """Runs in a row whose worker runs out of memory as it loads its solver or starts threads"""
     chance, endings = random.Random(0), collections.Counter()
     demand = points([(chance.uniform(0, 9000), chance.uniform(0, 9000)) for _ in range(4000)])
-    for _ in range(_STARVED_RUNS):
-        task = Background("pmedian", StarvingLog("Computing"), DEMAND=demand, P=150).wait()
+    for done in range(_STARVED_RUNS):
+        log = StarvingLog(("Computing", "Choosing")[done % 2])
+        task = Background("pmedian", log, DEMAND=demand, P=150).wait()
         (error,) = task.log.errors[:1] or ["No error"]
         is_clear = "memory" in error and "fault of its own" not in error
         endings[error.split(".")[0] if is_clear else error] += 1

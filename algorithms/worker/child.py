@@ -16,18 +16,9 @@ from ..errors import AllocusError
 from ..threads import Task
 from .messages import read_message, write_message
 from .process import SCRATCH_VARIABLE
+from .starvation import OUT_OF_MEMORY, comes_of_no_memory
 
 _ENGINE = __name__.replace("worker.child", "engine")
-_SIGNS_OF_NO_MEMORY = (
-    "can't start new thread",
-    "failed to map segment",
-    "allocate memory",
-    "bad_alloc",
-    "allocate lock",
-    # How Python reports a C function that failed for lack of room for the exception itself.
-    "without exception set",
-    "without setting an exception",
-)
 # Imports make many lasting objects and no garbage, so collecting often only slows them.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _LIKELY = ("costs.road", "network.build", "network.snapping")
@@ -36,6 +27,16 @@ _LIKELY = ("costs.road", "network.build", "network.snapping")
 def serve() -> None:
     """Run the job that arrives on standard input."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        _answer()
+    except Exception as error:
+        # Not even the error could be sent, so QGIS must learn it from the last words.
+        os.write(2, b"MemoryError" if comes_of_no_memory(error) else repr(error).encode())
+    finally:
+        _leave()
+
+
+def _answer() -> None:
     inbox, outbox = _take_pipes()
     lock = threading.Lock()
 
@@ -57,13 +58,11 @@ def serve() -> None:
         send("error", f"The worker's Python lacks the package '{error.name}'. Run Set up Allocus.")
     except Exception as error:
         send("error", _explain(error))
-    finally:
-        _leave()
 
 
 def _explain(error: Exception) -> str:
-    if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
-        return "The worker ran out of memory. Use fewer features, or close other programs."
+    if comes_of_no_memory(error):
+        return OUT_OF_MEMORY
     return f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
 
 

@@ -15,6 +15,7 @@ from ..tables import Outcome
 from ..threads import Task
 from . import process
 from .messages import read_message, write_message
+from .starvation import OUT_OF_MEMORY, tells_of_no_memory
 
 
 class Feedback(Protocol):
@@ -118,6 +119,8 @@ class Worker:
         self._stderr_reader.wait(0.5)
         self._process.kill()
         words = b"".join(self._last_words).decode(errors="replace").strip()
+        if tells_of_no_memory(words):
+            return OUT_OF_MEMORY
         return (
             f"The Allocus worker stopped before it finished (exit code {self._process.wait()}). "
             "QGIS and your data are unharmed. If memory ran short, use fewer features or close "

@@ -47,7 +47,7 @@ def test_a_killed_worker_is_a_clear_error_and_the_next_run_works(long_run):
     assert run("pmedian", **gas_example(), P=2)["OBJECTIVE"] == 225
 
 
-@pytest.mark.parametrize("phase", ["Reading", "Computing"])
+@pytest.mark.parametrize("phase", ["Reading", "Computing", "Choosing"])
 def test_a_worker_out_of_memory_is_a_clear_error_and_the_next_run_works(scratch, phase):
     task = Background("pmedian", StarvingLog(phase), **long_job()).wait()
     assert not task.succeeded
