@@ -3,7 +3,7 @@ from qgis.core import QgsProcessingContext
 
 from allocus.algorithms.requests.parameters import parameters_of
 from allocus.tests.support.qgis_session import algorithm, all_tools
-from allocus.tests.support.requests import REQUESTS
+from allocus.tests.support.tool_requests import REQUESTS
 from allocus.tests.support.village import Village
 
 TOOLS = all_tools()

@@ -23,7 +23,7 @@ from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.tests.support.api_stub import stub
 from allocus.tests.support.manual import code_blocks
 from allocus.tests.support.osm_samples import osm_xml
-from allocus.tests.support.requests import REQUESTS
+from allocus.tests.support.tool_requests import REQUESTS
 
 UTM = "EPSG:32631"
 pytestmark = pytest.mark.filterwarnings("error")

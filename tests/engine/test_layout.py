@@ -9,7 +9,7 @@ import pytest
 
 from allocus.algorithms.engine.jobs import job_for
 from allocus.algorithms.installation import PLUGIN_FOLDER
-from allocus.tests.support.requests import REQUESTS
+from allocus.tests.support.tool_requests import REQUESTS
 
 ROOT = PLUGIN_FOLDER / "algorithms"
 OPTIMISERS = ("siting", "refueling", "districting", "routing", "calibration")

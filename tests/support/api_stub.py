@@ -4,7 +4,7 @@ import inspect
 
 from allocus import api
 from allocus.algorithms.requests.parameters import Choice, Kind, parameters_of
-from allocus.tests.support.requests import REQUESTS
+from allocus.tests.support.tool_requests import REQUESTS
 
 _OPENING = """# `make docs` writes this file from the requests.
 

@@ -140,7 +140,7 @@ def monaco(tmp_path_factory):
     (folder / "monaco.osm").write_bytes(gzip.decompress((ROADS / "monaco.osm.gz").read_bytes()))
     script = Path(__file__).parents[1] / "support" / "osmnx_reference.py"
     variables = {**os.environ, "PYTHONPATH": str(runtime.packages)}
-    command = [runtime.python, "-S", "-P", script, folder / "monaco.osm", folder]
+    command = [runtime.python, "-S", script, folder / "monaco.osm", folder]
     subprocess.run(command, env=variables, check=True)
     return folder
 

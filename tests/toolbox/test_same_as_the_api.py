@@ -9,7 +9,7 @@ import pytest
 from allocus.algorithms.requests.parameters import parameters_of
 from allocus.algorithms.worker.runtime import Runtime
 from allocus.tests.support.qgis_session import processing, rows, run
-from allocus.tests.support.requests import REQUESTS
+from allocus.tests.support.tool_requests import REQUESTS
 from allocus.tests.support.village import TOOLS, Village
 
 _IN_PYTHON = """
@@ -89,9 +89,9 @@ def assert_same_layer(layer, frame, where):
         return
     for own, other in zip(rows(layer), frame["rows"], strict=True):
         assert list(own) == list(other), where
-        # These hold the feature ids of layers that have no id field.
-        for name in {"feature_id"} & own.keys():
-            other[name] = own[name]
+        if "feature_id" in other:
+            # Feature ids count from 1, and a frame's rows from 0.
+            other["feature_id"] += 1
         for name, value in own.items():
             assert is_near(other[name], value, rel=1e-7, abs=1e-9), (where, name)
     if frame["bounds"]:
