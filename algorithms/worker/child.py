@@ -20,7 +20,7 @@ from .starvation import OUT_OF_MEMORY, comes_of_no_memory
 
 _ENGINE = __name__.replace("worker.child", "engine")
 # Imports make many lasting objects and no garbage, so collecting often only slows them.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _LIKELY = ("costs.road", "network.build", "network.snapping")
 
 

@@ -97,7 +97,7 @@ def check_scenarios(
     value = _by_criterion(criterion, importance, averages[-1], table.best)
     bound = solution.bound
     if bound is not None:
-        bound = _robust_bound(criterion, importance, table, max(bound, 0.0))
+        bound = _robust_bound(criterion, importance, table, value=value, bound=max(bound, 0.0))
     grade = Grade(value, bound, solved.robust.seconds, doubt=solved.robust.doubt)
     return RobustPlan(allocations, grade, table)
 
@@ -202,11 +202,10 @@ def _by_criterion(
 
 
 def _robust_bound(
-    criterion: Criterion, importance: Floats, table: CrossTable, bound: float
+    criterion: Criterion, importance: Floats, table: CrossTable, *, value: float, bound: float
 ) -> float:
     """Correct the solver's bound for what is unproven about the scenarios, and for rounding."""
     averages = table.averages[-1]
-    value = _by_criterion(criterion, importance, averages, table.best)
     # Regret counts from the best known averages, so any doubt about those widens the gap.
     bound -= _by_criterion(criterion, importance, averages, _least_possible(table)) - value
     is_relative = criterion is Criterion.WORST_RELATIVE_REGRET
