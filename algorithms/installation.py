@@ -9,6 +9,8 @@ from pathlib import Path
 
 PLUGIN_FOLDER = Path(__file__).resolve().parents[1]
 RESOURCES = PLUGIN_FOLDER / "resources"
+# Tells the worker where to keep prepared roads.
+CACHE_VARIABLE = "ALLOCUS_ROAD_CACHE"
 
 
 def user_folder() -> Path:

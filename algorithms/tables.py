@@ -27,6 +27,14 @@ class Geometry(IntEnum):
 
 
 @dataclass(frozen=True)
+class Unread:
+    """A layer that shows just what its files hold. `reading` is all else that shapes its table."""
+
+    files: list[str]
+    reading: str
+
+
+@dataclass(frozen=True)
 class Table:
     """An input layer. Coordinates are longitude and latitude, or as drawn if it has no CRS."""
 
@@ -42,6 +50,8 @@ class Table:
     planar: bool = False
     # Whether the feature ids are the user's own, as a DataFrame's index is. QGIS's may change.
     has_own_feature_ids: bool = False
+    # If this is set the table has no features yet. The worker asks for them if it needs them.
+    unread: Unread | None = None
 
     def __len__(self) -> int:
         return len(self.feature_ids)

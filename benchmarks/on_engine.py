@@ -25,6 +25,9 @@ class _RoundedDown(StraightCosts):
     def grid(self, progress=None):
         return np.floor(super().grid())
 
+    def floors(self, blocks):
+        return np.floor(super().floors(blocks))
+
 
 def tsplib(name, count, seconds):
     """The time limit covers the costs too."""

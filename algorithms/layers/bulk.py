@@ -5,12 +5,12 @@ from __future__ import annotations
 import contextlib
 import sqlite3
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFields, QgsProcessingFeedback, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsProcessingFeedback, QgsProviderRegistry, QgsVectorLayer
 
 from ..errors import CancelledError
+from .files import plain_file
 
 _BATCH = 5000
 # The column types that SQLite gives just as QGIS does.
@@ -26,18 +26,12 @@ def read_in_bulk(
 
     None unless the layer shows exactly what a GeoPackage holds: no filter, join or edit.
     """
-    fields = layer.fields()
-    if (
-        layer.providerType() != "ogr"
-        or layer.storageType() != "GPKG"
-        or layer.isEditable()
-        or layer.subsetString()
-        or any(fields.fieldOrigin(at) != QgsFields.FieldOrigin.OriginProvider for at in indexes)
-    ):
+    fields, path = layer.fields(), plain_file(layer, indexes)
+    if path is None or layer.storageType() != "GPKG":
         return None
     place = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
     try:
-        address = f"{Path(place['path']).resolve().as_uri()}?mode=ro"
+        address = f"{path.as_uri()}?mode=ro"
         with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
             names = [fields.at(at).name() for at in indexes]
             query = _query(database, place.get("layerName"), names, shapes=shapes)

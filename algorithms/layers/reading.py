@@ -29,6 +29,7 @@ from ..tables import LONGEST_SIDE_METRES, Geometry, Table
 from .bulk import read_in_bulk
 from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
 from .coordinates import locate_rows
+from .files import as_unread
 from .frames import Reprojection, degrees, is_planar, metres_per_unit, worker_crs
 from .geometries import as_coordinates, as_wkb
 from .progress import watched
@@ -168,6 +169,21 @@ class Reader:
             is_planar(crs),
         )
         return Layer(table, crs, self.source.fields(), self.source.wkbType(), kept)
+
+    def leave_unread(
+        self, geometry: Geometry, names: Sequence[str], context: QgsCoordinateTransformContext
+    ) -> Layer | None:
+        """Describe the layer by its files, in place of its features, if they can stand for it."""
+        if self._whole_layer is None or self._sheet:
+            return None
+        self._check_size(self.source.featureCount(), geometry)
+        indexes = {name: self._index(name) for name in names if name}
+        unread = as_unread(self._whole_layer, [*indexes.values()], context)
+        if unread is None:
+            return None
+        crs, columns = self.source.sourceCrs(), {name: list[Any]() for name in indexes}
+        table = Table(self.name, self._parameter, [], columns, planar=is_planar(crs), unread=unread)
+        return Layer(table, crs, self.source.fields(), self.source.wkbType(), [])
 
     def _one_by_one(
         self, indexes: dict[str, int], geometry: Geometry, convert: _Converter, *, keep: bool

@@ -69,6 +69,10 @@ class Given(ABC):
     ) -> Table:
         """Read some fields of a layer. A `carried` one is kept whole for the outputs."""
 
+    def read_if_needed(self, name: str, geometry: Geometry, fields: Sequence[str]) -> Table:
+        """As `read`, but a plain file may be left unread until the worker asks for it."""
+        return self.read(name, geometry, fields, "", carried=False)
+
     def need(self, name: str, *others: str) -> None:
         """Refuse a parameter that would be ignored without one of some others."""
         if self.has(name):

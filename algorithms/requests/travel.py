@@ -209,9 +209,13 @@ class TravelOptions(Options):
         if not given.has("NETWORK"):
             return self
         fields = self._network_fields(given)
+        if self.returns_roads:
+            network = given.read("NETWORK", Geometry.SHAPES, fields, "", carried=True)
+        else:
+            network = given.read_if_needed("NETWORK", Geometry.SHAPES, fields)
         return replace(
             self,
-            network=given.read("NETWORK", Geometry.SHAPES, fields, "", carried=self.returns_roads),
+            network=network,
             tolerance=self._tolerance_in_metres(given),
             closures=self._read_closures(given),
             turns=self._read_turns(given),

@@ -54,7 +54,8 @@ class Tool(Listing, QgsProcessingAlgorithm):
             call.feedback.pushInfo(tr("Preparing the solvers once for this version of Allocus."))
             compile_kernels(runtime, call.feedback)
         with runtime.start(self.request, proxy_variables()) as worker:
-            outcome = worker.run(request.with_layers(call), call.feedback, call.warnings)
+            request = request.with_layers(call)
+            outcome = worker.run(request, call.feedback, call.warnings, call.read_now)
         return self.write(call, outcome)
 
     def _check_ready(self, call: Call) -> Request:

@@ -41,6 +41,7 @@ class Call(Given):
         self.context, self.feedback = context, feedback
         self.layers: dict[str, Layer] = {}
         self._readers: dict[str, Reader] = {}
+        self._unread: dict[str, tuple[Geometry, Sequence[str]]] = {}
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
@@ -179,3 +180,14 @@ class Call(Given):
         )
         self.warnings += reader.warnings
         return self.layers[name].table
+
+    def read_if_needed(self, name: str, geometry: Geometry, fields: Sequence[str]) -> Table:
+        layer = self.source(name).leave_unread(geometry, fields, self.context.transformContext())
+        if layer is None:
+            return super().read_if_needed(name, geometry, fields)
+        self.layers[name], self._unread[name] = layer, (geometry, fields)
+        return layer.table
+
+    def read_now(self, name: str) -> Table:
+        """Read a layer that `read_if_needed` has left unread."""
+        return self.read(name, *self._unread[name], "", carried=False)

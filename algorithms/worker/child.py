@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import importlib
 import os
 import shutil
 import threading
 import traceback
+from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from ..engine.core.run import Run
@@ -15,13 +17,14 @@ from ..engine.jobs import job_for
 from ..errors import AllocusError
 from ..threads import Task
 from .messages import read_message, write_message
-from .process import SCRATCH_VARIABLE
+from .process import POLL_SECONDS, SCRATCH_VARIABLE
 from .starvation import OUT_OF_MEMORY, comes_of_no_memory
 
 _ENGINE = __name__.replace("worker.child", "engine")
 # Imports make many lasting objects and no garbage, so collecting often only slows them.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
-_LIKELY = ("costs.road", "network.build", "network.snapping")
+_LIKELY = ("costs.road", "network.build", "network.contraction", "network.sweep_kernels")
+_PATIENCE_SECONDS = 0.02
 
 
 def serve() -> None:
@@ -47,8 +50,9 @@ def _answer() -> None:
     try:
         # The kind of request comes first, so that imports overlap with QGIS reading the layers.
         job = job_for(read_message(inbox))
-        message, run = _wait_for_request(inbox), Run(send)
-        Task(_exit_with_parent, inbox)
+        message, replies = _wait_for(Task(read_message, inbox)), SimpleQueue[Any]()
+        listener = Task(_listen, inbox, replies)
+        run = Run(send, lambda: _wait_for(Task(_next_reply, replies, listener)))
         for warning in message["warnings"]:
             run.warn(warning)
         send("outcome", job(run, message["request"]))
@@ -66,14 +70,21 @@ def _explain(error: Exception) -> str:
     return f"Allocus met a fault of its own. Please report it:\n{traceback.format_exc()}"
 
 
-def _wait_for_request(inbox: IO[bytes]) -> Any:
+def _wait_for(arriving: Task[Any]) -> Any:
     """While QGIS is still reading large layers, import what such jobs tend to need."""
-    arriving = Task(read_message, inbox)
     for module in _LIKELY:
-        if arriving.wait(0.02):
+        if arriving.wait(_PATIENCE_SECONDS):
             break
         importlib.import_module(f"{_ENGINE}.{module}")
     return arriving.result()
+
+
+def _next_reply(replies: SimpleQueue[Any], listener: Task[None]) -> Any:
+    while True:
+        with contextlib.suppress(Empty):
+            return replies.get(timeout=POLL_SECONDS)
+        if listener.wait(0):
+            listener.result()
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -84,9 +95,11 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return inbox, outbox
 
 
-def _exit_with_parent(inbox: IO[bytes]) -> None:
-    """The pipe closes when QGIS ends, however it ends."""
-    os.read(inbox.fileno(), 1)
+def _listen(inbox: IO[bytes], replies: SimpleQueue[Any]) -> None:
+    """Take in the layers that the job asks for. The pipe closes when QGIS ends, however it ends."""
+    with contextlib.suppress(EOFError, OSError):
+        while True:
+            replies.put(read_message(inbox))
     _leave()
 
 

@@ -11,7 +11,7 @@ from typing import IO, Any, Protocol, cast
 
 from ..errors import AllocusError, CancelledError
 from ..requests.base import Request
-from ..tables import Outcome
+from ..tables import Outcome, Table
 from ..threads import Task
 from . import process
 from .messages import read_message, write_message
@@ -43,6 +43,7 @@ class Worker:
             raise
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_words: deque[bytes] = deque(maxlen=12)
+        self._relays: dict[str, Callable[[Any], object]] = {}
         self._threads: list[Task[Any]] = []
         self._in_background(self._receive)
         self._stderr_reader = self._in_background(self._last_words.extend, self._process.stderr)
@@ -62,9 +63,22 @@ class Worker:
         with contextlib.suppress(OSError):
             self._scratch.cleanup()
 
-    def run(self, request: Request, feedback: Feedback, warnings: Sequence[str] = ()) -> Outcome:
-        """Hand over the request and the warnings so far, and wait for the outcome."""
+    def run(
+        self,
+        request: Request,
+        feedback: Feedback,
+        warnings: Sequence[str] = (),
+        read: Callable[[str], Table] | None = None,
+    ) -> Outcome:
+        """Hand over the request and the warnings so far, and wait for the outcome.
+
+        `read` gives the layer of a parameter that was left unread, and may add to the `warnings`.
+        """
         self.submit(request, warnings)
+        if read is not None:
+            self._relays["read"] = lambda name: self._in_background(
+                self._send, {"table": read(name), "warnings": [*warnings]}
+            )
         return self.outcome(feedback)
 
     def submit(self, request: Request, warnings: Sequence[str] = ()) -> None:
@@ -73,7 +87,8 @@ class Worker:
 
     def outcome(self, feedback: Feedback) -> Outcome:
         """Relay the job's messages until it ends."""
-        relays: dict[str, Callable[[Any], None]] = {
+        relays = {
+            **self._relays,
             "progress": feedback.setProgress,
             "phase": feedback.setProgressText,
             "info": feedback.pushInfo,
@@ -112,7 +127,7 @@ class Worker:
     def _receive(self) -> None:
         with contextlib.suppress(EOFError, OSError, ValueError):
             while True:
-                self._messages.put(read_message(cast("IO[bytes]", self._process.stdout)))
+                self._messages.put(read_message(self._process.stdout))
         self._messages.put(None)
 
     def _obituary(self) -> str:

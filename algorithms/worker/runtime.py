@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..fingerprints import digest, fingerprint, kernel_files
-from ..installation import user_folder
+from ..installation import CACHE_VARIABLE, user_folder
 from ..requests.base import Request
 from .client import Worker
 from .locations import find_python
@@ -68,6 +68,7 @@ class Runtime:
             command = [str(self.python), "-S", str(_LAUNCHER), str(self.packages)]
         own = {
             "NUMBA_CACHE_DIR": str(self.cache / "numba"),
+            CACHE_VARIABLE: str(self.cache / "roads"),
             # The engine spreads work over the cores itself.
             "OPENBLAS_NUM_THREADS": "1",
         }

@@ -27,9 +27,7 @@ def times_on_layer(
     """The minutes of some trips, each with TIME_OF_DAY at its `start`, unless that is NaN."""
     times, scenario = np.unique(np.nan_to_num(start, nan=-1), return_inverse=True)
     timed = replace(options, times_of_day=tuple(np.where(times < 0, np.nan, times).tolist()))
-    network, (stops,) = place_points(
-        Run(), build_network(Run(), roads, timed, [ends]), timed, [ends]
-    )
+    network, stops = place_points(Run(), build_network(Run(), roads, timed, [ends]), timed, ends)
     origins, destinations = stops.nodes.reshape(2, -1)[:, trips]
     minutes = np.full(len(trips), np.inf)
     for each in range(len(times)):

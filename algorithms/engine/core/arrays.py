@@ -57,6 +57,21 @@ def values_at(values: Floats, positions: Floats) -> Floats:
     return np.asarray(values[before] + (step.T * (positions - before)).T)
 
 
+def split_in_space(space: FloatGrid, most: int) -> list[Ints]:
+    """Halve points across their widest extent, as a k-d tree does, down to groups of `most`."""
+    is_known = np.isfinite(space).all(axis=1)
+    waiting, groups = [np.flatnonzero(~is_known), np.flatnonzero(is_known)], []
+    axes = np.nan_to_num(space.T)
+    while waiting:
+        group = waiting.pop()
+        if len(group) > most:
+            along = max((axis[group] for axis in axes), key=np.ptp)
+            waiting += np.split(group[np.argpartition(along, len(group) // 2)], [len(group) // 2])
+        elif len(group):
+            groups.append(np.sort(group))
+    return groups
+
+
 def record_layout(floats: str, integers: str) -> np.dtype[np.void]:
     """The type of a kernel's records, from two lists of field names."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]

@@ -93,18 +93,23 @@ def check_frames(run: Run, layers: Sequence[tuple[Table, FloatGrid]]) -> None:
             "Layer Properties > Source, or with Assign projection."
         )
     for table, xy in layers:
-        if not table.planar and _beyond_degrees(xy).sum() > len(xy) / 2:
-            raise AllocusError(
-                f"Layer '{table.name}' has coordinates that cannot be degrees, such as "
-                f"{xy[_beyond_degrees(xy)][0].tolist()}. Its CRS is wrong, or latitude and "
-                "longitude are swapped. Use Assign projection or Swap X and Y coordinates."
-            )
+        require_degrees(table, xy)
     if bare:
         names = ", ".join(dict.fromkeys(f"'{table.name}'" for table in bare))
         text = f"No CRS is set on {names}, so distances are planar, in the layers' own units."
         if not any(_beyond_degrees(xy).any() for _, xy in layers):
             text += " The coordinates look like degrees: if they are, assign EPSG:4326."
         run.warn(text)
+
+
+def require_degrees(table: Table, xy: FloatGrid) -> None:
+    """Refuse a layer with a CRS if most of its coordinates cannot be longitude and latitude."""
+    if not table.planar and _beyond_degrees(xy).sum() > len(xy) / 2:
+        raise AllocusError(
+            f"Layer '{table.name}' has coordinates that cannot be degrees, such as "
+            f"{xy[_beyond_degrees(xy)][0].tolist()}. Its CRS is wrong, or latitude and "
+            "longitude are swapped. Use Assign projection or Swap X and Y coordinates."
+        )
 
 
 def _beyond_degrees(xy: FloatGrid) -> Flags:

@@ -6,19 +6,35 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
+
+from ...tables import Table
 
 
 class Run:
     """Streams progress and messages to QGIS, and keeps the messages for the report."""
 
-    def __init__(self, send: Callable[[str, Any], None] = lambda _kind, _content: None) -> None:
-        self._send = send
+    def __init__(
+        self,
+        send: Callable[[str, Any], None] = lambda _kind, _content: None,
+        receive: Callable[[], Any] = dict,
+    ) -> None:
+        self._send, self._receive = send, receive
         self._span = (0.0, 100.0)
         self._last_progress = self._last_status = -math.inf
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.basis = ""
+
+    def read(self, table: Table) -> Table:
+        """Give a layer with its features, asking QGIS for them if it has left them unread."""
+        if table.unread is None:
+            return table
+        self._send("read", table.parameter)
+        reply = self._receive()
+        for warning in reply["warnings"]:
+            self.warn(warning)
+        return cast("Table", reply["table"])
 
     def phase(self, text: str, start: float, end: float) -> None:
         """Begin a step that takes the progress bar from `start` to `end` percent."""

@@ -2,54 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 import shapely
 
-from ..core.arrays import FloatGrid, Floats, Ints, SmallInts, offsets, owners, spans
+from ..core.arrays import FloatGrid, Floats, Ints, split_in_space
 from ..core.machine import core_count, on_all_cores
+from .neighbours import Neighbours, nearest_in_grid
 
 Progress = Callable[[float], None]
-_BLOCK_CELLS = 2_000_000
+_Result = TypeVar("_Result")
+BLOCK_CELLS = 2_000_000
 _SAMPLE = 100
+# Rows that lie together are handled in blocks of at least this many, and so many blocks at a time.
+_LEAST_BLOCK, _BLOCKS_A_GROUP = 256, 16
+# A row's nearest columns are first sought among this many times as many, then this many times more.
+_FIRST_REACH, _REACH_GROWTH = 2, 3
+# A floor is summed in another order than the costs above it.
+_ROUNDING_MARGIN = 1 - 1e-12
 
 
 def ignore_progress(_fraction: float) -> None:
     """For work too short to show."""
-
-
-class Neighbours(NamedTuple):
-    """Some reachable columns of each row with their costs, nearest first."""
-
-    starts: Ints
-    columns: SmallInts
-    costs: Floats
-
-    @property
-    def counts(self) -> Ints:
-        return np.diff(self.starts)
-
-    def take(self, rows: Ints, counts: Ints | None = None) -> Neighbours:
-        """These rows, cut to their first `counts` entries."""
-        sizes = self.counts[rows] if counts is None else np.minimum(self.counts[rows], counts)
-        entries = spans(self.starts[rows], sizes)
-        return Neighbours(offsets(sizes), self.columns[entries], self.costs[entries])
-
-    def as_grid(self, width: int) -> FloatGrid:
-        grid = np.full((len(self.counts), width), np.inf)
-        grid[owners(self.starts), self.columns] = self.costs
-        return grid
-
-    @staticmethod
-    def stack(blocks: list[Neighbours]) -> Neighbours:
-        return Neighbours(
-            offsets(np.concatenate([block.counts for block in blocks])),
-            np.concatenate([block.columns for block in blocks]),
-            np.concatenate([block.costs for block in blocks]),
-        )
 
 
 class Costs(ABC):
@@ -79,11 +57,50 @@ class Costs(ABC):
     @property
     def is_grid_cheap(self) -> bool:
         """Whether computing every cost at once is quicker than coming back for more."""
-        return self.shape[0] * self.shape[1] <= _BLOCK_CELLS
+        return self.shape[0] * self.shape[1] <= BLOCK_CELLS
 
     def among_columns(self) -> Costs:
         """The costs from each column place to each other, where the source can tell."""
         raise NotImplementedError
+
+    def among_rows(self) -> Costs:
+        """The costs from each row place to each other, where the source has a `row_space`."""
+        raise NotImplementedError
+
+    @property
+    def row_space(self) -> FloatGrid | None:
+        """Cartesian coordinates of the rows, NaN where unknown, if near places have like costs."""
+        return None
+
+    def floors(self, blocks: list[Ints]) -> FloatGrid:
+        """For each block of rows and each column, a cost that none of those rows undercuts."""
+        return np.zeros((len(blocks), self.shape[1]))
+
+    def block(self, rows: Ints, columns: Ints) -> FloatGrid:
+        """The costs among some of the places, computed on this core alone."""
+        return self.select(rows, columns).grid()
+
+    def map_blocks(
+        self,
+        function: Callable[[Ints, Floats], _Result],
+        progress: Progress = ignore_progress,
+        blocks: list[Ints] | None = None,
+    ) -> Iterator[_Result]:
+        """Call a function, on all cores, with each block of rows that lie together and its floors.
+
+        The floors tell which columns are too far to matter, so that their costs are never computed.
+        """
+        blocks = self.row_blocks() if blocks is None else blocks
+        size = max(min(_BLOCKS_A_GROUP, len(blocks) // (2 * core_count())), 1)
+        groups = [blocks[first : first + size] for first in range(0, len(blocks), size)]
+
+        def run(group: list[Ints]) -> list[_Result]:
+            floors = Costs.floors(self, group) if self.is_grid_cheap else self.floors(group)
+            return [*map(function, group, floors * _ROUNDING_MARGIN)]
+
+        for done, results in enumerate(on_all_cores(run, groups), start=1):
+            progress(done / len(groups))
+            yield from results
 
     def only_rows(self, rows: Ints) -> Costs:
         return self.select(rows, np.arange(self.shape[1]))
@@ -92,23 +109,53 @@ class Costs(ABC):
         return self.select(np.arange(self.shape[0]), columns)
 
     def row_blocks(self) -> list[Ints]:
-        """The rows, in groups whose costs take little memory."""
-        return split_evenly(self.shape[0], _BLOCK_CELLS // max(self.shape[1], 1))
+        """The rows, in groups that lie together if that is known, or else take little memory."""
+        space = None if self.is_grid_cheap else self.row_space
+        if space is None:
+            return split_evenly(self.shape[0], BLOCK_CELLS // max(self.shape[1], 1))
+        # Each block takes a floor for every column, and the larger it is the more columns are near.
+        return split_in_space(space, max(_LEAST_BLOCK, 2 * math.isqrt(len(space))))
 
     def nearest(
         self, counts: Ints, limit: float = np.inf, progress: Progress = ignore_progress
     ) -> Neighbours:
         """Each row's nearest columns: at most `counts` of them, and none beyond `limit`."""
 
-        def cut(rows: Ints) -> Neighbours:
-            return nearest_in_grid(self.only_rows(rows).grid(), counts[rows], limit)
+        def search(rows: Ints, floors: Floats) -> list[tuple[Ints, Neighbours]]:
+            return list(self._search_block(rows, floors, counts, limit))
 
-        return Neighbours.stack(list(in_parallel(cut, self.row_blocks(), progress)))
+        parts = [part for block in self.map_blocks(search, progress) for part in block]
+        return Neighbours.gather(parts, self.shape[0])
+
+    def _search_block(
+        self, rows: Ints, floors: Floats, counts: Ints, limit: float
+    ) -> Iterator[tuple[Ints, Neighbours]]:
+        """Take in more of the columns, lowest floor first, until none left out can be nearer."""
+        near = np.flatnonzero(np.isfinite(floors) & (floors <= limit))
+        # Columns among the rows have floors of about zero, and come on top of those wanted.
+        inside = self.shape[1] * len(rows) // max(self.shape[0], 1)
+        width = _FIRST_REACH * (int(counts[rows].max(initial=0)) + inside + 1)
+        while len(rows):
+            columns, beyond = near, np.inf
+            if width < len(near):
+                order = near[np.argpartition(floors[near], width)]
+                columns, beyond = np.sort(order[:width]), floors[order[width]]
+            unsettled = []
+            parts = -(-len(rows) * max(len(columns), 1) // BLOCK_CELLS)
+            for part in np.array_split(rows, min(parts, len(rows))) if beyond else []:
+                found = nearest_in_grid(self.block(part, columns), counts[part], min(limit, beyond))
+                found = found._replace(columns=columns[found.columns].astype(np.int32))
+                is_settled = (found.counts >= counts[part]) | (beyond == np.inf)
+                unsettled.append(part[~is_settled])
+                own = np.flatnonzero(is_settled)
+                yield part[own], found if is_settled.all() else found.take(own)
+            rows = np.concatenate(unsettled) if unsettled else rows
+            width *= _REACH_GROWTH
 
     def expected_entries(self, counts: Ints, limit: float) -> float:
         """About how many entries `nearest` will return, from a sample of the rows."""
         counts = np.minimum(counts, self.shape[1])
-        if limit == np.inf or counts.sum() <= _BLOCK_CELLS or len(counts) <= _SAMPLE:
+        if limit == np.inf or counts.sum() <= BLOCK_CELLS or len(counts) <= _SAMPLE:
             return float(counts.sum())
         sample = np.linspace(0, len(counts) - 1, _SAMPLE).astype(np.int64)
         found = self.only_rows(sample).nearest(counts[sample], limit)
@@ -117,7 +164,8 @@ class Costs(ABC):
     def closest(self) -> tuple[Ints, Floats]:
         """Each row's nearest column, or -1, and its cost. This is the check on the solvers."""
         column, cost = np.full(self.shape[0], -1), np.full(self.shape[0], np.inf)
-        for rows in self.row_blocks() if self.shape[1] else []:
+        blocks = split_evenly(self.shape[0], BLOCK_CELLS // max(self.shape[1], 1))
+        for rows in blocks if self.shape[1] else []:
             grid = self.only_rows(rows).grid()
             column[rows], cost[rows] = grid.argmin(axis=1), grid.min(axis=1)
         return np.where(np.isfinite(cost), column, -1), cost
@@ -147,27 +195,3 @@ def split_evenly(size: int, most: int) -> list[Ints]:
     """Groups of at most `most` indexes: enough of them to keep every core busy."""
     groups = max(-(-size // max(most, 1)), min(size // 32, 2 * core_count()), 1)
     return list(np.array_split(np.arange(size), groups))
-
-
-def in_parallel(
-    function: Callable[[Ints], Neighbours], blocks: list[Ints], progress: Progress
-) -> Iterator[Neighbours]:
-    for done, result in enumerate(on_all_cores(function, blocks), start=1):
-        progress(done / len(blocks))
-        yield result
-
-
-def nearest_in_grid(grid: FloatGrid, counts: Ints, limit: float) -> Neighbours:
-    """The least finite entries of each row."""
-    within = np.isfinite(grid) if limit == np.inf else grid <= limit
-    sizes = np.minimum(within.sum(axis=1), counts)
-    most = int(sizes.max(initial=0))
-    if 0 < most < grid.shape[1] // 2:
-        columns = np.argpartition(grid, most - 1, axis=1)[:, :most]
-        order = np.argsort(np.take_along_axis(grid, columns, axis=1), axis=1)
-        columns = np.take_along_axis(columns, order, axis=1)
-    else:
-        columns = np.argsort(grid, axis=1)[:, :most]
-    listed = np.arange(most) < sizes[:, None]
-    costs = np.take_along_axis(grid, columns, axis=1)
-    return Neighbours(offsets(sizes), columns[listed].astype(np.int32), costs[listed])

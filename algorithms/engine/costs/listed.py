@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import FloatGrid, Floats, Ints, offsets, owners
-from .base import Costs, Neighbours, Progress, ignore_progress
+from .base import Costs, Progress, ignore_progress
+from .neighbours import Neighbours
 
 
 @dataclass(frozen=True)

@@ -19,45 +19,60 @@ class StraightCosts(Costs):
     """Ground distance times `factor`, between places given by `Ground.in_space`."""
 
     ground: Ground
-    row_space: FloatGrid
-    column_space: FloatGrid
+    rows: FloatGrid
+    columns: FloatGrid
     factor: float = 1.0
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.row_space), len(self.column_space)
+        return len(self.rows), len(self.columns)
 
     @property
     def is_metric(self) -> bool:
         return True
 
     def select(self, rows: Ints, columns: Ints) -> StraightCosts:
-        return replace(
-            self, row_space=self.row_space[rows], column_space=self.column_space[columns]
-        )
+        return replace(self, rows=self.rows[rows], columns=self.columns[columns])
 
     def among_columns(self) -> StraightCosts:
-        return replace(self, row_space=self.column_space)
+        return replace(self, rows=self.columns)
+
+    def among_rows(self) -> StraightCosts:
+        return replace(self, columns=self.rows)
+
+    @property
+    def row_space(self) -> FloatGrid:
+        return self.rows
+
+    def floors(self, blocks: list[Ints]) -> FloatGrid:
+        """The cost from each block's bounding box."""
+        chords = np.empty((len(blocks), self.shape[1]))
+        for chord, rows in zip(chords, blocks):
+            low, high = np.fmin.reduce(self.rows[rows]), np.fmax.reduce(self.rows[rows])
+            chord[:] = np.linalg.norm(self.columns - np.clip(self.columns, low, high), axis=1)
+        return self._costs_of(chords)
 
     def closest(self) -> tuple[Ints, Floats]:
         rows, columns = (
-            np.flatnonzero(np.isfinite(space).all(axis=1))
-            for space in (self.row_space, self.column_space)
+            np.flatnonzero(np.isfinite(space).all(axis=1)) for space in (self.rows, self.columns)
         )
         if len(rows) * len(columns) < _MANY_PAIRS:
             return super().closest()
         from scipy.spatial import KDTree
 
         column, cost = np.full(self.shape[0], -1), np.full(self.shape[0], np.inf)
-        chords, nearest = KDTree(self.column_space[columns]).query(self.row_space[rows])
+        chords, nearest = KDTree(self.columns[columns]).query(self.rows[rows])
         column[rows], cost[rows] = columns[nearest], self.ground.arc(chords) * self.factor
         return column, cost
 
     def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
         squares = np.zeros(self.shape)
         for axis in range(2 if self.ground.planar else 3):
-            squares += np.subtract.outer(self.row_space[:, axis], self.column_space[:, axis]) ** 2
-        costs = self.ground.arc(np.sqrt(squares, out=squares))
+            squares += np.subtract.outer(self.rows[:, axis], self.columns[:, axis]) ** 2
+        return self._costs_of(np.sqrt(squares, out=squares))
+
+    def _costs_of(self, chords: FloatGrid) -> FloatGrid:
+        costs = self.ground.arc(chords)
         costs *= self.factor
         costs[np.isnan(costs)] = np.inf
         return costs

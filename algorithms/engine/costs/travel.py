@@ -17,11 +17,14 @@ from ..core.words import number
 from ..inputs.ids import id_text, require_unique
 from ..inputs.strays import find_strays
 from ..inputs.times import minutes_in
-from ..network.basis import network_basis, traffic_words
+from ..network.basis import traffic_words
 from ..network.traffic import default_profile
 from .base import Costs, straight_lines
 from .straight import StraightCosts
 from .table import CostTable, from_grid, join_costs
+
+# The costs among so few places are quicker to find without the kernels than to load those.
+_FEW_PLACES = 64
 
 
 @dataclass(frozen=True)
@@ -88,9 +91,7 @@ def read_travel(
         return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
 
     if options.network is not None:
-        costs, unit, reasons = _by_road(
-            run, options.network, options, layers, rows, columns, reverse
-        )
+        costs, unit, reasons = _by_road(run, options, layers, rows, columns, reverse=reverse)
         origin = f"the network '{options.network.name}'"
     else:
         costs, unit, reasons = _in_straight_lines(run, options, layers, ground, [rows], columns)
@@ -153,35 +154,38 @@ _Found = tuple[list[Costs], str, dict[str, dict[int, str]]]
 
 def _by_road(
     run: Run,
-    roads: Table,
     options: TravelOptions,
     layers: list[Table],
     rows: Table,
     columns: list[Table],
+    *,
     reverse: bool,
 ) -> _Found:
-    # Loading scipy's graphs and the search kernels takes time that other jobs need not spend.
-    from ..network.build import build_network, cost_unit
-    from ..network.recognition import recognise
-    from ..network.snapping import place_points
-    from .road import RoadCosts, Roads
+    # Loading these takes time that other jobs need not spend.
+    from ..network.places import NOWHERE, Places
+    from ..network.prepared import PreparedRoads
+    from ..network.snapping import Snapper, reasons_unplaced, snap_layer
+    from .road import RoadCosts
 
-    roads = recognise(run, roads, options)
-    network, placed = place_points(run, build_network(run, roads, options, layers), options, layers)
+    roads = PreparedRoads(run, options, layers)
+    network, snapper = roads.network, Snapper(roads.network, options, roads.roles)
+    snapped = {layer.parameter: snap_layer(run, snapper, layer) for layer in layers}
     if not options.max_snap:
         find_strays(run, layers, leave_out=False)
-    run.state_basis(network_basis(roads, options))
-    stops = {layer.parameter: each for layer, each in zip(layers, placed)}
-    row_nodes = stops[rows.parameter].nodes
-    column_nodes = np.concatenate([stops[layer.parameter].nodes for layer in columns])
+    run.state_basis(roads.basis)
+
+    def places_of(side: list[Table]) -> Places:
+        own = [snapped[layer.parameter] for layer in side]
+        edges = np.concatenate([np.where(each.placed, each.edge, NOWHERE) for each in own])
+        return Places.at(network, edges, np.concatenate([each.position for each in own]))
+
+    sides, is_small = (places_of([rows]), places_of(columns)), sum(map(len, layers)) <= _FEW_PLACES
     costs: list[Costs] = [
-        RoadCosts(
-            Roads(network, scenario, row_nodes, column_nodes), row_nodes, column_nodes, reverse
-        )
+        RoadCosts(roads, scenario, *sides, reverse, is_small)
         for scenario in range(network.forward.shape[1])
     ]
-    reasons = {parameter: each.reasons for parameter, each in stops.items()}
-    return costs, cost_unit(network.ground, options), reasons
+    reasons = {name: reasons_unplaced(network, options, each) for name, each in snapped.items()}
+    return costs, roads.unit, reasons
 
 
 def _in_straight_lines(

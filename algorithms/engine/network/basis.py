@@ -10,6 +10,7 @@ from ...clock import clock_text
 from ...requests.travel import Mode, TravelOptions
 from ...road_fields import BY_HOUR, TIME_BASIS
 from ...tables import Table
+from ..core.ground import Ground
 from ..core.words import count
 from .speeds import stated_speeds
 from .tags import RoadTable, find_field
@@ -63,6 +64,13 @@ def network_basis(table: RoadTable, options: TravelOptions) -> str:
         f"Times rest on {source}{when}. They have no delays at junctions, and so tend to be too "
         "short: Calibrate roads adds those."
     )
+
+
+def cost_unit(ground: Ground, options: TravelOptions) -> str:
+    """The unit of a network's costs."""
+    if options.scenario_costs and not options.in_minutes:
+        return options.scenario_costs[0] if len(set(options.scenario_costs)) == 1 else "cost units"
+    return "min" if options.fastest else ground.unit
 
 
 def traffic_words(options: TravelOptions, *, assumed: bool) -> str:

@@ -12,7 +12,7 @@ from ...requests.travel import TravelOptions
 from ...road_fields import DRIVE_SIDE
 from ...tables import Table
 from ..core.arrays import FloatGrid, Floats, Ints, owners, sums
-from ..core.ground import Ground, check_frames
+from ..core.ground import Ground, require_degrees
 from ..core.run import Run
 from ..core.words import count, number
 from .access import settle_access_roads
@@ -58,21 +58,19 @@ def build_network(
     costing: Costing = feature_costs,
 ) -> Network:
     """Read a line layer. `users` are the point layers that will be placed on it."""
-    return survey_network(run, table, options, users, costing).network
+    network = survey_network(run, table, options, costing).network
+    network.check_frames(run, table, users)
+    return network
 
 
 def survey_network(
-    run: Run,
-    layer: Table,
-    options: TravelOptions,
-    users: list[Table],
-    costing: Costing = feature_costs,
+    run: Run, layer: Table, options: TravelOptions, costing: Costing = feature_costs
 ) -> Survey:
-    """As `build_network`, with the findings."""
+    """Read a line layer, and keep the findings."""
     table = recognise(run, layer, options)
     usage = read_usage(run, table, options)
     lines = read_lines(run, table, usage.is_used)
-    check_frames(run, [(table, lines.xy), *((each, each.positions) for each in users)])
+    require_degrees(table, lines.xy)
     ground = Ground.around(lines.xy, planar=table.planar)
     lines = replace(lines, xy=ground.unwrap(lines.xy))
     space, places = ground.in_space(lines.xy), label_places(lines, planar=table.planar)
@@ -158,13 +156,6 @@ def _with_costs(
         forward=np.where(direction == BACKWARD, np.inf, costs.forward[row] * share[:, None]),
         backward=np.where(direction == FORWARD, np.inf, costs.backward[row] * share[:, None]),
     )
-
-
-def cost_unit(ground: Ground, options: TravelOptions) -> str:
-    """The unit of a network's costs."""
-    if options.scenario_costs and not options.in_minutes:
-        return options.scenario_costs[0] if len(set(options.scenario_costs)) == 1 else "cost units"
-    return "min" if options.fastest else ground.unit
 
 
 def _feature_lengths(run: Run, table: RoadTable, drawn: Floats) -> Floats:

@@ -1,8 +1,8 @@
-"""Shrinking a graph without changing the costs between the vertices that matter.
+"""Building a contraction hierarchy (Geisberger, Sanders, Schultes and Delling, 2008).
 
-This is the node contraction of contraction hierarchies (Geisberger, Sanders, Schultes and Delling,
-2008). A vertex is replaced by shortcuts between its neighbours, except where a witness search finds
-another way that is no dearer. It goes in rounds, and stops when a round no longer repays its work.
+Vertices are removed one by one, the least important first. Shortcuts between a vertex's neighbours
+take its place, except where a witness search finds another way that is no dearer. A removed vertex
+keeps its arcs, which then all lead to or from more important ones.
 """
 
 from __future__ import annotations
@@ -16,21 +16,20 @@ from ..core.compiling import kernel, lean_kernel
 from .search_kernels import drop_least, push
 
 # A witness search gives up after settling this many vertices, or queueing this many.
-_MOST_SETTLED, _MOST_QUEUED = 24, 1000
-# A vertex with more pairs of neighbours than this is not tried.
-_MOST_PAIRS = 150
-# How many more arcs than it removes a contraction may add, at most, in the last rounds.
-_MOST_GROWTH = 14
-# What settling a vertex costs a search, counted in arcs relaxed.
-_ARCS_A_VERTEX = 8
-_SPARE_SLOTS, _SLOTS_AN_ARC = 2, 10
-_UNKNOWN = -(2**30)
+_MOST_SETTLED, _MOST_QUEUED = 250, 4000
+# A vertex with more pairs of neighbours than this stays. Road networks have none.
+_MOST_PAIRS = 40_000
+# A vertex's priority is its level, plus this times the arcs that it adds for each that it removes.
+_GROWTH_WEIGHT = 16.0
+# A vertex goes at once if its fresh priority is at most this much above the next in the queue.
+_PRIORITY_SLACK = 3.0
+_SPARE_SLOTS, _SLOTS_AN_ARC = 2, 8
 
 
 class Lists(NamedTuple):
     """Adjacency lists in one pool. List 2v holds the arcs out of vertex v, and 2v + 1 those in.
 
-    `counts` holds the pool's used slots, the live arcs, and the work of the witness searches.
+    `counts` holds the pool's used slots, and the arcs that the witness searches have relaxed.
     """
 
     first: Ints
@@ -42,9 +41,10 @@ class Lists(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """A witness search's labels, the vertices that it touched and its heap; and shortcuts found."""
+    """A witness search's labels, goals, touched vertices and heap; and the shortcuts found."""
 
     best: Floats
+    to_beat: Floats
     touched: SmallInts
     keys: Floats
     queued: SmallInts
@@ -52,17 +52,17 @@ class Scratch(NamedTuple):
     through: Floats
 
 
-_USED, _ARCS, _WORK = 0, 1, 2
+_USED, _WORK = 0, 1
 
 
 @lean_kernel
-def _offer(lists: Lists, which: int, other: int, cost: float) -> bool:
-    """Lower the cost of an entry of a list, or add the entry. Says whether it is new."""
+def _offer(lists: Lists, which: int, other: int, cost: float) -> None:
+    """Lower the cost of an entry of a list, or add the entry."""
     first, size = lists.first[which], lists.size[which]
     for slot in range(first, first + size):
         if lists.other[slot] == other:
             lists.cost[slot] = min(lists.cost[slot], cost)
-            return False
+            return
     if size == lists.room[which]:
         moved = lists.counts[_USED]
         for step in range(size):
@@ -73,7 +73,6 @@ def _offer(lists: Lists, which: int, other: int, cost: float) -> bool:
         lists.counts[_USED] += lists.room[which]
     lists.other[first + size], lists.cost[first + size] = other, cost
     lists.size[which] += 1
-    return True
 
 
 @lean_kernel
@@ -88,29 +87,47 @@ def _drop(lists: Lists, which: int, other: int) -> None:
 
 @lean_kernel
 def _search_witnesses(
-    lists: Lists, scratch: Scratch, source: int, avoided: int, limit: float
-) -> int:
-    """A short Dijkstra search round a vertex. Returns how many labels it has set."""
-    best, keys, queued = scratch.best, scratch.keys, scratch.queued
+    lists: Lists, scratch: Scratch, source: int, avoided: int, limit: float, goals: int
+) -> None:
+    """Run a short Dijkstra search round a vertex, clearing `to_beat` at each goal that it beats."""
+    best, to_beat, keys, queued = scratch.best, scratch.to_beat, scratch.keys, scratch.queued
     best[source], keys[0], queued[0], scratch.touched[0] = 0.0, 0.0, source, source
-    size, reached, settled = 1, 1, 0
-    while size > 0 and settled < _MOST_SETTLED:
+    best[avoided] = -1.0
+    size, reached, settled, work = 1, 1, 0, 0
+    while size > 0 and goals > 0 and settled < _MOST_SETTLED and keys[0] <= limit:
         cost, vertex = keys[0], queued[0]
         size -= 1
         drop_least(keys, queued, size)
         if cost > best[vertex]:
             continue
         settled += 1
-        first = lists.first[2 * vertex]
-        lists.counts[_WORK] += lists.size[2 * vertex] + _ARCS_A_VERTEX
-        for slot in range(first, first + lists.size[2 * vertex]):
-            head, reach = lists.other[slot], cost + lists.cost[slot]
-            if reach <= limit and reach < best[head] and head != avoided and reached < _MOST_QUEUED:
-                best[head], scratch.touched[reached] = reach, head
-                push(keys, queued, size, reach, head)
-                size += 1
-                reached += 1
-    return reached
+        first, degree = np.uint64(lists.first[2 * vertex]), np.uint64(lists.size[2 * vertex])
+        work += lists.size[2 * vertex]
+        for slot in range(first, first + degree):
+            head, reach = np.uint32(lists.other[slot]), cost + lists.cost[slot]
+            if reach < best[head]:
+                if reach <= to_beat[head]:
+                    to_beat[head] = -1.0
+                    goals -= 1
+                if reach <= limit and reached < _MOST_QUEUED:
+                    best[head], scratch.touched[reached] = reach, head
+                    push(keys, queued, size, reach, lists.other[slot])
+                    size += 1
+                    reached += 1
+    lists.counts[_WORK] += work
+    best[avoided] = np.inf
+    for index in range(reached):
+        best[scratch.touched[index]] = np.inf
+
+
+@lean_kernel
+def _least_other_arc(lists: Lists, head: int, avoided: int) -> float:
+    """The cost of the cheapest arc into a vertex that does not come from `avoided`."""
+    least, first = np.inf, lists.first[2 * head + 1]
+    for slot in range(first, first + lists.size[2 * head + 1]):
+        if lists.other[slot] != avoided:
+            least = min(least, lists.cost[slot])
+    return least
 
 
 @lean_kernel
@@ -118,126 +135,118 @@ def _find_shortcuts(lists: Lists, scratch: Scratch, vertex: int) -> int:
     """List the shortcuts that would stand in for a vertex, and count them."""
     outs = range(lists.first[2 * vertex], lists.first[2 * vertex] + lists.size[2 * vertex])
     ins = lists.first[2 * vertex + 1]
+    # A witness ends with another arc, so the search can stop that much short of its goal.
+    furthest = -np.inf
+    for outward in outs:
+        last_arc = _least_other_arc(lists, lists.other[outward], vertex)
+        furthest = max(furthest, lists.cost[outward] - last_arc)
     found = 0
     for inward in range(ins, ins + lists.size[2 * vertex + 1]):
-        tail, furthest = lists.other[inward], -1.0
+        tail, cost, goals = lists.other[inward], lists.cost[inward], 0
         for outward in outs:
             if lists.other[outward] != tail:
-                furthest = max(furthest, lists.cost[outward])
-        if furthest < 0:
-            continue
-        reached = _search_witnesses(lists, scratch, tail, vertex, lists.cost[inward] + furthest)
+                scratch.to_beat[lists.other[outward]] = cost + lists.cost[outward]
+                goals += 1
+        _search_witnesses(lists, scratch, tail, vertex, cost + furthest, goals)
         for outward in outs:
-            head, through = lists.other[outward], lists.cost[inward] + lists.cost[outward]
-            if through < scratch.best[head]:
+            head = lists.other[outward]
+            if scratch.to_beat[head] >= 0:
                 scratch.pairs[2 * found], scratch.pairs[2 * found + 1] = tail, head
-                scratch.through[found] = through
+                scratch.through[found] = scratch.to_beat[head]
+                scratch.to_beat[head] = -1.0
                 found += 1
-        for index in range(reached):
-            scratch.best[scratch.touched[index]] = np.inf
     return found
 
 
 @lean_kernel
-def _remove(lists: Lists, scratch: Scratch, vertex: int, shortcuts: int, growth: SmallInts) -> None:
-    """Swap a vertex for the shortcuts in `scratch`, and forget its neighbours' `growth`."""
+def _remove(lists: Lists, scratch: Scratch, vertex: int, shortcuts: int, levels: Ints) -> None:
+    """Swap a vertex for the shortcuts in `scratch`, and put its neighbours on higher levels."""
     for side in range(2):
         first = lists.first[2 * vertex + side]
         for slot in range(first, first + lists.size[2 * vertex + side]):
-            _drop(lists, 2 * lists.other[slot] + 1 - side, vertex)
-            growth[lists.other[slot]] = _UNKNOWN
-        lists.counts[_ARCS] -= lists.size[2 * vertex + side]
-        lists.size[2 * vertex + side] = 0
+            other = lists.other[slot]
+            _drop(lists, 2 * other + 1 - side, vertex)
+            levels[other] = max(levels[other], levels[vertex] + 1)
     for index in range(shortcuts):
         tail, head = scratch.pairs[2 * index], scratch.pairs[2 * index + 1]
-        lists.counts[_ARCS] += _offer(lists, 2 * tail, head, scratch.through[index])
+        _offer(lists, 2 * tail, head, scratch.through[index])
         _offer(lists, 2 * head + 1, tail, scratch.through[index])
 
 
 @lean_kernel
-def _has_room(lists: Lists, vertex: int) -> bool:
+def _has_room(lists: Lists, vertex: int, shortcuts: int) -> bool:
     """Whether the pool can take it if every neighbour's list has to grow."""
-    needed = 0
+    needed = 8 * shortcuts
     for which in range(2 * vertex, 2 * vertex + 2):
         for slot in range(lists.first[which], lists.first[which] + lists.size[which]):
-            needed += 4 * (lists.size[2 * lists.other[slot] + 1 - which % 2] + _MOST_PAIRS)
+            needed += 4 * (lists.size[2 * lists.other[slot] + 1 - which % 2] + _SPARE_SLOTS)
     return bool(lists.counts[_USED] + needed <= len(lists.other))
 
 
 @kernel
-def _as_lists(starts: Ints, heads: Ints, costs: Floats) -> Lists:
-    room = np.full(2 * len(starts) - 2, _SPARE_SLOTS, np.int32)
-    for tail in range(len(starts) - 1):
-        for arc in range(starts[tail], starts[tail + 1]):
-            room[2 * tail] += 1
-            room[2 * heads[arc] + 1] += 1
-    slots = room.sum() + _SLOTS_AN_ARC * len(heads) + 8 * _MOST_PAIRS**2
+def as_lists(size: int, tails: Ints, heads: Ints, costs: Floats) -> Lists:
+    """Put a graph of `size` vertices in a pool that has room for shortcuts."""
+    room = np.full(2 * size, _SPARE_SLOTS, np.int32)
+    for arc, tail in enumerate(tails):
+        room[2 * tail] += 1
+        room[2 * heads[arc] + 1] += 1
+    slots = room.sum() + _SLOTS_AN_ARC * len(heads) + 10 * _MOST_PAIRS
     lists = Lists(
         np.cumsum(room.astype(np.int64)) - room,
         np.zeros(len(room), np.int32),
         room,
         np.empty(slots, np.int32),
         np.empty(slots),
-        np.array([room.sum(), 0, 0]),
+        np.array([room.sum(), 0]),
     )
-    for tail in range(len(starts) - 1):
-        for arc in range(starts[tail], starts[tail + 1]):
-            if heads[arc] != tail:
-                lists.counts[_ARCS] += _offer(lists, 2 * tail, heads[arc], costs[arc])
-                _offer(lists, 2 * heads[arc] + 1, tail, costs[arc])
+    for arc, tail in enumerate(tails):
+        if heads[arc] != tail:
+            _offer(lists, 2 * tail, heads[arc], costs[arc])
+            _offer(lists, 2 * heads[arc] + 1, tail, costs[arc])
     return lists
 
 
-@lean_kernel
-def _contract_round(
-    lists: Lists, scratch: Scratch, done: Flags, growth: SmallInts, most: int
-) -> int:
-    """Remove the vertices that add at most `most` arcs overall, and count them.
-
-    `growth` remembers that figure for the vertices whose neighbourhood has not changed.
-    """
-    removed = 0
-    for vertex in range(len(done)):
-        outs, ins = lists.size[2 * vertex], lists.size[2 * vertex + 1]
-        if done[vertex] or growth[vertex] > most or outs * ins > min(_MOST_PAIRS, 10 * most + 16):
-            continue
-        shortcuts = _find_shortcuts(lists, scratch, vertex)
-        growth[vertex] = shortcuts - outs - ins
-        if growth[vertex] <= most and _has_room(lists, vertex):
-            _remove(lists, scratch, vertex, shortcuts, growth)
-            done[vertex] = True
-            removed += 1
-    return removed
-
-
 @kernel
-def contract(
-    starts: Ints, heads: Ints, costs: Floats, keep: Flags, searches: float
-) -> tuple[Ints, Ints, Floats]:
-    """Remove vertices that are not in `keep`, while that repays so many whole `searches`.
+def contract(lists: Lists, stays: Flags, levels: Ints, leave: int, most_work: float) -> Flags:
+    """Remove vertices until only `leave` are left beside those that must stay, and flag them.
 
-    Returns the arcs that are left, grouped by tail as they were given.
+    A vertex's level ends up above those of all its removed neighbours. Priorities are brought up
+    to date only at the head of the queue. It ends early after `most_work` arcs relaxed.
     """
-    lists = _as_lists(starts, heads, costs)
     scratch = Scratch(
-        np.full(len(keep), np.inf),
+        np.full(len(stays), np.inf),
+        np.full(len(stays), -1.0),
         np.empty(_MOST_QUEUED, np.int32),
         np.empty(_MOST_QUEUED + 2),
         np.empty(_MOST_QUEUED + 2, np.int32),
         np.empty(2 * _MOST_PAIRS, np.int32),
         np.empty(_MOST_PAIRS),
     )
-    done, growth = keep.copy(), np.full(len(keep), _UNKNOWN, np.int32)
-    for most in range(-1, _MOST_GROWTH + 1):
-        arcs, lists.counts[_WORK] = lists.counts[_ARCS], 0
-        removed = _contract_round(lists, scratch, done, growth, most)
-        saved = _ARCS_A_VERTEX * removed + arcs - lists.counts[_ARCS]
-        if saved * searches < lists.counts[_WORK]:
-            break
-    new_starts = np.zeros(len(starts), np.int64)
-    new_starts[1:] = np.cumsum(lists.size[::2].astype(np.int64))
-    slots = np.empty(new_starts[-1], np.int64)
-    for vertex in range(len(keep)):
-        for step in range(lists.size[2 * vertex]):
-            slots[new_starts[vertex] + step] = lists.first[2 * vertex] + step
-    return new_starts, lists.other[slots].astype(np.int64), lists.cost[slots]
+    is_removed, growth = np.zeros(len(stays), np.bool_), np.zeros(len(stays))
+    keys, queued = np.empty(len(stays) + 2), np.empty(len(stays) + 2, np.int32)
+    size = 0
+    for vertex in range(len(stays)):
+        if stays[vertex]:
+            continue
+        outs, ins = lists.size[2 * vertex], lists.size[2 * vertex + 1]
+        growth[vertex] = _GROWTH_WEIGHT * min(outs * ins / max(outs + ins, 1), 1.0)
+        push(keys, queued, size, levels[vertex] + growth[vertex], vertex)
+        size += 1
+    while size > leave and lists.counts[_WORK] < most_work:
+        key, vertex = keys[0], queued[0]
+        size -= 1
+        drop_least(keys, queued, size)
+        outs, ins = lists.size[2 * vertex], lists.size[2 * vertex + 1]
+        if float(outs) * ins > _MOST_PAIRS:
+            continue
+        if levels[vertex] + growth[vertex] <= key + _PRIORITY_SLACK:
+            shortcuts = _find_shortcuts(lists, scratch, vertex)
+            growth[vertex] = _GROWTH_WEIGHT * shortcuts / max(outs + ins, 1)
+            if levels[vertex] + growth[vertex] <= key + _PRIORITY_SLACK:
+                if _has_room(lists, vertex, shortcuts):
+                    _remove(lists, scratch, vertex, shortcuts, levels)
+                    is_removed[vertex] = True
+                continue
+        push(keys, queued, size, levels[vertex] + growth[vertex], vertex)
+        size += 1
+    return is_removed

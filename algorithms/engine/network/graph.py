@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
 
+from ...tables import Table
 from ..core.arrays import (
     Flags,
     FloatGrid,
@@ -18,14 +19,18 @@ from ..core.arrays import (
     least_of_each,
     offsets,
     owners,
-    spans,
     values_at,
 )
-from ..core.ground import Ground
+from ..core.ground import Ground, check_frames
+from ..core.run import Run
 from .rules import Rules
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # The edge of an arc that runs along none.
 NO_EDGE = np.iinfo(np.int64).max
+_SAMPLE = 1000
 _BY_EDGE = (
     *("tail", "head", "begin", "end", "length", "forward", "backward", "row"),
     *("origin", "closed", "for_access"),
@@ -71,6 +76,8 @@ class Arcs:
         )
 
     def as_matrix(self) -> csr_array:
+        from scipy.sparse import csr_array  # slow to import
+
         # Built from its parts, so that scipy neither sums arcs nor drops those that cost nothing.
         parts = (self.costs, self.heads.astype(np.int32), self.starts.astype(np.int32))
         return csr_array(parts, shape=(self.size, self.size))
@@ -149,6 +156,11 @@ class Network:
         """How many edge ends meet at each node."""
         return np.bincount(np.append(self.tail, self.head), minlength=self.node_count)
 
+    def check_frames(self, run: Run, roads: Table, users: list[Table]) -> None:
+        """Refuse point layers whose CRS, or lack of one, does not go with the roads'."""
+        sample = self.xy[:: len(self.xy) // _SAMPLE + 1]
+        check_frames(run, [(roads, sample), *((each, each.positions) for each in users)])
+
     def take(self, edges: Ints) -> Network:
         """The network of these edges."""
         return replace(self, **{name: getattr(self, name)[edges] for name in _BY_EDGE})
@@ -172,14 +184,8 @@ class Network:
 
     def positions_along(self, edges: Ints) -> tuple[Floats, Ints]:
         """The positions of the edges' vertices, in travel order, and how many each edge has."""
-        against = edges < 0
-        edges = np.where(against, ~edges, edges)
-        first = np.floor(self.begin[edges]).astype(np.int64)
-        sizes = np.maximum(np.ceil(self.end[edges]).astype(np.int64) - first + 1, 2)
-        steps = spans(np.zeros_like(first), sizes)
-        steps = np.where(np.repeat(against, sizes), np.repeat(sizes - 1, sizes) - steps, steps)
-        owner = np.repeat(edges, sizes)
-        return np.clip(np.repeat(first, sizes) + steps, self.begin[owner], self.end[owner]), sizes
+        plain = self.undirected(edges)
+        return positions_between(self.begin[plain], self.end[plain], edges < 0)
 
     def edge_lines(self, edges: Ints) -> np.ndarray:
         """A shapely line for each edge."""
@@ -224,3 +230,15 @@ class Network:
             forward=self.forward[parent] * share[:, None],
             backward=self.backward[parent] * share[:, None],
         ), nodes
+
+
+def positions_between(begin: Floats, end: Floats, against: Flags) -> tuple[Floats, Ints]:
+    """The positions of the vertices of some stretches, in travel order, and how many each has."""
+    first = np.floor(begin).astype(np.int64)
+    sizes = np.maximum(np.ceil(end).astype(np.int64) - first + 1, 2)
+    starts, step = offsets(sizes), np.where(against, -1, 1)
+    origin = np.where(against, first + sizes - 1, first) - step * starts[:-1]
+    positions = np.repeat(origin, sizes) + np.repeat(step, sizes) * np.arange(float(starts[-1]))
+    positions[starts[:-1]] = np.where(against, end, begin)
+    positions[starts[1:] - 1] = np.where(against, begin, end)
+    return positions, sizes

@@ -15,8 +15,8 @@ from ...tables import Column, Outcome, ResultTable, Table
 from ..core.arrays import FloatGrid, Floats, Ints, least_of_each
 from ..core.run import Run
 from ..core.words import count, number, percent
-from .basis import network_basis
-from .build import Survey, cost_unit, survey_network
+from .basis import cost_unit, network_basis
+from .build import Survey, survey_network
 from .components import Parts, connect, find_parts
 from .gaps import find_gaps
 from .graph import Network
@@ -39,8 +39,9 @@ def checknetwork(run: Run, request: CheckNetworkRequest) -> Outcome:
     """Give the roads as they were understood, and a point for each thing to look at."""
     options, points = request.travel, request.points
     run.phase("Building the network", 15, 45)
-    survey = survey_network(run, options.roads, options, [] if points is None else [points])
+    survey = survey_network(run, run.read(options.roads), options)
     roads, network = survey.table, survey.network
+    network.check_frames(run, roads, [] if points is None else [points])
     run.state_basis(network_basis(roads, options))
     run.phase("Looking for problems", 45, 80)
     parts = find_parts(network)

@@ -118,7 +118,8 @@ class _States:
     """The vertices that stand for edges.
 
     An access road has two: one for leaving a place, and one that `is_inward`, from which no
-    through road can be reached. `is_first` ones can begin a trip. `on_through_road` is by node.
+    through road can be reached. `is_first` ones can begin a trip at a node. `on_through_road` is
+    by node. The first vertices are the open edges, in their order and none of them inward.
     """
 
     edge: Ints
@@ -134,11 +135,9 @@ class _States:
         start, end = network.start_of(edges), network.start_of(~edges)
         on_through_road = np.zeros(network.node_count, dtype=bool)
         on_through_road[start[is_through]] = on_through_road[end[is_through]] = True
-        outward = np.flatnonzero(is_through | ~on_through_road[start])
-        inward = np.flatnonzero(~is_through)
-        both = np.append(outward, inward)
-        is_inward = np.arange(len(both)) >= len(outward)
-        is_first = ~is_inward | on_through_road[start[both]]
+        both = np.append(np.arange(len(edges)), np.flatnonzero(~is_through))
+        is_inward = np.arange(len(both)) >= len(edges)
+        is_first = is_through[both] | (is_inward == on_through_road[start[both]])
         return cls(edges[both], is_through[both], is_inward, is_first, on_through_road)
 
     def with_copies(self, copied: Ints) -> _States:
@@ -161,7 +160,9 @@ def _follow_on(network: Network, states: _States) -> tuple[Ints, Ints]:
     heads = np.argsort(start, kind="stable")[spans(leaving[end], sizes)]
     is_inward = states.is_inward[tails]
     keep = np.where(
-        states.on_through_road[end][tails], ~is_inward, is_inward == states.is_inward[heads]
+        states.on_through_road[end][tails],
+        ~is_inward & states.is_first[heads],
+        is_inward == states.is_inward[heads],
     )
     tails, heads = tails[keep], heads[keep]
 

@@ -1,14 +1,13 @@
-"""Shortest paths between pairs of nodes, and their lines on the map."""
+"""Shortest paths between pairs of vertices."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from ..core.arrays import Floats, Ints, offsets, owners, spans
-from .graph import NO_EDGE, Arcs, Network
+from .graph import NO_EDGE, Arcs
 from .search_kernels import Graph, shortest_paths, walk_back
 
 
@@ -22,9 +21,8 @@ class Paths:
 
 
 def kernel_graph(arcs: Arcs) -> Graph:
-    """The graph as the kernels take it, with no targets."""
-    none = np.zeros(0, dtype=np.int32)
-    return Graph(arcs.starts.astype(np.int32), arcs.heads.astype(np.int32), arcs.costs, none, none)
+    """The graph as the kernels take it."""
+    return Graph(arcs.starts.astype(np.int32), arcs.heads.astype(np.int32), arcs.costs)
 
 
 def find_paths(graph: Graph, sources: Ints, goals: Ints) -> Paths:
@@ -43,16 +41,3 @@ def tree_paths(arcs: Arcs, previous: np.ndarray, ends: Ints) -> tuple[Ints, Ints
     steps = np.flatnonzero(path[:-1] == path[1:])
     edges = arcs.edges_between(vertices[steps + 1], vertices[steps])
     return path[steps][edges != NO_EDGE], edges[edges != NO_EDGE]
-
-
-def draw_runs(network: Network, first_positions: Floats, run: Ints, edges: Ints) -> np.ndarray:
-    """A shapely line from each first position along its edges. `run` says whose each edge is."""
-    run, edges = run[edges != NO_EDGE], edges[edges != NO_EDGE]
-    positions, vertices = network.positions_along(edges)
-    # A line that goes nowhere has its first position twice.
-    size = len(first_positions)
-    first = np.append(np.arange(size), np.flatnonzero(np.bincount(run, minlength=size) == 0))
-    positions = np.append(first_positions[first], np.delete(positions, offsets(vertices)[:-1]))
-    owner = np.append(first, run[owners(offsets(vertices - 1))])
-    order = np.argsort(owner, kind="stable")
-    return np.asarray(shapely.linestrings(network.xy_at(positions[order]), indices=owner[order]))

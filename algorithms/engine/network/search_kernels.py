@@ -11,13 +11,11 @@ from ..core.compiling import kernel, lean_kernel
 
 
 class Graph(NamedTuple):
-    """Arcs grouped by tail, and the targets that sit at each node."""
+    """Arcs grouped by tail."""
 
     starts: SmallInts
     heads: SmallInts
     costs: Floats
-    target_starts: SmallInts
-    targets: SmallInts
 
 
 @lean_kernel
@@ -43,48 +41,6 @@ def drop_least(keys: Floats, nodes: SmallInts, size: int) -> None:
         keys[hole], nodes[hole] = keys[child], nodes[child]
         hole, child = child, 2 * child + 1
     keys[hole], nodes[hole] = key, node
-
-
-@kernel
-def nearest_targets(
-    graph: Graph, sources: Ints, wanted: Ints, limit: float
-) -> tuple[Ints, SmallInts, Floats]:
-    """Dijkstra from each source until it has its wanted number of targets, or passes `limit`.
-
-    Returns how many each source found, then the targets and their costs, nearest first.
-    """
-    starts, heads, arc_costs, target_starts, targets = graph
-    best = np.full(len(starts), np.inf)
-    keys = np.empty(len(heads) + 2)
-    nodes = np.empty(len(heads) + 2, np.int32)
-    counts = np.zeros(len(sources), np.int64)
-    found = np.empty(wanted.sum(), np.int32)
-    costs = np.empty(len(found))
-    total = 0
-    for index, source in enumerate(sources):
-        if source < 0:
-            continue
-        best[:] = np.inf
-        best[source], keys[0], nodes[0] = 0.0, 0.0, source
-        size, quota = 1, total + wanted[index]
-        while size > 0 and total < quota and keys[0] <= limit:
-            cost, node = keys[0], nodes[0]
-            size -= 1
-            drop_least(keys, nodes, size)
-            if cost > best[node]:
-                continue
-            for slot in range(target_starts[node], target_starts[node + 1]):
-                if total < quota:
-                    found[total], costs[total] = targets[slot], cost
-                    total += 1
-            for arc in range(starts[node], starts[node + 1]):
-                head, reach = heads[arc], cost + arc_costs[arc]
-                if reach < best[head]:
-                    best[head] = reach
-                    push(keys, nodes, size, reach, head)
-                    size += 1
-        counts[index] = total - (quota - wanted[index])
-    return counts, found[:total], costs[:total]
 
 
 @kernel

@@ -12,12 +12,14 @@ from ...tables import Table
 from ..core.arrays import Flags, FloatGrid, Floats, Ints
 from ..core.run import Run
 from ..core.words import count, number
-from .components import find_parts
 from .graph import Network
+from .roles import RoadRoles, Role
 from .segments import Segments, Spots
 
-# A place beside a motorway or a bridge is on another road, if that is at most this much further.
-_DETOUR_METRES = 150.0
+# A place beside such a road of the main network is on another, if that is at most so much further.
+_DETOUR_METRES = {Role.ORDINARY: 0.0, Role.ALOOF: 150.0, Role.BURIED: np.inf}
+# For so few points, indexing only the roads near them is quicker than indexing all.
+_FEW_POINTS = 200
 # A point this near a road was put on it, whatever the road is.
 _ON_ROAD_METRES = 1.0
 
@@ -41,33 +43,23 @@ class Snapped:
 
 
 class Snapper:
-    """Finds positions on one network, preferring its main part."""
+    """Finds positions on one network, preferring its main part. `roles` spares working them out."""
 
-    def __init__(self, network: Network, options: TravelOptions) -> None:
-        self._network = network
+    def __init__(
+        self, network: Network, options: TravelOptions, roles: RoadRoles | None = None
+    ) -> None:
+        self.network, self.options = network, options
         self._reach = options.max_snap or np.inf
-        # No one boards a ferry in mid-water, unless the layer has nothing else.
-        land = ~network.is_ferry | network.is_ferry.all()
-        main = find_parts(network).main & land if options.snap_to_main else land
-        main, rest = (main, land & ~main) if main.any() else (land, main)
-        kinds = np.zeros(len(main), dtype=np.int64)
-        if network.rules is not None:
-            kinds = np.maximum(network.rules.aloof, 2 * network.rules.buried)[network.origin]
-        # The main network's ordinary, aloof and buried roads, each with the detour that avoids it.
-        self._main = [
-            (Segments(network, np.flatnonzero(main & (kinds == kind))), detour)
-            for kind, detour in enumerate((0.0, _DETOUR_METRES, np.inf))
-            if (main & (kinds == kind)).any()
-        ]
-        self._rest = Segments(network, np.flatnonzero(rest)) if rest.any() else None
+        self._roles = roles or RoadRoles.of(network, to_main=options.snap_to_main)
+        self._indexes: dict[Role, Segments] = {}
 
     def snap(self, xy: FloatGrid) -> Snapped:
         """The position of each point."""
         known = np.isfinite(xy.sum(axis=1))
-        xy = np.where(known[:, None], xy, self._network.xy[0])
-        scale = self._network.ground.small_units
+        xy = np.where(known[:, None], xy, self.network.xy[0])
+        scale = self.network.ground.small_units
         main, kept_off = self._on_main(xy)
-        rest = self._rest.nearest(xy) if self._rest else main
+        rest = self._nearest(Role.STRAY, xy) if self._roles.has(Role.STRAY) else main
         nearer = rest.distance * scale < main.distance * scale * (1 - 1e-9) - 1e-6
         use_rest = nearer & (main.distance * scale > self._reach)
         chosen = Spots(
@@ -91,10 +83,11 @@ class Snapper:
 
     def _on_main(self, xy: FloatGrid) -> tuple[Spots, Flags]:
         """The nearest spot that a place can open onto, and whether a nearer one was passed over."""
-        scale = self._network.ground.small_units
-        best, kept_off = self._main[0][0].nearest(xy), np.zeros(len(xy), dtype=bool)
-        for segments, detour in self._main[1:]:
-            other = segments.nearest(xy)
+        scale = self.network.ground.small_units
+        first, *others = filter(self._roles.has, _DETOUR_METRES)
+        best, kept_off = self._nearest(first, xy), np.zeros(len(xy), dtype=bool)
+        for role in others:
+            other, detour = self._nearest(role, xy), _DETOUR_METRES[role]
             own, theirs = best.distance * scale, other.distance * scale
             is_nearer = theirs < own - 1e-6
             is_taken = is_nearer & (
@@ -105,9 +98,20 @@ class Snapper:
             best = Spots(*(np.where(is_taken, *pair) for pair in pairs))
         return best, kept_off
 
+    def _nearest(self, role: Role, xy: FloatGrid) -> Spots:
+        network = self.network
+        if len(xy) <= _FEW_POINTS and role not in self._indexes:
+            edges = self._roles.edges_near(role, network.ground.flatten(xy))
+            return Segments(network, edges).nearest(xy)
+        if role not in self._indexes:
+            self._indexes[role] = Segments(network, np.flatnonzero(self._roles.role == role))
+        return self._indexes[role].nearest(xy)
+
     def _is_closed(self, spots: Spots) -> Flags:
         """Whether each spot is on a closed edge, and not where that meets an open one."""
-        network, edge = self._network, spots.edge
+        network, edge = self.network, spots.edge
+        if not network.closed[edge].any():
+            return network.closed[edge]
         is_open = network.take(np.flatnonzero(~network.closed)).degrees() > 0
         at_open_tail = (spots.position <= network.begin[edge]) & is_open[network.tail[edge]]
         at_open_head = (spots.position >= network.end[edge]) & is_open[network.head[edge]]
@@ -123,34 +127,29 @@ class Stops:
 
 
 def place_points(
-    run: Run, network: Network, options: TravelOptions, tables: list[Table]
-) -> tuple[Network, list[Stops]]:
-    """Cut the roads at the layers' points."""
-    snapper = Snapper(network, options)
-    layers = [snapper.snap(table.positions) for table in tables]
-    for table, snapped in zip(tables, layers):
-        _describe(run, network, options, table, snapped)
-    cut, nodes = network.cut(
-        np.concatenate([snapped.edge[snapped.placed] for snapped in layers]),
-        np.concatenate([snapped.position[snapped.placed] for snapped in layers]),
-    )
-    stops = []
-    for snapped in layers:
-        own = np.full(len(snapped.placed), -1)
-        own[snapped.placed], nodes = np.split(nodes, [snapped.placed.sum()])
-        reasons = {
-            row: why_unplaced(network, options, snapped, row)
-            for row in np.flatnonzero(~snapped.placed).tolist()
-        }
-        stops.append(Stops(own, reasons))
-    return cut, stops
+    run: Run, network: Network, options: TravelOptions, table: Table
+) -> tuple[Network, Stops]:
+    """Cut the roads at a layer's points."""
+    snapped = snap_layer(run, Snapper(network, options), table)
+    cut, placed = network.cut(snapped.edge[snapped.placed], snapped.position[snapped.placed])
+    nodes = np.full(len(table), -1)
+    nodes[snapped.placed] = placed
+    return cut, Stops(nodes, reasons_unplaced(network, options, snapped))
 
 
-def snap_layer(run: Run, network: Network, options: TravelOptions, table: Table) -> Snapped:
-    """Find one layer's positions, leaving the roads whole."""
-    snapped = Snapper(network, options).snap(table.positions)
-    _describe(run, network, options, table, snapped)
+def snap_layer(run: Run, snapper: Snapper, table: Table) -> Snapped:
+    """Find one layer's positions, leaving the roads whole, and tell the log."""
+    snapped = snapper.snap(table.positions)
+    if not snapped.placed.any():
+        raise _out_of_reach(snapper, table, snapped)
+    _describe(run, snapper.network, table, snapped)
     return snapped
+
+
+def reasons_unplaced(network: Network, options: TravelOptions, snapped: Snapped) -> dict[int, str]:
+    """The reason for each point that is not on the network, by row."""
+    rows = np.flatnonzero(~snapped.placed).tolist()
+    return {row: why_unplaced(network, options, snapped, row) for row in rows}
 
 
 def why_unplaced(network: Network, options: TravelOptions, snapped: Snapped, row: int) -> str:
@@ -167,11 +166,7 @@ def why_unplaced(network: Network, options: TravelOptions, snapped: Snapped, row
     )
 
 
-def _describe(
-    run: Run, network: Network, options: TravelOptions, table: Table, snapped: Snapped
-) -> None:
-    if not snapped.placed.any():
-        raise _out_of_reach(network, options, table, snapped)
+def _describe(run: Run, network: Network, table: Table, snapped: Snapped) -> None:
     furthest = number(snapped.distance[snapped.placed].max().round(2))
     run.note(
         f"Layer '{table.name}': {count(int(snapped.placed.sum()), 'point')} snapped to the "
@@ -191,9 +186,8 @@ def _describe(
         )
 
 
-def _out_of_reach(
-    network: Network, options: TravelOptions, table: Table, snapped: Snapped
-) -> AllocusError:
+def _out_of_reach(snapper: Snapper, table: Table, snapped: Snapped) -> AllocusError:
+    network, options = snapper.network, snapper.options
     ground = network.ground
     if np.isnan(snapped.distance).all():
         return AllocusError(f"Layer '{table.name}' has no geometry to place on the network.")
@@ -205,7 +199,7 @@ def _out_of_reach(
         )
     nearest = float(np.nanmin(snapped.distance))
     advice = "Check that its CRS is the right one, or raise the largest snapping distance."
-    if Snapper(network, options).snap(table.positions[:, ::-1]).placed.any():
+    if snapper.snap(table.positions[:, ::-1]).placed.any():
         advice = "Its latitude and longitude look swapped: use Swap X and Y coordinates."
     return AllocusError(
         f"Layer '{table.name}' lies {number(nearest / ground.small_units)} {ground.unit} from "

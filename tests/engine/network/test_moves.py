@@ -8,8 +8,21 @@ import random
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse.csgraph import dijkstra
 
-from allocus.tests.support.networks import METRES_A_DEGREE, imported, km, seconds, travel
+from allocus.algorithms.engine.core.run import Run
+from allocus.algorithms.engine.network.build import build_network
+from allocus.algorithms.engine.network.moves import search_graph
+from allocus.algorithms.engine.network.snapping import place_points
+from allocus.algorithms.requests.travel import Strategy, TravelOptions
+from allocus.tests.support.networks import (
+    METRES_A_DEGREE,
+    imported,
+    km,
+    place_table,
+    seconds,
+    travel,
+)
 from allocus.tests.support.osm_samples import restriction
 
 
@@ -125,6 +138,36 @@ def test_times_do_not_depend_on_other_points_or_on_how_they_are_asked_for(seed):
     assert seconds(roads, places[:8]) == pytest.approx(60 * true[:8, :8])
     assert many.transposed().grid() == pytest.approx(true.T)
     assert many.only_columns(np.arange(3)).closest()[1] == pytest.approx(true[:, :3].min(axis=1))
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("fastest", [False, True])
+def test_places_along_roads_cost_what_they_do_on_a_network_cut_at_them(seed, fastest):
+    grid = Grid(seed, ("primary", "residential", "service", "service"))
+    chance, roads, ways = random.Random(seed), grid.layer(), sorted(grid.ways)
+    shares = [chance.choice([0, 1, 0.5, chance.random(), chance.random()]) for _ in range(90)]
+    places = [grid.place(chance.choice(ways), share) for share in shares]
+    options, table = (
+        TravelOptions(roads, Strategy(fastest), snap_to_main=False),
+        place_table(places),
+    )
+    cut, stops = place_points(Run(), build_network(Run(), roads, options, []), options, table)
+    arcs = search_graph(cut, 0, stops.nodes)
+    true = dijkstra(arcs.as_matrix(), indices=arcs.departure[stops.nodes])
+    true = true[:, arcs.arrival[stops.nodes]]
+    found = travel(roads, places, fastest=fastest, snap_to_main=False)
+    assert found.costs.grid() == pytest.approx(true)
+    for costs, own in ((found.costs, true), (found.costs.transposed(), true.T)):
+        column, cost = costs.only_columns(np.arange(25)).closest()
+        assert cost == pytest.approx(own[:, :25].min(axis=1))
+        assert own[column >= 0, column[column >= 0]] == pytest.approx(cost[column >= 0])
+    if not fastest:
+        rows, columns = np.nonzero(np.isfinite(true[:, :10]))
+        ways = [(found.costs, rows, columns), (found.costs.transposed(), columns, rows)]
+        for costs, *pair in ways:
+            lines = shapely.from_wkb(costs.paths(*pair))
+            lengths = shapely.length(shapely.transform(lines, lambda xy: xy * METRES_A_DEGREE))
+            assert lengths / 1000 == pytest.approx(true[rows, columns], rel=1e-3, abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(5))

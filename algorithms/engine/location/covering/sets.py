@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 from ....memory import require_memory
 from ...core.arrays import Flags, Floats, Ints, offsets, set_keys, sums
 from ...core.words import count
-from ...costs.base import Neighbours, Progress, ignore_progress
+from ...costs.base import Progress, ignore_progress
+from ...costs.neighbours import Neighbours
 from ..problem import Problem
 from ..uncapacitated.lists import Lists
 from ..uncapacitated.shortlists import BYTES_AN_ENTRY

@@ -14,7 +14,8 @@ import numpy as np
 from ....memory import fits_in_memory, require_memory
 from ...core.arrays import Flags, Floats, Ints, offsets
 from ...core.words import count
-from ...costs.base import Neighbours, Progress, ignore_progress
+from ...costs.base import Progress, ignore_progress
+from ...costs.neighbours import Neighbours
 from ..problem import Problem
 from .lists import Lists, Model
 

@@ -12,11 +12,9 @@ from ....tables import Table
 from ...core.arrays import Floats, Ints
 from ...core.run import Run
 from ...inputs.numbers import read_weights
-from ...network.basis import network_basis
-from ...network.build import build_network
 from ...network.graph import Network
 from ...network.lines import line_ends
-from ...network.recognition import recognise
+from ...network.prepared import PreparedRoads
 from ...network.snapping import place_points
 from ..problem import Problem
 from .feasibility import (
@@ -64,7 +62,7 @@ def read_inputs(run: Run, request: RefuelingRequest) -> Inputs:
     sites = read_sites(run, request, network)
 
     run.phase("Routing the trips", 25, 45)
-    cut_network, (stops,) = place_points(run, network, travel, [trip_ends])
+    cut_network, stops = place_points(run, network, travel, trip_ends)
     origins, destinations = stops.nodes.reshape(2, -1)
     loops = find_loops(cut_network, origins, destinations, run.progress)
     access = request.access_distance / network.ground.small_units
@@ -103,11 +101,9 @@ def _read_flows(run: Run, request: RefuelingRequest) -> Floats:
 
 
 def _read_network(run: Run, request: RefuelingRequest, trip_ends: Table) -> Network:
-    travel = request.travel
-    roads = recognise(run, travel.roads, travel)
-    network = build_network(run, roads, travel, [trip_ends, *site_layers(request)])
-    run.state_basis(network_basis(roads, travel))
-    return prefer_fewer_roads(network)
+    roads = PreparedRoads(run, request.travel, [trip_ends, *site_layers(request)])
+    run.state_basis(roads.basis)
+    return prefer_fewer_roads(roads.with_rules())
 
 
 def _budget(request: RefuelingRequest) -> float | None:

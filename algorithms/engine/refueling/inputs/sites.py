@@ -18,7 +18,7 @@ from ...core.words import count
 from ...inputs.ids import id_text
 from ...inputs.numbers import read_amounts
 from ...network.graph import Network
-from ...network.snapping import snap_layer, why_unplaced
+from ...network.snapping import Snapper, snap_layer, why_unplaced
 from .loops import road_lengths
 
 _BYTES_A_SITE = 600
@@ -99,7 +99,7 @@ def read_site_costs(request: RefuelingRequest, sites: StationSites) -> Floats:
 
 def _snap(run: Run, network: Network, travel: TravelOptions, layer: Table) -> Floats:
     """Find each feature's position on the network, or NaN with a warning."""
-    snapped = snap_layer(run, network, travel, layer)
+    snapped = snap_layer(run, Snapper(network, travel), layer)
     lost = np.flatnonzero(~snapped.placed)
     if len(lost):
         run.warn(
