@@ -49,8 +49,7 @@ def _query(
     database: sqlite3.Connection, table: str | None, names: list[str], *, shapes: bool
 ) -> str:
     """The SELECT statement, or an empty string for a table that QGIS might read differently."""
-    tables = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
-    table = table or (tables[0] if len(tables) == 1 else "")
+    table = table or only_table(database)
     described = database.execute(
         "SELECT name, type, pk FROM pragma_table_info(?)", [table]
     ).fetchall()
@@ -61,11 +60,18 @@ def _query(
     ).fetchone()
     if len(keys) != 1 or not plain.issuperset(names) or (shapes and not geometry):
         return ""
-    table, *wanted = map(_quoted, [table, *keys, *names, *(geometry if shapes else ())])
+    table, *wanted = map(quoted, [table, *keys, *names, *(geometry if shapes else ())])
     return f"SELECT {', '.join(wanted)} FROM {table} ORDER BY 1"  # noqa: S608  # nosec B608
 
 
-def _quoted(name: str) -> str:
+def only_table(database: sqlite3.Connection) -> str:
+    """The name of a GeoPackage's layer, or an empty string unless it has just one."""
+    tables = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+    return str(tables[0]) if len(tables) == 1 else ""
+
+
+def quoted(name: str) -> str:
+    """A name as SQL takes it, whatever it holds."""
     return '"{}"'.format(name.replace('"', '""'))
 
 

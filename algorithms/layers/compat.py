@@ -37,6 +37,11 @@ def new_field(name: str, kind: str, alias: str = "") -> QgsField:
     return field
 
 
+def has_plain_type(field: QgsField) -> bool:
+    """Whether a field holds numbers or text."""
+    return field.type() in (_TYPES.Int, _TYPES.LongLong, _TYPES.Double, _TEXT)
+
+
 def plain(value: Any) -> Any:
     """An attribute as a JSON value. NULL is a QVariant on Qt 5 and None on Qt 6."""
     if type(value) in _PLAIN:

@@ -31,7 +31,8 @@ from .compat import SKIP_VALIDITY_CHECKS, WkbType, plain_values
 from .coordinates import locate_rows
 from .files import as_unread
 from .frames import Reprojection, degrees, is_planar, metres_per_unit, worker_crs
-from .geometries import as_coordinates, as_wkb
+from .geometries import as_coordinates, as_wkb, plain_points
+from .kept import Kept, KeptColumns, KeptFeatures, from_wkb
 from .progress import watched
 from .sheets import Sheet, is_sheet
 
@@ -47,9 +48,9 @@ class _Contents(NamedTuple):
 
     feature_ids: list[int]
     columns: dict[str, list[Any]]
-    places: list[Any]
+    places: Any
     failed: list[int]
-    kept: list[QgsFeature]
+    kept: Kept
 
     def place(self, shape: QgsGeometry, feature_id: int, convert: _Converter) -> None:
         try:
@@ -67,7 +68,7 @@ class Layer:
     crs: QgsCoordinateReferenceSystem
     fields: QgsFields
     wkb_type: Any
-    features: list[QgsFeature]
+    features: Kept
 
 
 class Reader:
@@ -151,7 +152,7 @@ class Reader:
                 self.source, self._features(None, Geometry.NONE), self.name, self._feedback
             )
         convert = self._converter(geometry, context)
-        found = None if keep else self._in_bulk(indexes, geometry, convert)
+        found = self._in_bulk(indexes, geometry, context, keep=keep)
         feature_ids, columns, places, failed, kept = found or self._one_by_one(
             indexes, geometry, convert, keep=keep
         )
@@ -183,12 +184,13 @@ class Reader:
             return None
         crs, columns = self.source.sourceCrs(), {name: list[Any]() for name in indexes}
         table = Table(self.name, self._parameter, [], columns, planar=is_planar(crs), unread=unread)
-        return Layer(table, crs, self.source.fields(), self.source.wkbType(), [])
+        return Layer(table, crs, self.source.fields(), self.source.wkbType(), KeptFeatures([]))
 
     def _one_by_one(
         self, indexes: dict[str, int], geometry: Geometry, convert: _Converter, *, keep: bool
     ) -> _Contents:
-        found = _Contents([], {name: [] for name in indexes}, [], [], [])
+        kept = KeptFeatures([])
+        found = _Contents([], {name: [] for name in indexes}, [], [], kept)
         # Each attribute that crosses into Python takes time, so only the wanted ones do.
         slots = [(found.columns[name].append, index) for name, index in indexes.items()]
         for feature in self._features(None if keep else [*indexes.values()], geometry):
@@ -196,29 +198,42 @@ class Reader:
             for append, index in slots:
                 append(feature[index])
             if keep:
-                found.kept.append(feature)
+                kept.features.append(feature)
             if geometry != Geometry.NONE:
                 found.place(feature.geometry(), feature.id(), convert)
         return found
 
     def _in_bulk(
-        self, indexes: dict[str, int], geometry: Geometry, convert: _Converter
+        self,
+        indexes: dict[str, int],
+        geometry: Geometry,
+        context: QgsCoordinateTransformContext,
+        *,
+        keep: bool,
     ) -> _Contents | None:
-        layer, has_shapes = self._whole_layer, geometry != Geometry.NONE
+        layer, has_shapes = self._whole_layer, keep or geometry != Geometry.NONE
         if layer is None or self._located is not None:
             return None
-        lists = read_in_bulk(layer, [*indexes.values()], self._feedback, shapes=has_shapes)
+        wanted = [*range(layer.fields().count())] if keep else [*indexes.values()]
+        lists = read_in_bulk(layer, wanted, self._feedback, shapes=has_shapes)
         if lists is None:
             return None
-        found = _Contents(lists[0], dict(zip(indexes, lists[1:])), [], [], [])
+        feature_ids, *columns = lists
+        shapes = columns.pop() if has_shapes else []
+        named = {name: columns[wanted.index(index)] for name, index in indexes.items()}
+        kept = KeptColumns(columns, shapes) if keep else KeptFeatures([])
+        found = _Contents(feature_ids, named, [], [], kept)
         is_straight = QgsWkbTypes.flatType(layer.wkbType()) in _STRAIGHT_LINES
         if geometry == Geometry.SHAPES and is_straight and worker_crs(layer.crs()) == layer.crs():
-            return found._replace(places=lists[-1])
-        for feature_id, wkb in watched(zip(lists[0], lists[-1] * has_shapes), self._feedback):
-            shape = QgsGeometry()
-            if wkb:
-                shape.fromWkb(wkb)
-            found.place(shape, feature_id, convert)
+            return found._replace(places=shapes)
+        if geometry == Geometry.POINTS:
+            xy = plain_points(shapes, Reprojection(layer.crs(), degrees(), context))
+            if xy is not None:
+                return found._replace(places=xy)
+        convert = self._converter(geometry, context)
+        pairs = zip(feature_ids, shapes if geometry != Geometry.NONE else [])
+        for feature_id, wkb in watched(pairs, self._feedback):
+            found.place(from_wkb(wkb), feature_id, convert)
         return found
 
     def _converter(self, geometry: Geometry, context: QgsCoordinateTransformContext) -> _Converter:

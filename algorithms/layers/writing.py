@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,10 +26,12 @@ from .compat import WkbType, new_field, plain
 from .destinations import write_error
 from .frames import Reprojection
 from .geometries import stand_in_point
+from .kept import from_wkb
 from .progress import watched
 from .reading import Layer
 
-_BATCH = 10_000
+# Few enough that Cancel is soon heard, even if each is a huge polygon.
+_BATCH = 500
 _TYPES = {
     "none": WkbType.NoGeometry,
     "input point": WkbType.Point,
@@ -66,19 +68,34 @@ class Output:
         for column in table.columns:
             self.fields.append(new_field(column.name, column.kind, column.alias))
 
+    def __len__(self) -> int:
+        return len(self._table)
+
     def write(self, sink: QgsFeatureSink, name: str, feedback: QgsProcessingFeedback) -> None:
         """Add every feature, or say why not."""
-        columns = self._table.columns
-        own_values = zip(*map(_attribute_values, columns)) if columns else itertools.repeat(())
-        for values, (carried, geometry) in watched(zip(own_values, self._sources()), feedback):
-            feature = QgsFeature(self.fields)
-            feature.setAttributes([*carried, *values])
-            if geometry is not None:
-                feature.setGeometry(geometry)
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise write_error(name, sink.lastError())
+        fields, fast = self.fields, QgsFeatureSink.Flag.FastInsert
+        for columns, geometries in self.batches():
+            for values, geometry in watched(zip(zip(*columns), geometries), feedback):
+                feature = QgsFeature(fields)
+                feature.setAttributes(list(values))
+                if geometry is not None:
+                    feature.setGeometry(geometry)
+                if not sink.addFeature(feature, fast):
+                    raise write_error(name, sink.lastError())
         if not sink.flushBuffer():
             raise write_error(name, sink.lastError())
+
+    def batches(self) -> Iterator[tuple[list[Sequence[Any]], Sequence[QgsGeometry | None]]]:
+        """A few features at a time: the values of each field, and the geometries."""
+        sources = self._sources() if self._carried or self._table.shapes else None
+        for start in range(0, len(self), _BATCH):
+            size = min(_BATCH, len(self) - start)
+            own = [_attribute_values(each, start, size) for each in self._table.columns]
+            if sources is None:
+                yield [*own], [None] * size
+            else:
+                carried, geometries = zip(*itertools.islice(sources, size))
+                yield [*zip(*carried), *own], geometries
 
     def complete(self, temporary: QgsVectorLayer) -> None:
         """QGIS gives a temporary layer no aliases, and in 3.22 EPSG:4326 in place of no CRS."""
@@ -122,7 +139,7 @@ class Output:
         keys: set[Any] = set()
         for layer, rows in self._carried:
             index = layer.fields.lookupField("fid")
-            keys.update(plain(layer.features[row][index]) for row in rows if index >= 0)
+            keys.update(plain(layer.features.attributes(row)[index]) for row in rows if index >= 0)
         return len(keys) == len(self._table) and all(type(key) is int and key >= 0 for key in keys)
 
     def _sources(self) -> Iterator[tuple[list[Any], QgsGeometry | None]]:
@@ -131,26 +148,24 @@ class Output:
         for (layer, rows), slots in zip(self._carried, self._slots):
             reproject = Reprojection(layer.crs, self.crs, self._context)
             for row in rows:
-                feature, values = layer.features[row], [None] * (self._width + 1)
-                for slot, value in zip(slots, feature.attributes()):
+                features, values = layer.features, [None] * (self._width + 1)
+                for slot, value in zip(slots, features.attributes(row)):
                     values[slot] = value
                 # The last place took the fields that are replaced.
                 values.pop()
                 if self._table.geometry == "input":
-                    yield values, reproject(feature.geometry())
+                    yield values, reproject(features.geometry(row))
                 elif self._table.geometry == "input point":
-                    yield values, reproject(_flat(stand_in_point(feature.geometry())))
+                    yield values, reproject(_flat(stand_in_point(features.geometry(row))))
                 else:
                     yield values, next(shapes, None)
         for _ in range(len(self._table) - sum(len(rows) for _, rows in self._carried)):
             yield [None] * self._width, next(shapes, None)
 
     def _shape(self, wkb: bytes) -> QgsGeometry:
-        geometry = QgsGeometry()
-        if wkb:
-            geometry.fromWkb(wkb)
-            if self._table.geometry == "polygon":
-                geometry.convertToMultiType()
+        geometry = from_wkb(wkb)
+        if wkb and self._table.geometry == "polygon":
+            geometry.convertToMultiType()
         return self._from_worker(geometry)
 
 
@@ -158,18 +173,14 @@ def _flat(point: QgsGeometry) -> QgsGeometry:
     return point if point.isNull() else QgsGeometry.fromPointXY(point.asPoint())
 
 
-def _attribute_values(column: Column) -> Iterator[Any]:
-    """Python's own types, since a sink refuses numpy's without a word. In batches, for Cancel."""
-    convert = int if column.kind == "int" else float
-    for start in range(0, len(column.values), _BATCH):
-        batch = column.values[start : start + _BATCH]
-        values = batch.tolist() if isinstance(batch, np.ndarray) else batch
-        if column.kind == "text":
-            yield from values
-        elif column.kind == "date":
-            yield from (each and QDate.fromString(each, Qt.DateFormat.ISODate) for each in values)
-        else:
-            yield from (
-                convert(each) if each is not None and math.isfinite(each) else None
-                for each in values
-            )
+def _attribute_values(column: Column, start: int, size: int) -> list[Any]:
+    """Some values in Python's own types, since a sink refuses numpy's without a word."""
+    batch, convert = column.values[start : start + size], int if column.kind == "int" else float
+    is_array = isinstance(batch, np.ndarray)
+    values: list[Any] = batch.tolist() if is_array else batch
+    if column.kind == "date":
+        return [each and QDate.fromString(each, Qt.DateFormat.ISODate) for each in values]
+    is_ready = is_array and batch.dtype.kind == column.kind[0] and np.isfinite(batch).all()
+    if column.kind == "text" or is_ready:
+        return values
+    return [convert(each) if each is not None and math.isfinite(each) else None for each in values]

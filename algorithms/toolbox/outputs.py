@@ -5,9 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+)
 
 from ..errors import AllocusError
+from ..layers.bulk_writing import suits_bulk, write_in_bulk
 from ..layers.destinations import file_of, require_writable, table_of, whole_or_absent, write_error
 from ..layers.frames import degrees, worker_crs
 from ..layers.writing import Output
@@ -79,11 +84,18 @@ def _write_layer(call: Call, name: str, output: Output) -> str:
         raise AllocusError(call.algorithm.invalidSinkError(call.parameters, name))
     for old, new in output.renamed.items():
         call.feedback.pushInfo(f"In {call.label(name)}, the input's field '{old}' is '{new}'.")
+    given = call.parameters.get(name)
+    is_appended = isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping()
+    path = file_of(destination)
+    in_bulk = not is_appended and suits_bulk(path, output)
     try:
-        output.write(sink, destination, call.feedback)
+        if not in_bulk:
+            output.write(sink, destination, call.feedback)
     finally:
         # The file is closed only when the sink goes.
         del sink
+    if path and in_bulk:
+        write_in_bulk(path, destination.partition("|layername=")[2], output, call.feedback)
     temporary = call.context.temporaryLayerStore().mapLayer(destination)
     if temporary is not None:
         output.complete(temporary)

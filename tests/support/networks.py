@@ -31,6 +31,15 @@ def road_table(paths, **columns):
     return shapes_table("roads", map(shapely.LineString, paths), **columns)
 
 
+def ragged_streets(seed, side):
+    """A square of blocks 100 m wide, with some streets missing and some one-way."""
+    random, corners = np.random.default_rng(seed), 100 * np.argwhere(np.ones((side, side)))
+    paths = [(xy, xy + step) for xy in corners for step in ((100, 0), (0, 100))]
+    paths = [path for path in paths if random.random() < 0.85]
+    ways = random.choice(["yes", "-1", "no"], len(paths), p=[0.1, 0.1, 0.8]).tolist()
+    return road_table(paths, oneway=ways)
+
+
 def plain_table(name, **columns):
     return Table(name, name.upper(), list(range(1, 1 + len(next(iter(columns.values()))))), columns)
 

@@ -12,7 +12,7 @@ import shapely
 
 from ..core.arrays import FloatGrid, Floats, Ints, split_in_space
 from ..core.machine import core_count, on_all_cores
-from .neighbours import Neighbours, nearest_in_grid
+from .neighbours import Neighbours, nearest_in_grid, within_grid
 
 Progress = Callable[[float], None]
 _Result = TypeVar("_Result")
@@ -127,6 +127,21 @@ class Costs(ABC):
         parts = [part for block in self.map_blocks(search, progress) for part in block]
         return Neighbours.gather(parts, self.shape[0])
 
+    def within(self, limit: float, progress: Progress = ignore_progress) -> Neighbours:
+        """Each row's columns up to `limit`, in their own order and not by cost."""
+        if limit == np.inf:
+            return within_grid(self.grid(progress), limit)
+
+        def search(rows: Ints, floors: Floats) -> list[tuple[Ints, Neighbours]]:
+            columns = np.flatnonzero(floors <= limit)
+            return [
+                (part, within_grid(self.block(part, columns), limit).renumbered(columns))
+                for part in split_by_cells(rows, len(columns))
+            ]
+
+        parts = [part for block in self.map_blocks(search, progress) for part in block]
+        return Neighbours.gather(parts, self.shape[0])
+
     def _search_block(
         self, rows: Ints, floors: Floats, counts: Ints, limit: float
     ) -> Iterator[tuple[Ints, Neighbours]]:
@@ -141,10 +156,9 @@ class Costs(ABC):
                 order = near[np.argpartition(floors[near], width)]
                 columns, beyond = np.sort(order[:width]), floors[order[width]]
             unsettled = []
-            parts = -(-len(rows) * max(len(columns), 1) // BLOCK_CELLS)
-            for part in np.array_split(rows, min(parts, len(rows))) if beyond else []:
-                found = nearest_in_grid(self.block(part, columns), counts[part], min(limit, beyond))
-                found = found._replace(columns=columns[found.columns].astype(np.int32))
+            for part in split_by_cells(rows, len(columns)) if beyond else []:
+                grid = self.block(part, columns)
+                found = nearest_in_grid(grid, counts[part], min(limit, beyond)).renumbered(columns)
                 is_settled = (found.counts >= counts[part]) | (beyond == np.inf)
                 unsettled.append(part[~is_settled])
                 own = np.flatnonzero(is_settled)
@@ -195,3 +209,8 @@ def split_evenly(size: int, most: int) -> list[Ints]:
     """Groups of at most `most` indexes: enough of them to keep every core busy."""
     groups = max(-(-size // max(most, 1)), min(size // 32, 2 * core_count()), 1)
     return list(np.array_split(np.arange(size), groups))
+
+
+def split_by_cells(rows: Ints, width: int) -> list[Ints]:
+    """Parts of some rows whose costs to `width` columns take little memory."""
+    return list(np.array_split(rows, max(min(-(-len(rows) * width // BLOCK_CELLS), len(rows)), 1)))

@@ -36,10 +36,11 @@ def costmatrix(run: Run, request: CostMatrixRequest) -> Outcome:
     run.phase("Computing costs", 25, 70)
     counts = np.full(len(origins), most)
     _require_room(int(costs.costs.expected_entries(counts, limit)), lines)
-    found = costs.costs.nearest(counts, limit, run.progress)
-    rows, columns = owners(found.starts), found.columns.astype(np.int64)
-    order = np.arange(len(rows)) if nearest else np.lexsort((columns, rows))
-    rows, columns, values = rows[order], columns[order], found.costs[order]
+    if nearest:
+        found = costs.costs.nearest(counts, limit, run.progress)
+    else:
+        found = costs.costs.within(limit, run.progress)
+    rows, columns, values = owners(found.starts), found.columns.astype(np.int64), found.costs
     missing = len(origins) * most - len(rows)
     if missing:
         why = "no way" if cutoff is None else "no way within the cut-off"

@@ -10,7 +10,7 @@ from ..core.arrays import FloatGrid, Floats, Ints, SmallInts, offsets, owners, s
 
 
 class Neighbours(NamedTuple):
-    """Some reachable columns of each row with their costs, nearest first."""
+    """Some reachable columns of each row with their costs: nearest first, unless said."""
 
     starts: Ints
     columns: SmallInts
@@ -25,6 +25,10 @@ class Neighbours(NamedTuple):
         sizes = self.counts[rows] if counts is None else np.minimum(self.counts[rows], counts)
         entries = spans(self.starts[rows], sizes)
         return Neighbours(offsets(sizes), self.columns[entries], self.costs[entries])
+
+    def renumbered(self, columns: Ints) -> Neighbours:
+        """The same entries, for costs that were among only these columns."""
+        return self._replace(columns=columns.astype(np.int32)[self.columns])
 
     def as_grid(self, width: int) -> FloatGrid:
         grid = np.full((len(self.counts), width), np.inf)
@@ -68,3 +72,10 @@ def nearest_in_grid(grid: FloatGrid, counts: Ints, limit: float) -> Neighbours:
     listed = np.arange(most) < sizes[:, None]
     costs = np.take_along_axis(grid, columns, axis=1)
     return Neighbours(offsets(sizes), columns[listed].astype(np.int32), costs[listed])
+
+
+def within_grid(grid: FloatGrid, limit: float) -> Neighbours:
+    """The finite entries of each row up to `limit`, in the order of the columns."""
+    is_within = np.isfinite(grid) if limit == np.inf else grid <= limit
+    columns = np.broadcast_to(np.arange(grid.shape[1], dtype=np.int32), grid.shape)
+    return Neighbours(offsets(is_within.sum(axis=1)), columns[is_within], grid[is_within])

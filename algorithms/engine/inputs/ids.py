@@ -52,6 +52,10 @@ def id_column(name: str, alias: str, ids: Sequence[Any], rows: Ints) -> Column:
     """An output field of some ids, in the type that they all share. Row -1 gives NULL."""
     kinds = {type(value) for value in ids if value is not None}
     kind = "int" if kinds == {int} else "float" if kinds == {float} else "text"
+    if kind == "int" and len(rows) > len(ids) and None not in ids and rows.min() >= 0:
+        numbers = np.array(ids)
+        if numbers.dtype == np.int64:
+            return Column(name, alias, kind, numbers[rows])
     if kind == "text":
         ids = [
             value if value is None or isinstance(value, str) else id_text(value) for value in ids

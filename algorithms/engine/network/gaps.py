@@ -29,7 +29,7 @@ def find_gaps(
         apart &= ~np.isin(node * size + far_end, stubs)
     found = np.flatnonzero(apart)
     best = found[least_of_each(node[found], spots.distance[found])]
-    return node[best], Spots(spots.edge[best], spots.position[best], spots.distance[best])
+    return node[best], spots.take(best)
 
 
 def close_gaps(network: Network, distance: float) -> tuple[Network, int]:

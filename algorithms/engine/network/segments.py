@@ -9,7 +9,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..core.arrays import FloatGrid, Floats, Ints, label_rows, least_of_each, offsets, owners, spans
+from ..core.arrays import (
+    Flags,
+    FloatGrid,
+    Floats,
+    Ints,
+    label_rows,
+    least_of_each,
+    offsets,
+    owners,
+    spans,
+)
 from .graph import Network
 
 # The index holds runs of this many segments, since making a geometry for each takes long.
@@ -18,6 +28,8 @@ _RUNS_A_QUERY = 16
 _PAIRS_A_TEST = 5000
 # As a share of a segment.
 _HAIR = 1e-3
+# Of two spots, the nearer on the ground may be the further on the flat map by this factor.
+_MAP_MARGIN = 1.05
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,16 @@ class Spots:
     edge: Ints
     position: Floats
     distance: Floats
+
+    def take(self, which: Ints) -> Spots:
+        return Spots(self.edge[which], self.position[which], self.distance[which])
+
+    def replaced(self, which: Ints, others: Spots) -> Spots:
+        """A copy that has the others at these indexes."""
+        spots = Spots(self.edge.copy(), self.position.copy(), self.distance.copy())
+        for own, new in zip(vars(spots).values(), vars(others).values()):
+            own[which] = new
+        return spots
 
 
 class Segments:
@@ -61,8 +83,16 @@ class Segments:
         between = (spots.position > network.begin[spots.edge]) & (
             spots.position < network.end[spots.edge]
         )
-        best = least_of_each(asking, between)[same]
-        return Spots(spots.edge[best], spots.position[best], spots.distance[best])
+        return spots.take(least_of_each(asking, between)[same])
+
+    def may_be_nearer(self, xy: FloatGrid, spots: Spots) -> Flags:
+        """Whether any of the edges may be nearer to each point than its spot is. It is quick."""
+        flatten = self._network.ground.flatten
+        flat = flatten(xy)
+        reach = np.hypot(*(flatten(self._network.xy_at(spots.position)) - flat).T)[:, None]
+        corners = np.stack([flat - reach * _MAP_MARGIN, flat + reach * _MAP_MARGIN], axis=1)
+        # A query goes by the box round a shape, and a diagonal is quicker to make than a square.
+        return np.bincount(self._tree.query(shapely.linestrings(corners))[0], minlength=len(xy)) > 0
 
     def within(self, xy: FloatGrid, distance: float) -> tuple[Ints, Spots]:
         """Pairs of a point and the nearest spot on a segment, for every segment in reach."""

@@ -10,6 +10,7 @@ from ...errors import AllocusError
 from ...requests.travel import TravelOptions
 from ...tables import Table
 from ..core.arrays import Flags, FloatGrid, Floats, Ints
+from ..core.machine import on_all_cores
 from ..core.run import Run
 from ..core.words import count, number
 from .graph import Network
@@ -20,6 +21,7 @@ from .segments import Segments, Spots
 _DETOUR_METRES = {Role.ORDINARY: 0.0, Role.ALOOF: 150.0, Role.BURIED: np.inf}
 # For so few points, indexing only the roads near them is quicker than indexing all.
 _FEW_POINTS = 200
+_POINTS_A_BLOCK = 10_000
 # A point this near a road was put on it, whatever the road is.
 _ON_ROAD_METRES = 1.0
 
@@ -55,11 +57,20 @@ class Snapper:
 
     def snap(self, xy: FloatGrid) -> Snapped:
         """The position of each point."""
+        if len(xy) <= _POINTS_A_BLOCK:
+            return self._snap_block(xy)
+        for role in filter(self._roles.has, (*_DETOUR_METRES, Role.STRAY)):
+            self._index(role, xy)
+        blocks = np.array_split(xy, -(-len(xy) // _POINTS_A_BLOCK))
+        parts = [vars(each).values() for each in on_all_cores(self._snap_block, blocks)]
+        return Snapped(*map(np.concatenate, zip(*parts)))
+
+    def _snap_block(self, xy: FloatGrid) -> Snapped:
         known = np.isfinite(xy.sum(axis=1))
         xy = np.where(known[:, None], xy, self.network.xy[0])
         scale = self.network.ground.small_units
         main, kept_off = self._on_main(xy)
-        rest = self._nearest(Role.STRAY, xy) if self._roles.has(Role.STRAY) else main
+        rest = self._nearer(Role.STRAY, xy, main) if self._roles.has(Role.STRAY) else main
         nearer = rest.distance * scale < main.distance * scale * (1 - 1e-9) - 1e-6
         use_rest = nearer & (main.distance * scale > self._reach)
         chosen = Spots(
@@ -87,25 +98,32 @@ class Snapper:
         first, *others = filter(self._roles.has, _DETOUR_METRES)
         best, kept_off = self._nearest(first, xy), np.zeros(len(xy), dtype=bool)
         for role in others:
-            other, detour = self._nearest(role, xy), _DETOUR_METRES[role]
+            other, detour = self._nearer(role, xy, best), _DETOUR_METRES[role]
             own, theirs = best.distance * scale, other.distance * scale
             is_nearer = theirs < own - 1e-6
             is_taken = is_nearer & (
                 (theirs <= _ON_ROAD_METRES) | (own > np.minimum(theirs + detour, self._reach))
             )
             kept_off = (kept_off | is_nearer) & ~is_taken
-            pairs = zip(vars(other).values(), vars(best).values())
-            best = Spots(*(np.where(is_taken, *pair) for pair in pairs))
+            best = best.replaced(np.flatnonzero(is_taken), other.take(np.flatnonzero(is_taken)))
         return best, kept_off
 
     def _nearest(self, role: Role, xy: FloatGrid) -> Spots:
+        return self._index(role, xy).nearest(xy)
+
+    def _nearer(self, role: Role, xy: FloatGrid, others: Spots) -> Spots:
+        """The nearest spots on roads of a role, or the `others` where those are surely nearer."""
+        index = self._index(role, xy)
+        asking = np.flatnonzero(index.may_be_nearer(xy, others))
+        return others.replaced(asking, index.nearest(xy[asking])) if len(asking) else others
+
+    def _index(self, role: Role, xy: FloatGrid) -> Segments:
         network = self.network
-        if len(xy) <= _FEW_POINTS and role not in self._indexes:
-            edges = self._roles.edges_near(role, network.ground.flatten(xy))
-            return Segments(network, edges).nearest(xy)
         if role not in self._indexes:
+            if len(xy) <= _FEW_POINTS:
+                return Segments(network, self._roles.edges_near(role, network.ground.flatten(xy)))
             self._indexes[role] = Segments(network, np.flatnonzero(self._roles.role == role))
-        return self._indexes[role].nearest(xy)
+        return self._indexes[role]
 
     def _is_closed(self, spots: Spots) -> Flags:
         """Whether each spot is on a closed edge, and not where that meets an open one."""
