@@ -65,6 +65,7 @@ class SitingRequest(SearchRequest, Sites, Demand):
         TravelOptions(), omit=(*SCENARIO_OPTIONS, "cost_unit"), single=["matrix_cost"]
     )
     travel_direction: TravelDirection = TravelDirection.TO_SITE
+    serve_islands: bool = False
     line_shape: LineShape = LineShape.ROADS
     assignments: bool = output()
     lines: bool = output()

@@ -11,7 +11,8 @@ def declare_search(form: Form, help_text: str) -> None:
     form.option(
         "TIME_LIMIT",
         "Time limit (seconds)",
-        "Seconds of solving, after travel costs are computed. The best answer so far is returned.",
+        "Counts from the start of the run, and the best answer by then is written. The search "
+        "gets at least half of it.",
     )
     form.option(
         "STOP_GAP",

@@ -93,6 +93,13 @@ class SitingTool(Tool):
         form.option(
             "LINE_SHAPE", "Travel lines", "How the lines are drawn. Costs are the same either way."
         )
+        form.option(
+            "SERVE_ISLANDS",
+            "Give sites to scraps of road and islets",
+            "Otherwise a sliver of demand that is cut off from the main network is left unserved, "
+            "with a warning. Islands with real demand are served either way.",
+            added=True,
+        )
         declare_search(form, self.methods_help)
         declare_network_options(form)
         declare_matrix(form)

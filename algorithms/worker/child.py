@@ -8,6 +8,7 @@ import importlib
 import os
 import shutil
 import threading
+import time
 import traceback
 from queue import Empty, SimpleQueue
 from typing import IO, Any
@@ -40,6 +41,8 @@ def serve() -> None:
 
 
 def _answer() -> None:
+    # QGIS starts the worker before it reads the layers.
+    started = time.monotonic()
     inbox, outbox = _take_pipes()
     lock = threading.Lock()
 
@@ -52,7 +55,7 @@ def _answer() -> None:
         job = job_for(read_message(inbox))
         message, replies = _wait_for(Task(read_message, inbox)), SimpleQueue[Any]()
         listener = Task(_listen, inbox, replies)
-        run = Run(send, lambda: _wait_for(Task(_next_reply, replies, listener)))
+        run = Run(send, lambda: _wait_for(Task(_next_reply, replies, listener)), started)
         for warning in message["warnings"]:
             run.warn(warning)
         send("outcome", job(run, message["request"]))

@@ -72,6 +72,13 @@ def split_in_space(space: FloatGrid, most: int) -> list[Ints]:
     return groups
 
 
+def order_in_space(space: FloatGrid) -> Ints:
+    """An order of some points in which neighbours on the map mostly come together."""
+    return np.concatenate(
+        [np.zeros(0, np.int64), *split_in_space(space, max(16, len(space) // 4096))]
+    )
+
+
 def record_layout(floats: str, integers: str) -> np.dtype[np.void]:
     """The type of a kernel's records, from two lists of field names."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]

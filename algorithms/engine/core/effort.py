@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from dataclasses import dataclass, replace
 
 from ...requests.base import SearchRequest
@@ -10,6 +12,8 @@ from .run import Deadline, Run
 from .words import number
 
 _BUILDING_SHARE = 0.55
+# The search gets this share of the time limit, however long the steps before it took.
+_LEAST_SHARE = 0.5
 # A search that ends sooner than this shows no progress in the log.
 _QUIET_SECONDS = 2
 
@@ -22,11 +26,21 @@ class Effort:
     deadline: Deadline
     gap: float = OPTIMAL_GAP / 100
     seed: int = 0
+    # The user's time limit, and whether this search's values are the user's, and not a step's.
+    time_limit: float = math.inf
+    is_shown: bool = True
 
     @classmethod
     def start(cls, run: Run, request: SearchRequest) -> Effort:
-        """Start the clock on a request's time limit."""
-        return cls(run, Deadline.after(request.time_limit), request.stop_gap / 100, request.seed)
+        """Give the search what is left of the time limit, which counts from the run's start."""
+        limit, spent = request.time_limit, time.monotonic() - run.started
+        seconds = max(limit - spent, _LEAST_SHARE * limit)
+        if seconds > limit - spent and spent > _QUIET_SECONDS:
+            run.log(
+                f"Reading and travel costs took {spent:.0f} s. The search still gets "
+                f"{number(seconds)} s, half of the time limit, so the run will pass that limit."
+            )
+        return cls(run, Deadline.after(seconds), request.stop_gap / 100, request.seed, limit)
 
     def share(self, fraction: float) -> Effort:
         """The same effort for a part of the time that is left."""
@@ -40,8 +54,18 @@ class Effort:
         """The same effort with no gap allowed."""
         return replace(self, gap=0.0)
 
-    def show(self, objective: float, bound: float) -> None:
-        """Let the user follow a search that lasts."""
-        self.run.progress(self.deadline.fraction)
-        if self.deadline.elapsed > _QUIET_SECONDS:
-            self.run.status(f"Best so far {number(objective)}; bound {number(bound)}.")
+    def quiet(self) -> Effort:
+        """The same effort for a step whose objective is not the one that the user asked about."""
+        return replace(self, is_shown=False)
+
+    def show(self, objective: float, bound: float | None = None) -> None:
+        """Let the user follow a search that lasts. One that maximises may pass both negated."""
+        spent = time.monotonic() - self.run.started
+        self.run.progress(spent / self.time_limit if self.time_limit else 1)
+        if not self.is_shown or spent < _QUIET_SECONDS or not math.isfinite(objective):
+            return
+        text = f"Best so far {number(abs(objective))}"
+        if bound is not None and math.isfinite(bound) and bound * objective > 0:
+            gap = 100 * abs(objective - bound) / max(abs(objective), abs(bound))
+            text += f"; bound {number(abs(bound))}; gap {math.ceil(100 * gap) / 100:g} %"
+        self.run.status(f"{text}. {self.run.stage}, {spent:.0f} s of {number(self.time_limit)}.")

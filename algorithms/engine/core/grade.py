@@ -23,6 +23,8 @@ class Grade:
     maximised: bool = False
     # Why the answer cannot be called optimal even if the gap is closed.
     doubt: str = ""
+    # The sites that the bound is about, if they are not all that the user allowed.
+    scope: str = ""
 
     def __post_init__(self) -> None:
         if self.bound is None:
@@ -44,7 +46,8 @@ class Grade:
 
     @property
     def is_optimal(self) -> bool:
-        return self.gap is not None and self.gap <= OPTIMAL_GAP * (1 + 1e-9) and not self.doubt
+        is_closed = self.gap is not None and self.gap <= OPTIMAL_GAP * (1 + 1e-9)
+        return is_closed and not (self.doubt or self.scope)
 
     def values(self) -> dict[str, Any]:
         """The numeric outputs that all optimisers share."""
@@ -64,11 +67,13 @@ class Grade:
             )
         if self.doubt:
             return f"Not proven the best: {self.doubt} A longer time limit may settle it."
+        shown = math.ceil(self.gap * 100) / 100
+        if self.scope:
+            return f"No plan on {self.scope} is more than {shown:g} % better."
         if self.gap == 0:
             return "Proven optimal: no better plan exists."
         if self.is_optimal:
             return f"Proven optimal: no plan is more than {OPTIMAL_GAP} % better."
-        shown = math.ceil(self.gap * 100) / 100
         return (
             f"No plan is more than {shown:g} % better. A longer time limit or a smaller stopping "
             "gap may narrow that."

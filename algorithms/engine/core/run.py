@@ -18,9 +18,12 @@ class Run:
         self,
         send: Callable[[str, Any], None] = lambda _kind, _content: None,
         receive: Callable[[], Any] = dict,
+        started: float | None = None,
     ) -> None:
+        """`started` is when the user's run began, on the monotonic clock."""
         self._send, self._receive = send, receive
-        self._span = (0.0, 100.0)
+        self._span, self.stage = (0.0, 100.0), ""
+        self.started = time.monotonic() if started is None else started
         self._last_progress = self._last_status = -math.inf
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -38,7 +41,7 @@ class Run:
 
     def phase(self, text: str, start: float, end: float) -> None:
         """Begin a step that takes the progress bar from `start` to `end` percent."""
-        self._span = (start, end)
+        self._span, self.stage = (start, end), text
         self._send("phase", text)
         self._send("progress", start)
 

@@ -64,20 +64,34 @@ class Costs(ABC):
         raise NotImplementedError
 
     def among_rows(self) -> Costs:
-        """The costs from each row place to each other, where the source has a `row_space`."""
+        """The costs from each row place to each other, if they are on a map."""
         raise NotImplementedError
 
     @property
-    def row_space(self) -> FloatGrid | None:
-        """Cartesian coordinates of the rows, NaN where unknown, if near places have like costs."""
-        return None
+    def is_on_map(self) -> bool:
+        """Whether the places have coordinates, and near ones have like costs."""
+        return False
+
+    @property
+    def row_space(self) -> FloatGrid:
+        """Cartesian coordinates of the rows, NaN where unknown, if they are on a map."""
+        raise NotImplementedError
+
+    @property
+    def column_space(self) -> FloatGrid:
+        """The same for the columns."""
+        return self.among_columns().row_space
+
+    def label_places(self) -> Ints:
+        """Number the rows from 0, with one number for those that are known to share a place."""
+        return np.arange(self.shape[0])
 
     def floors(self, blocks: list[Ints]) -> FloatGrid:
         """For each block of rows and each column, a cost that none of those rows undercuts."""
         return np.zeros((len(blocks), self.shape[1]))
 
-    def block(self, rows: Ints, columns: Ints) -> FloatGrid:
-        """The costs among some of the places, computed on this core alone."""
+    def block(self, rows: Ints, columns: Ints, limit: float = np.inf) -> FloatGrid:
+        """The costs among some places, on this core alone. Any above `limit` may be overstated."""
         return self.select(rows, columns).grid()
 
     def map_blocks(
@@ -110,11 +124,13 @@ class Costs(ABC):
 
     def row_blocks(self) -> list[Ints]:
         """The rows, in groups that lie together if that is known, or else take little memory."""
-        space = None if self.is_grid_cheap else self.row_space
-        if space is None:
+        if self.is_grid_cheap or not self.is_on_map:
             return split_evenly(self.shape[0], BLOCK_CELLS // max(self.shape[1], 1))
-        # Each block takes a floor for every column, and the larger it is the more columns are near.
-        return split_in_space(space, max(_LEAST_BLOCK, 2 * math.isqrt(len(space))))
+        return split_in_space(self.row_space, self.rows_a_block())
+
+    def rows_a_block(self) -> int:
+        """Each block takes a floor for every column, but the larger it is the more are near it."""
+        return max(_LEAST_BLOCK, 2 * math.isqrt(self.shape[0]))
 
     def nearest(
         self, counts: Ints, limit: float = np.inf, progress: Progress = ignore_progress
@@ -135,7 +151,7 @@ class Costs(ABC):
         def search(rows: Ints, floors: Floats) -> list[tuple[Ints, Neighbours]]:
             columns = np.flatnonzero(floors <= limit)
             return [
-                (part, within_grid(self.block(part, columns), limit).renumbered(columns))
+                (part, within_grid(self.block(part, columns, limit), limit).renumbered(columns))
                 for part in split_by_cells(rows, len(columns))
             ]
 
@@ -157,7 +173,7 @@ class Costs(ABC):
                 columns, beyond = np.sort(order[:width]), floors[order[width]]
             unsettled = []
             for part in split_by_cells(rows, len(columns)) if beyond else []:
-                grid = self.block(part, columns)
+                grid = self.block(part, columns, min(limit, beyond))
                 found = nearest_in_grid(grid, counts[part], min(limit, beyond)).renumbered(columns)
                 is_settled = (found.counts >= counts[part]) | (beyond == np.inf)
                 unsettled.append(part[~is_settled])

@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import FloatGrid, Floats, Ints, offsets
+from ..core.arrays import FloatGrid, Floats, Ints, label_rows, offsets
 from ..network.hierarchy import Hierarchy, Seeds
 from ..network.places import NOWHERE, Places, Ports, on_same_edge
 from ..network.prepared import PreparedRoads
 from .base import Costs, Progress, ignore_progress
+
+# Climbing the hierarchy from a block's columns costs as much as descending to this many rows.
+_LEAST_BLOCK = 6000
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class RoadCosts(Costs):
         return not self.roads.depends_on_turns[self.scenario]
 
     @property
+    def is_on_map(self) -> bool:
+        return True
+
+    @property
     def row_space(self) -> FloatGrid:
         network = self.roads.network
         space = network.ground.flatten(network.xy_at(self.rows.position))
@@ -56,10 +63,35 @@ class RoadCosts(Costs):
         return replace(self, rows=self.columns, columns=self.rows, reverse=not self.reverse)
 
     def grid(self, progress: Progress = ignore_progress) -> FloatGrid:
-        return self._grid(in_parallel=True)
+        return self._grid(np.inf, in_parallel=True)
 
-    def block(self, rows: Ints, columns: Ints) -> FloatGrid:
-        return self.select(rows, columns)._grid(in_parallel=False)
+    def block(self, rows: Ints, columns: Ints, limit: float = np.inf) -> FloatGrid:
+        return self.select(rows, columns)._grid(limit, in_parallel=False)
+
+    def label_places(self) -> Ints:
+        rows = self.rows
+        return label_rows(rows.node, rows.edge, rows.position * (rows.edge != NOWHERE))
+
+    def pieces(self) -> tuple[Ints, Ints]:
+        """The piece of the network that each row and each column is on, or NOWHERE."""
+        network, piece = self.roads.network, self.roads.roles.piece
+        # A node where a trap meets its part counts as that part's, which has the lower number.
+        of_node = np.full(network.node_count, piece.max())
+        np.minimum.at(of_node, np.append(network.tail, network.head), np.tile(piece, 2))
+        of_edge, of_node = np.append(piece, NOWHERE), np.append(of_node, NOWHERE)
+        rows, columns = (
+            np.maximum(of_edge[each.edge], of_node[each.node]) for each in (self.rows, self.columns)
+        )
+        return rows, columns
+
+    def without_rows(self, rows: Ints) -> RoadCosts:
+        """The same costs, but with no way from these rows."""
+        node, edge = self.rows.node.copy(), self.rows.edge.copy()
+        node[rows] = edge[rows] = NOWHERE
+        return replace(self, rows=self.rows._replace(node=node, edge=edge))
+
+    def rows_a_block(self) -> int:
+        return max(super().rows_a_block(), _LEAST_BLOCK)
 
     def floors(self, blocks: list[Ints]) -> FloatGrid:
         """The cost from the nearest row of each block, by a search that begins at them all."""
@@ -106,13 +138,13 @@ class RoadCosts(Costs):
     def _column_seeds(self) -> Seeds:
         return self._ports.seeds(self.columns, leaving=self.reverse)
 
-    def _grid(self, *, in_parallel: bool) -> FloatGrid:
+    def _grid(self, limit: float, *, in_parallel: bool) -> FloatGrid:
         hierarchy = self._hierarchy
         seeds = self._ports.seeds(self.rows, leaving=not self.reverse), self._column_seeds()
         if self.is_small_job and not hierarchy.has_core:
             grid = hierarchy.small_table(*seeds)
         else:
-            grid = hierarchy.table(*seeds, in_parallel=in_parallel)
+            grid = hierarchy.table(*seeds, limit, in_parallel=in_parallel)
         rows, columns = on_same_edge(self.rows, self.columns)
         ends = self.rows.take(rows), self.columns.take(columns)
         direct = self._ports.direct_costs(*ends[:: -1 if self.reverse else 1])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import FloatGrid, Floats, Ints
+from ..core.arrays import FloatGrid, Floats, Ints, label_rows
 from ..core.ground import Ground
 from .base import Costs, Progress, ignore_progress
 
@@ -41,8 +41,15 @@ class StraightCosts(Costs):
         return replace(self, columns=self.rows)
 
     @property
+    def is_on_map(self) -> bool:
+        return True
+
+    @property
     def row_space(self) -> FloatGrid:
         return self.rows
+
+    def label_places(self) -> Ints:
+        return label_rows(*self.rows.T)
 
     def floors(self, blocks: list[Ints]) -> FloatGrid:
         """The cost from each block's bounding box."""

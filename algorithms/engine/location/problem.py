@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints, sums
 from ..costs.base import Costs
 
 
@@ -45,14 +45,30 @@ class Problem:
 
     def only(self, points: Ints) -> Problem:
         """Restrict the problem to these demand points."""
-        if len(points) == len(self.weights):
-            return self
+        return self if len(points) == len(self.weights) else self.take(points)
+
+    def take(self, points: Ints) -> Problem:
+        """Make the problem of these demand points, in this order."""
         return replace(
             self,
             costs=self.costs.only_rows(points),
             weights=self.weights[points],
             current=self.current[points],
         )
+
+    def with_sites(self, sites: Ints) -> Problem:
+        """Make the problem of these candidates, in this order."""
+        return replace(
+            self, costs=self.costs.only_columns(sites), site_costs=self.site_costs[sites]
+        )
+
+    def merged(self) -> Problem:
+        """Make one point of those that share a place. That changes no plan's cost."""
+        labels = self.costs.label_places()
+        _, first = np.unique(labels, return_index=True)
+        if len(first) == len(labels):
+            return self
+        return replace(self.only(first), weights=sums(labels, self.weights))
 
     def costs_with(self, sites: Ints) -> Floats:
         """Compute each point's cost once these sites are open, infinite if it is not served."""
@@ -79,6 +95,8 @@ class Solution:
     assignment: Ints | None = None
     # Where the plan leaves demand that some candidate could serve: is it proven to leave the least?
     serves_most: bool = False
+    # Each point's Lagrange multiplier in the best bound before branching, if there was one.
+    multipliers: Floats | None = None
 
 
 def fill_up(sites: Ints, count: int, candidates: int) -> Ints:

@@ -117,6 +117,6 @@ def _read(lists: Lists, which: Ints) -> _ArcList:
 
 def _upward(parts: list[_ArcList], rank: Ints) -> Upward:
     owner, other, costs = _ArcList.join(parts)
-    order = np.argsort(rank[owner], kind="stable")
+    order = np.lexsort((costs, rank[owner]))
     starts = offsets(np.bincount(rank[owner], minlength=len(rank)))
     return Upward(starts.astype(np.int32), rank[other[order]].astype(np.int32), costs[order])

@@ -12,11 +12,11 @@ from ..core.arrays import FloatGrid, Floats, Ints, SmallInts, owners, spans
 from ..core.machine import core_count, on_all_cores
 
 # How many searches one sweep carries, side by side in the processor's vector registers.
-LANES = 16
+LANES = 32
 
 
 class Upward(NamedTuple):
-    """Each vertex's arcs to vertices of higher rank. In the core they may lead to any of it."""
+    """Each vertex's arcs to higher ranks, cheapest first. In the core they lead to any rank."""
 
     starts: SmallInts
     heads: SmallInts
@@ -62,8 +62,10 @@ class Hierarchy:
         """The hierarchy of the graph with every arc turned round."""
         return replace(self, forward=self.backward, backward=self.forward)
 
-    def table(self, sources: Seeds, targets: Seeds, *, in_parallel: bool = False) -> FloatGrid:
-        """The cost from each source to each target, by sweeps from the smaller side."""
+    def table(
+        self, sources: Seeds, targets: Seeds, limit: float = np.inf, *, in_parallel: bool = False
+    ) -> FloatGrid:
+        """The cost from each source to each target. Those above `limit` may be overstated."""
         from .sweep_kernels import restrict, sweep
 
         is_turned = sources.size > targets.size
@@ -71,7 +73,7 @@ class Hierarchy:
         few, many = map(self._ranked, (targets, sources) if is_turned else (sources, targets))
         core, table = int(self.level_starts[-1]), np.empty((sources.size, targets.size))
         # Unlike the kernels' own zeros, numpy's cost nothing until they are touched.
-        descent = restrict(graphs.backward, core, many, np.zeros(len(self.rank), np.int32))
+        descent = restrict(graphs.backward, core, limit, many, np.zeros(len(self.rank), np.int32))
         batches = -(-few.size // LANES)
         parts = max(min(core_count() if in_parallel else 1, batches), 1)
         ends = np.minimum(np.arange(parts + 1) * batches // parts * LANES, few.size)
@@ -79,7 +81,7 @@ class Hierarchy:
         def fill(part: int) -> None:
             slots = np.zeros(len(self.rank), np.int32)
             own = few.part(ends[part], ends[part + 1])
-            sweep(graphs.forward, core, own, descent, slots, table, ends[part], is_turned)
+            sweep(graphs.forward, core, limit, own, descent, slots, table, ends[part], is_turned)
 
         list(on_all_cores(fill, range(parts)) if parts > 1 else map(fill, [0]))
         return table

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..core.arrays import FloatGrid, Floats, Ints, SmallInts, offsets
+from ..core.arrays import Flags, FloatGrid, Floats, Ints, SmallInts, offsets
 from .graph import Network
 
 _ROUNDING_MARGIN = 1 + 1e-9
@@ -26,9 +26,15 @@ class Role(IntEnum):
 
 @dataclass(frozen=True)
 class RoadRoles:
-    """Each edge's role, and a disc on the flat map that holds it and is centred on its start."""
+    """Each edge's role, and a disc on the flat map that holds it and is centred on its start.
+
+    `piece` numbers the connected parts, with each part's one-way traps as a piece of their own.
+    `is_fragment` says of each piece that it is neither the main network nor a real island.
+    """
 
     role: SmallInts
+    piece: Ints
+    is_fragment: Flags
     centre: FloatGrid
     radius: Floats
 
@@ -39,7 +45,9 @@ class RoadRoles:
 
         # No one boards a ferry in mid-water, unless the layer has nothing else.
         land = ~network.is_ferry | network.is_ferry.all()
-        main = find_parts(network).main & land if to_main else land
+        parts = find_parts(network)
+        main = parts.main & land if to_main else land
+        piece = 2 * parts.part + parts.trapped
         role = np.zeros(len(main), dtype=np.int32)
         if network.rules is not None:
             role[network.rules.aloof[network.origin]] = Role.ALOOF
@@ -49,7 +57,13 @@ class RoadRoles:
         positions, sizes = network.positions_along(np.arange(len(role)))
         flat, first = network.ground.flatten(network.xy_at(positions)), offsets(sizes)[:-1]
         away = np.hypot(*(flat - np.repeat(flat[first], sizes, axis=0)).T)
-        return cls(role, flat[first], np.maximum.reduceat(away, first))
+        return cls(
+            role,
+            piece,
+            np.bincount(piece, parts.main) == 0,
+            flat[first],
+            np.maximum.reduceat(away, first),
+        )
 
     def has(self, role: Role) -> bool:
         return bool((self.role == role).any())

@@ -3,6 +3,7 @@
 This is RPHAST (Delling, Goldberg and Werneck, 2011). The vertices above the targets are picked out
 once. Each batch of sources then climbs in order of rank, and descends over those vertices in the
 opposite order. No heap is needed, and each arc is relaxed for the whole batch at once.
+Arcs that cost more than a `limit` are passed over, which leaves little of the dense top levels.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import numpy as np
 from ..core.arrays import FloatGrid, Floats, SmallInts
 from ..core.compiling import kernel, lean_kernel
 from .hierarchy import LANES, Seeds, Upward
+from .lanes import relax
 
 
 class Descent(NamedTuple):
@@ -25,17 +27,20 @@ class Descent(NamedTuple):
 
 
 @lean_kernel
-def _relax(into: Floats, at: int, labels: Floats, of: int, cost: float) -> None:
-    """Lower one vertex's labels to another's plus a cost, in every lane."""
-    # Unsigned indexes need no test for negative ones, which would stop the loop from vectorising.
-    own, other = np.uint64(at * LANES), np.uint64(of * LANES)
-    for lane in range(np.uint64(LANES)):
-        old, new = into[own + lane], labels[other + lane] + cost
-        into[own + lane] = new if new < old else old
+def _end_of_arcs(graph: Upward, vertex: int, limit: float) -> int:
+    """Where a vertex's arcs begin to cost more than the limit."""
+    low, high = graph.starts[vertex], graph.starts[vertex + 1]
+    if low == high or graph.costs[high - 1] <= limit:
+        return int(high)
+    while graph.costs[low] <= limit:
+        low += 1
+    return int(low)
 
 
 @kernel
-def _list_above(graph: Upward, ceiling: int, seeds: SmallInts, slots: SmallInts) -> SmallInts:
+def _list_above(
+    graph: Upward, ceiling: int, limit: float, seeds: SmallInts, slots: SmallInts
+) -> SmallInts:
     """List by rank the vertices that the seeds climb to, going on from none at `ceiling` or above.
 
     `slots` must be zero, and is left with one more than each listed vertex's place.
@@ -51,7 +56,7 @@ def _list_above(graph: Upward, ceiling: int, seeds: SmallInts, slots: SmallInts)
         vertex = found[done]
         done += 1
         if vertex < ceiling:
-            for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            for arc in range(graph.starts[vertex], _end_of_arcs(graph, vertex, limit)):
                 head = graph.heads[arc]
                 if not slots[head]:
                     slots[head], found[size] = 1, head
@@ -63,12 +68,12 @@ def _list_above(graph: Upward, ceiling: int, seeds: SmallInts, slots: SmallInts)
 
 
 @kernel
-def restrict(graph: Upward, core: int, targets: Seeds, slots: SmallInts) -> Descent:
+def restrict(graph: Upward, core: int, limit: float, targets: Seeds, slots: SmallInts) -> Descent:
     """Pick out the part of the hierarchy by which the targets are reached. `slots` must be zero."""
-    vertices = _list_above(graph, core, targets.vertices, slots)
+    vertices = _list_above(graph, core, limit, targets.vertices, slots)
     starts = np.zeros(len(vertices) + 1, np.int32)
     for place, vertex in enumerate(vertices):
-        degree = graph.starts[vertex + 1] - graph.starts[vertex] if vertex < core else 0
+        degree = _end_of_arcs(graph, vertex, limit) - graph.starts[vertex] if vertex < core else 0
         starts[place + 1] = starts[place] + degree
     heads, costs = np.empty(starts[-1], np.int32), np.empty(starts[-1])
     for place, vertex in enumerate(vertices):
@@ -84,9 +89,10 @@ def restrict(graph: Upward, core: int, targets: Seeds, slots: SmallInts) -> Desc
 
 
 @kernel
-def _climb(graph: Upward, core: int, vertices: SmallInts, slots: SmallInts, labels: Floats) -> None:
+def _climb(
+    graph: Upward, core: int, limit: float, vertices: SmallInts, slots: SmallInts, labels: Floats
+) -> None:
     """Relax the vertices' arcs in order of rank. In the core, go on until no label falls."""
-    # A vertex is relaxed from a copy of its labels, which the compiler then knows no arc to change.
     own = np.empty(LANES)
     first_of_core = int(np.searchsorted(vertices, core))
     relaxed = np.full((len(vertices) - first_of_core) * LANES, np.inf)
@@ -94,44 +100,43 @@ def _climb(graph: Upward, core: int, vertices: SmallInts, slots: SmallInts, labe
     while is_changing:
         is_changing = False
         for place in range(first, len(vertices)):
-            is_new = place < first_of_core
+            is_new = False
             for lane in range(LANES):
                 own[lane] = labels[place * LANES + lane]
-            if not is_new:
+                is_new |= own[lane] <= limit
+            if place >= first_of_core:
+                is_new = False
                 for lane in range(LANES):
                     is_new |= own[lane] < relaxed[(place - first_of_core) * LANES + lane]
                     relaxed[(place - first_of_core) * LANES + lane] = own[lane]
                 is_changing |= is_new
             if is_new:
-                for arc in range(graph.starts[vertices[place]], graph.starts[vertices[place] + 1]):
-                    _relax(labels, slots[graph.heads[arc]] - 1, own, 0, graph.costs[arc])
+                vertex = vertices[place]
+                for arc in range(graph.starts[vertex], _end_of_arcs(graph, vertex, limit)):
+                    relax(labels, slots[graph.heads[arc]] - 1, own, 0, graph.costs[arc])
         first = first_of_core
 
 
 @lean_kernel
-def _descend(
-    descent: Descent, climbed: SmallInts, upper: Floats, labels: Floats, own: Floats
-) -> None:
+def _descend(descent: Descent, climbed: SmallInts, upper: Floats, labels: Floats) -> None:
     """Label the vertices of the descent from the top down. `upper` labels the `climbed` ones."""
     starts, heads, costs = descent.arcs
     match = len(climbed) - 1
+    labels[:] = np.inf
     for place in range(len(descent.vertices) - 1, -1, -1):
-        for lane in range(LANES):
-            own[lane] = np.inf
         while match >= 0 and climbed[match] > descent.vertices[place]:
             match -= 1
         if match >= 0 and climbed[match] == descent.vertices[place]:
-            _relax(own, 0, upper, match, 0.0)
+            relax(labels, place, upper, match, 0.0)
         for arc in range(starts[place], starts[place + 1]):
-            _relax(own, 0, labels, heads[arc], costs[arc])
-        for lane in range(np.uint64(LANES)):
-            labels[np.uint64(place * LANES) + lane] = own[lane]
+            relax(labels, place, labels, heads[arc], costs[arc])
 
 
 @kernel
 def sweep(
     graph: Upward,
     core: int,
+    limit: float,
     sources: Seeds,
     descent: Descent,
     slots: SmallInts,
@@ -148,21 +153,21 @@ def sweep(
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
         seeds = sources.vertices[sources.starts[first] : sources.starts[first + lanes]]
-        climbed = _list_above(graph, len(slots), seeds, slots)
+        climbed = _list_above(graph, len(slots), limit, seeds, slots)
         upper = np.full(len(climbed) * LANES, np.inf)
         for lane in range(lanes):
             for seed in range(sources.starts[first + lane], sources.starts[first + lane + 1]):
                 cell = (slots[sources.vertices[seed]] - 1) * LANES + lane
                 upper[cell] = min(upper[cell], sources.costs[seed])
-        _climb(graph, core, climbed, slots, upper)
+        _climb(graph, core, limit, climbed, slots, upper)
         for vertex in climbed:
             slots[vertex] = 0
-        _descend(descent, climbed, upper, labels, own)
+        _descend(descent, climbed, upper, labels)
         for target in range(len(targets.starts) - 1):
             for lane in range(LANES):
                 own[lane] = np.inf
             for seed in range(targets.starts[target], targets.starts[target + 1]):
-                _relax(own, 0, labels, targets.vertices[seed], targets.costs[seed])
+                relax(own, 0, labels, targets.vertices[seed], targets.costs[seed])
             if is_turned:
                 for lane in range(lanes):
                     table[target, offset + first + lane] = own[lane]

@@ -56,6 +56,7 @@ def check_plan(inputs: Inputs, solved: Solved) -> Plan:
         solved.seconds,
         maximised=problem.maximises_coverage,
         doubt="" if solution.serves_most or problem.maximises_coverage else _MORE_MAY_BE_SERVED,
+        scope=problem.scope,
     )
     return Plan(solution.sites, allocation, grade)
 
@@ -98,7 +99,8 @@ def check_scenarios(
     bound = solution.bound
     if bound is not None:
         bound = _robust_bound(criterion, importance, table, value=value, bound=max(bound, 0.0))
-    grade = Grade(value, bound, solved.robust.seconds, doubt=solved.robust.doubt)
+    scope = scenarios[0].problem.scope
+    grade = Grade(value, bound, solved.robust.seconds, doubt=solved.robust.doubt, scope=scope)
     return RobustPlan(allocations, grade, table)
 
 

@@ -51,6 +51,8 @@ class SitingProblem:
     capacities: Capacities | None = None
     # Which of the travel's sets of costs applies.
     travel_scenario: int = 0
+    # Which sites the `usable` ones are, in words, if they were picked from many more.
+    scope: str = ""
 
     @property
     def costs(self) -> Costs:

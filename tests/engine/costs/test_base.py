@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from allocus.algorithms.engine.core.arrays import owners
-from allocus.algorithms.engine.costs import base
+from allocus.algorithms.engine.costs import base, road
 from allocus.tests.support.networks import ragged_streets, travel
 
 
@@ -14,6 +14,7 @@ from allocus.tests.support.networks import ragged_streets, travel
 def test_blocks_skip_far_columns_and_miss_no_near_one(monkeypatch, seed, by_road, turned):
     monkeypatch.setattr(base, "BLOCK_CELLS", 3000)
     monkeypatch.setattr(base, "_LEAST_BLOCK", 8)
+    monkeypatch.setattr(road, "_LEAST_BLOCK", 8)
     random = np.random.default_rng(seed)
     places = np.vstack([random.uniform(0, 1900, (400, 2)), [[np.nan, np.nan]]])
     roads = ragged_streets(seed, 20) if by_road else None
@@ -21,9 +22,9 @@ def test_blocks_skip_far_columns_and_miss_no_near_one(monkeypatch, seed, by_road
     costs = costs.transposed() if turned and by_road else costs
     true, cells, block = costs.grid(), [], type(costs).block
 
-    def counted(own, rows, columns):
+    def counted(own, rows, columns, limit):
         cells.append(len(rows) * len(columns))
-        return block(own, rows, columns)
+        return block(own, rows, columns, limit)
 
     monkeypatch.setattr(type(costs), "block", counted)
     counts = random.integers(0, 9, len(places))

@@ -75,7 +75,7 @@ def test_the_automatic_method_finds_what_the_exchange_heuristic_misses(criterion
 
 @pytest.mark.parametrize("seed", range(8))
 def test_cut_lists_give_the_same_optimum(seed, monkeypatch):
-    for name, value in (("_SHORTEST", 2), ("_SITES_IN_VIEW", 0)):
+    for name, value in (("_SHORTEST", 2), ("SITES_IN_VIEW", 0)):
         monkeypatch.setattr(shortlists, name, value)
     monkeypatch.setattr("allocus.algorithms.engine.costs.base.Costs.is_grid_cheap", False)
     case = Case(seed)

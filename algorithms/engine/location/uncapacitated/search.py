@@ -71,7 +71,7 @@ def shake_until_idle(search: SwapSearch, effort: Effort) -> Iterator[None]:
         before = search.value
         # A search with no points makes no iterations, and must still end.
         idle += search.shake_and_descend(_FIRST_ROUND) or patience
-        effort.run.progress(effort.deadline.fraction)
+        effort.show(search.value)
         if search.value < before - _PARAMS.least_gain * abs(before):
             idle = 0
             yield
@@ -113,16 +113,24 @@ def improve_and_prove(
         yield
 
 
-def search_and_prove(shortlists: Shortlists, effort: Effort, search: SwapSearch) -> Solution:
+def search_and_prove(
+    shortlists: Shortlists,
+    effort: Effort,
+    search: SwapSearch,
+    multipliers: Floats | None = None,
+    known_bound: float = 0.0,
+) -> Solution:
     """Improve the search's plan until it is proven or time ends.
 
-    The bound holds for plans that serve every point that can be served.
+    The bound holds for plans that serve every point that can be served. It starts from the
+    `multipliers`, if there are any.
     """
     best = _TrueBest(shortlists, search)
-    bound = 0.0
-    multipliers: Floats | None = None
+    bound = known_bound
     while not effort.deadline.passed:
         tree = Tree(search.model, search, effort, search.point_costs(), multipliers=multipliers)
+        if known_bound:
+            tree.accept_bound(known_bound)
         tree.advance(0)  # The root alone.
         multipliers = tree.root_prices
         # A multiplier that is held down by the end of its list weakens the bound.
@@ -137,7 +145,7 @@ def search_and_prove(shortlists: Shortlists, effort: Effort, search: SwapSearch)
             break
         search = descend(shortlists, effort, search.sites, best.solution.sites)
         best.consider(search)
-    return replace(best.solution, bound=bound)
+    return replace(best.solution, bound=bound, multipliers=multipliers)
 
 
 def _outgrows_lists(shortlists: Shortlists, search: SwapSearch, rounds: Iterator[None]) -> bool:

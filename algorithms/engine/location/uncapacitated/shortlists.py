@@ -22,7 +22,7 @@ from .lists import Lists, Model
 # The lists, their copy by site and the copies that the bound works on.
 BYTES_AN_ENTRY = 64
 # A list starts long enough to hold about this many open sites, and at least this many candidates.
-_SITES_IN_VIEW = 4
+SITES_IN_VIEW = 4
 _SHORTEST = 24
 
 
@@ -41,6 +41,13 @@ class ShortlistParams:
 _PARAMS = ShortlistParams()
 
 
+def first_length(problem: Problem) -> int:
+    """Choose how many candidates each point lists at first."""
+    candidates = problem.candidate_count
+    candidates_a_site = candidates / (problem.count or np.sqrt(candidates) or 1)
+    return min(max(int(SITES_IN_VIEW * candidates_a_site), _SHORTEST), candidates)
+
+
 class Shortlists:
     """The `lists` of one problem. With `complete` they are never cut.
 
@@ -57,10 +64,8 @@ class Shortlists:
     ) -> None:
         self.problem = problem
         points, candidates = problem.costs.shape
-        candidates_a_site = candidates / (problem.count or np.sqrt(candidates) or 1)
-        length = candidates if complete else max(int(_SITES_IN_VIEW * candidates_a_site), _SHORTEST)
         # How many candidates each point may list, and for how many its costs were asked.
-        self._lengths = np.full(points, min(length, candidates))
+        self._lengths = np.full(points, candidates if complete else first_length(problem))
         self._fetched = self._lengths.copy()
         if problem.costs.is_grid_cheap:
             self._fetched[:] = candidates

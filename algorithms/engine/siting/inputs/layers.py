@@ -24,6 +24,7 @@ from ...core.run import Run
 from ...costs.travel import read_travel
 from ...inputs.numbers import read_weights
 from ..problem import Scenario, SitingProblem
+from .candidates import choose_candidates
 from .capacities import read_capacities, require_enough_capacity
 from .scenarios import read_scenario_weights, read_scenarios
 from .sites import read_site_costs, read_site_ids, require_candidates, warn_of_site_faults
@@ -58,10 +59,12 @@ def read_inputs(run: Run, request: ToolRequest) -> Inputs:
     if isinstance(request, RobustPMedianRequest):
         weights = read_scenario_weights(run, request)
         inputs = _read_layers(run, request, weights[0])
+        inputs = _narrowed(run, request, inputs, np.mean([w / w.sum() for w in weights], axis=0))
         return replace(inputs, scenarios=read_scenarios(run, request, inputs.problem, weights))
     inputs = _read_layers(
         run, request, _read_demand_weights(run, request.demand, request.weight_field)
     )
+    inputs = _narrowed(run, request, inputs, inputs.problem.weights)
     if isinstance(request, PCenterRequest):
         # Its search computes the costs as it goes.
         return inputs
@@ -72,6 +75,35 @@ def read_inputs(run: Run, request: ToolRequest) -> Inputs:
         problem = replace(problem, capacities=capacities)
         require_enough_capacity(inputs.demand, problem, problem.count)
     return replace(inputs, problem=problem)
+
+
+def _narrowed(run: Run, request: ToolRequest, inputs: Inputs, weights: Floats) -> Inputs:
+    """Leave out the demand on scraps of road and, if there are too many, most candidates."""
+    problem = inputs.problem
+    if problem.count == 0:
+        return inputs
+    # Maximal covering weighs a scrap fairly by itself.
+    if request.travel.network is not None and not (
+        request.serve_islands or isinstance(request, MaxCoverageRequest)
+    ):
+        from .scraps import leave_out_scraps  # loads the road modules
+
+        problem = leave_out_scraps(run, inputs.demand, problem, weights)
+    if request.candidates is None and _has_like_candidates(request):
+        lists_all = isinstance(request, RobustPMedianRequest) or (
+            isinstance(request, Capacities) and request.has_capacities
+        )
+        problem = choose_candidates(run, problem, weights, seed=request.seed, lists_all=lists_all)
+    return replace(inputs, problem=problem)
+
+
+def _has_like_candidates(request: ToolRequest) -> bool:
+    """Tell whether a candidate does about as well as its neighbour, so that a sample will do."""
+    if isinstance(request, PMedianRequest):
+        return request.cutoff is None and not request.capacity_field
+    if isinstance(request, FixedChargeRequest):
+        return not (request.site_cost_field or request.capacity_field)
+    return isinstance(request, RobustPMedianRequest)
 
 
 def _read_demand_weights(run: Run, demand: Table, weight_field: str) -> Floats:

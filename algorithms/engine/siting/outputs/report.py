@@ -85,7 +85,7 @@ def _input_facts(request: ToolRequest, inputs: Inputs) -> list[tuple[str, str]]:
     way = "from site to demand" if travel.reverse else "from demand to site"
     facts = [
         ("Demand", f"{inputs.demand.name}: {count(len(inputs.demand), 'point')}"),
-        ("Candidates", f"{inputs.candidates.name}: {len(problem.usable):,}"),
+        ("Candidates", f"{inputs.candidates.name}: {problem.scope or f'{len(problem.usable):,}'}"),
     ]
     if inputs.existing is not None:
         facts.append(("Existing sites", f"{inputs.existing.name}: {len(problem.kept):,}"))

@@ -11,6 +11,7 @@ from ...core.arrays import Ints
 from ...core.effort import Effort
 from ...core.run import Run
 from ...location.median.solve import needs_complete_lists, solve_median
+from ...location.median.stages import needs_stages, solve_in_stages
 from ...location.problem import Solution
 from ...location.uncapacitated.shortlists import Shortlists
 from ..problem import BuildOrder, SitingProblem
@@ -25,19 +26,25 @@ class MedianSolver(Solver):
     ) -> None:
         self._method = method
         self._all_demand = problem.location_problem
-        self._problem = self._all_demand.only(np.flatnonzero(self._all_demand.weights))
+        self._problem = self._all_demand.only(np.flatnonzero(self._all_demand.weights)).merged()
         self._lists = None
-        if not only_scores:
-            complete = needs_complete_lists(method)
+        complete = needs_complete_lists(method)
+        if not only_scores and (complete or not needs_stages(self._problem)):
             self._lists = Shortlists(self._problem, complete=complete, progress=run.progress)
 
     def solve(self, count: int | None, effort: Effort) -> Solution:
         """Choose the sites that serve the most weight, and then cost the least."""
-        if count == 0 or self._lists is None:
+        if count == 0:
             no_sites = np.zeros(0, dtype=np.int64)
             _, total = self._problem.score(no_sites)
             return Solution(no_sites, bound=total, serves_most=True)
-        self._lists.problem = replace(self._problem, count=count)
+        problem = replace(self._problem, count=count)
+        if not needs_complete_lists(self._method) and needs_stages(problem):
+            found = solve_in_stages(problem, effort)
+            if found is not None:
+                return replace(found, bound=None) if self._method is SiteMethod.SWAP else found
+        self._lists = self._lists or Shortlists(problem)
+        self._lists.problem = problem
         return solve_median(self._lists, self._method, effort)
 
     def build_order(self, sites: Ints) -> BuildOrder | None:

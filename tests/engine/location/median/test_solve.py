@@ -44,7 +44,7 @@ def test_most_weight_is_served_first(seed, method):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_cut_lists_give_the_same_optimum(seed, monkeypatch):
-    for name, value in (("_SHORTEST", 2), ("_SITES_IN_VIEW", 0)):
+    for name, value in (("_SHORTEST", 2), ("SITES_IN_VIEW", 0)):
         monkeypatch.setattr(shortlists_module, name, value)
     monkeypatch.setattr("allocus.algorithms.engine.costs.base.Costs.is_grid_cheap", False)
     problem, grid = random_problem(seed, holes=0.2 * (seed % 3), points=30, candidates=14)
