@@ -13,7 +13,8 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, owners
 from ...core.run import Deadline
-from .bound_kernels import fractions_served, solve_knapsacks
+from ..uncapacitated.swap_kernels import by_site
+from .bound_kernels import fractions_served, solve_knapsacks, trim
 from .model import CapacityModel
 
 
@@ -47,6 +48,10 @@ class BoundParams:
     # It grows to this many times the point's multiplier, or the typical cost of one site's points.
     largest_scale: float = 4
 
+    # Longer lists than this are trimmed, this share of a point's multiplier and scale above it.
+    least_to_trim: int = 100_000
+    trim_margin: float = 0.15
+
 
 _PARAMS = BoundParams()
 # These stand in for a typical cost of zero, and for minus infinity where that would give NaN.
@@ -70,19 +75,46 @@ class _Relaxed:
 class KnapsackBound:
     """A lower bound on the model's value with `count` sites, the fixed ones included."""
 
-    def __init__(self, model: CapacityModel, count: int | None) -> None:
+    def __init__(
+        self, model: CapacityModel, count: int | None, parent: KnapsackBound | None = None
+    ) -> None:
+        """A `parent` is the bound of a wider model, whose multipliers this one starts from."""
         self._model = model
         self._count = count
+        self._packing = model.packing
         # Roughly what each point costs in a good plan.
-        self.typical_costs = _typical_costs(model, count)
+        self.typical_costs: Floats = (
+            parent.typical_costs if parent else _typical_costs(model, count)
+        )
         # Each multiplier's step is in proportion to its scale, since their sizes differ widely.
         self._scales = self.typical_costs
         self._step_factor = _PARAMS.first_factor
         self._failures = 0
-        self._best = self._relax(np.minimum(self.typical_costs, model.ceiling))
-        self._direction = self._best.subgradient.copy()
+        multipliers = (
+            parent.multipliers if parent else np.minimum(self.typical_costs, model.ceiling)
+        )
+        self._trim(multipliers)
+        self._best = self._relax(multipliers)
+        self._direction: Floats = (parent._direction if parent else self._best.subgradient).copy()
         # How often each site has opened of late, which estimates the linear program's solution.
         self.open_fractions: Floats = self._best.is_open.astype(np.float64)
+
+    @property
+    def multipliers(self) -> Floats:
+        """Give each point's multiplier in the best bound."""
+        return self._best.multipliers
+
+    @property
+    def reduced_costs(self) -> Floats:
+        """Give each site's reduced cost in the best bound."""
+        return self._best.reduced_costs
+
+    def restart(self, is_fixed: Flags | None = None) -> None:
+        """Take long steps again. With `is_fixed`, bound only the plans that open those sites."""
+        self._step_factor, self._failures = _PARAMS.first_factor, 0
+        if is_fixed is not None:
+            self._packing = self._packing._replace(is_fixed=is_fixed)
+            self._best = self._relax(self.multipliers)
 
     @property
     def bound(self) -> float:
@@ -94,11 +126,15 @@ class KnapsackBound:
         """Tell whether the steps have become too short to raise the bound."""
         return self._step_factor < _PARAMS.converged_factor
 
-    def ascend(self, target: float, steps: int, deadline: Deadline) -> None:
-        """Take up to this many steps towards `target`, the incumbent's value."""
-        ceiling = self._model.ceiling
+    def ascend(
+        self, target: float, steps: int, deadline: Deadline, most_gap: float = _PARAMS.largest_gap
+    ) -> None:
+        """Take up to this many steps towards `target`, the incumbent's value if there is one."""
         for _ in range(steps):
             multipliers = self._best.multipliers
+            if (multipliers >= self._trimmed_at).any():
+                self._trim(multipliers)
+            ceiling = self._ceiling
             # A multiplier at its ceiling can only fall.
             direction = self._direction * ((self._direction < 0) | (multipliers < ceiling))
             norm = self._scales @ direction**2
@@ -107,7 +143,7 @@ class KnapsackBound:
             if deadline.passed or self.has_converged:
                 return
             # A plan that pays penalties is no guide to how far the bound can rise.
-            largest_gap = _PARAMS.largest_gap * max(self.typical_costs.sum(), abs(self.bound))
+            largest_gap = most_gap * max(self.typical_costs.sum(), abs(self.bound))
             step_size = self._step_factor * min(target - self.bound, largest_gap) / norm
             step = step_size * self._scales * direction
             trial = self._relax(np.clip(multipliers + step, 0, ceiling))
@@ -130,8 +166,19 @@ class KnapsackBound:
         to_assign = lists.costs - best.multipliers[point] + for_capacity
         return np.asarray(best.bound + to_open[lists.sites] + np.maximum(to_assign, 0))
 
+    def _trim(self, multipliers: Floats) -> None:
+        """Drop the entries that no multiplier is near, and hold the multipliers below those."""
+        model = self._model
+        self._ceiling, self._columns = model.ceiling, model.columns
+        if len(model.lists.costs) > _PARAMS.least_to_trim and model.must_serve:
+            room = _PARAMS.trim_margin * (multipliers + self._scales)
+            self._ceiling = np.minimum(multipliers + room, model.ceiling)
+            lists = trim(model.lists, np.isfinite(model.columns.opening), self._ceiling)
+            self._columns = by_site(lists, model.columns.opening)
+        self._trimmed_at = np.where(self._ceiling < model.ceiling, self._ceiling, np.inf)
+
     def _relax(self, multipliers: Floats) -> _Relaxed:
-        columns, packing = self._model.columns, self._model.packing
+        columns, packing = self._columns, self._packing
         reduced_costs, duals = solve_knapsacks(columns, packing, multipliers)
         if self._count is None:
             is_open = packing.is_fixed | (reduced_costs < 0)

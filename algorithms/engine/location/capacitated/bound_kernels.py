@@ -8,13 +8,50 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Flags, Floats, Ints
 from ...core.compiling import kernel
-from ..uncapacitated.lists import Columns
+from ..uncapacitated.lists import Columns, Lists
 from .layout import Packing
 
 # Gains for each unit of load that differ by less than this share are tied.
 _TIE = 1e-9
+
+
+@kernel
+def _fill(ratios: Floats, sizes: Floats, items: int, room: float) -> tuple[float, float]:
+    """Give a knapsack's gain and the ratio at which it fills, by weighted quickselect.
+
+    The first `items` must not all fit. They are reordered.
+    """
+    low, high, gain = 0, items, 0.0
+    while True:
+        pivot = ratios[(low + high) // 2]
+        above, at, below = low, low, high
+        size_above = gain_above = size_at = 0.0
+        while at < below:
+            ratio, size = ratios[at], sizes[at]
+            if ratio < pivot:
+                below -= 1
+                ratios[at], sizes[at] = ratios[below], sizes[below]
+                ratios[below], sizes[below] = ratio, size
+                continue
+            if ratio > pivot:
+                ratios[at], sizes[at] = ratios[above], sizes[above]
+                ratios[above], sizes[above] = ratio, size
+                size_above += size
+                gain_above += ratio * size
+                above += 1
+            else:
+                size_at += size
+            at += 1
+        if size_above > room:
+            high = above
+        elif size_above + size_at >= room or below == high:
+            return gain + gain_above + pivot * (room - size_above), pivot
+        else:
+            gain += gain_above + pivot * size_at
+            room -= size_above + size_at
+            low = below
 
 
 @kernel
@@ -27,32 +64,44 @@ def solve_knapsacks(
     """
     reduced_costs = columns.opening.copy()
     duals = np.zeros(len(columns.opening))
-    ratios = np.empty(len(multipliers))
-    sizes = np.empty(len(multipliers))
+    gains, sizes = np.empty(len(multipliers) + 1), np.empty(len(multipliers) + 1)
     for site in range(len(reduced_costs)):
-        items = 0
-        total_load = 0.0
-        for entry in range(columns.starts[site], columns.starts[site + 1]):
-            point = columns.points[entry]
+        items = np.uint64(0)
+        for entry in range(np.uint64(columns.starts[site]), np.uint64(columns.starts[site + 1])):
+            # Writing every entry, and keeping only those with a gain, avoids a branch.
+            point = np.uint32(columns.points[entry])
             gain = multipliers[point] - columns.costs[entry]
-            load = packing.loads[point]
-            if gain > 0:
-                reduced_costs[site] -= gain
-                if load > 0:
-                    ratios[items] = gain / load
-                    sizes[items] = load
-                    items += 1
-                    total_load += load
-        # Every point with a gain was taken. Give back the least rewarding until the rest fit.
-        excess = total_load - packing.capacity[site]
-        if excess > 0:
-            for item in np.argsort(ratios[:items]):
-                reduced_costs[site] += ratios[item] * min(sizes[item], excess)
-                excess -= sizes[item]
-                duals[site] = ratios[item]
-                if excess <= 0:
-                    break
+            gains[items], sizes[items] = gain, packing.loads[point]
+            items += np.uint64(gain > 0)
+        if sizes[:items].sum() <= packing.capacity[site]:
+            reduced_costs[site] -= gains[:items].sum()
+            continue
+        loaded = 0
+        for item in range(np.int64(items)):
+            if sizes[item] > 0:
+                gains[loaded], sizes[loaded] = gains[item] / sizes[item], sizes[item]
+                loaded += 1
+            else:
+                reduced_costs[site] -= gains[item]
+        gain, duals[site] = _fill(gains, sizes, loaded, packing.capacity[site])
+        reduced_costs[site] -= gain
     return reduced_costs, duals
+
+
+@kernel
+def trim(lists: Lists, allowed: Flags, ceiling: Floats) -> Lists:
+    """Keep the entries of the allowed sites that cost less than their point's ceiling."""
+    starts = np.zeros_like(lists.starts)
+    sites, costs = np.empty(len(lists.sites) + 1, np.int32), np.empty(len(lists.sites) + 1)
+    size = 0
+    for point, most in enumerate(ceiling):
+        for entry in range(lists.starts[point], lists.starts[point + 1]):
+            if lists.costs[entry] >= most:
+                break
+            sites[size], costs[size] = lists.sites[entry], lists.costs[entry]
+            size += allowed[lists.sites[entry]]
+        starts[point + 1] = size
+    return Lists(starts, sites[:size].copy(), costs[:size].copy(), lists.fallback)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...costs.base import Progress, ignore_progress
 from ..problem import Problem
 from ..uncapacitated.lists import Columns, Lists
 from ..uncapacitated.swap_kernels import by_site
+from .bound_kernels import trim
 from .layout import TINY, Layout, Packing
 
 # Up to this many pairs all are listed. Beyond, a list should hold about so many open sites.
@@ -87,6 +88,12 @@ class CapacityModel:
     def is_complete(self) -> bool:
         """Tell whether no list was cut."""
         return bool((self.ceiling == self.lists.fallback).all())
+
+    def only(self, allowed: Flags) -> CapacityModel:
+        """Make the model in which no other sites may open. They keep their numbers."""
+        lists = trim(self.lists, allowed, np.full(len(self.weights), np.inf))
+        opening = np.where(allowed, self.columns.opening, np.inf)
+        return replace(self, lists=lists, columns=by_site(lists, opening))
 
     def empty_layout(self, is_open: Flags) -> Layout:
         """Make the plan in which these sites are open, and no point is served."""

@@ -63,8 +63,7 @@ class AnnealingSearch:
         self._effort = effort
         self._random = np.random.default_rng(effort.seed)
         self.relaxation = KnapsackBound(model, count)
-        first = self._assign(self._sites_without_capacities())
-        self.incumbent = self._anneal(first, _PARAMS.first_temperature)
+        self.incumbent = self._first_plan()
 
     def is_within_gap(self) -> bool:
         """Tell whether the bound proves the incumbent as good as was asked."""
@@ -91,7 +90,19 @@ class AnnealingSearch:
             if model.score(layout) < model.score(self.incumbent):
                 self.incumbent = layout
                 idle = 0
-            effort.run.progress(self._effort.deadline.fraction)
+            self._show()
+
+    def _first_plan(self) -> Layout:
+        first = self._assign(self._sites_without_capacities())
+        return self._anneal(first, _PARAMS.first_temperature)
+
+    def _show(self) -> None:
+        left_out, cost = self._model.score(self.incumbent)
+        if self._model.must_serve:
+            self._effort.show(np.inf if left_out else cost, self.relaxation.bound)
+        else:
+            weight = self._model.weights.sum()
+            self._effort.show(weight - left_out, weight - max(self.relaxation.bound, 0))
 
     def _sites_without_capacities(self) -> Flags:
         """Solve the problem without capacities, which at least puts a site wherever one must be."""

@@ -1,7 +1,7 @@
 """The choice of method for siting with capacities.
 
-The automatic method anneals and raises a Lagrangian bound. It then drops the pairs that reduced
-costs rule out, and HiGHS solves the rest. The swap method stops after the annealing, and the
+The automatic method anneals or dives, and raises a Lagrangian bound. It then drops the pairs that
+reduced costs rule out, and HiGHS solves the rest. The swap method stops after the search, and the
 integer program gives HiGHS every pair.
 """
 
@@ -17,6 +17,7 @@ from ...core.arrays import owners
 from ...core.effort import Effort
 from ...core.words import count as counted
 from .assignment_kernels import assign_in_order
+from .diving import DivingSearch, suits_diving
 from .layout import Layout
 from .model import CapacityModel
 from .program import improve_by_program, program_size
@@ -66,7 +67,7 @@ def solve_with_capacities(
             f"The integer program for {counted(entries, 'pair')}",
             "Use the automatic method.",
         )
-    search = AnnealingSearch(model, count, effort)
+    search = (DivingSearch if suits_diving(model, count) else AnnealingSearch)(model, count, effort)
     if method is not SiteMethod.PROGRAM:
         may_prove = method is not SiteMethod.SWAP and entries <= _PARAMS.largest_reducible
         search.run(effort.share(_PARAMS.search_share) if may_prove else effort)
@@ -136,6 +137,9 @@ def _prove(
     is_small = pairs <= _PARAMS.largest_program and fits_in_memory(program_size(pairs))
     if method is not SiteMethod.PROGRAM and not is_small:
         search.run(effort, stop_when_idle=False)
+        left_out, cost = model.score(search.incumbent)
+        if not (model.must_serve and left_out):
+            bound = min(max(search.relaxation.bound, bound), cost if model.must_serve else left_out)
         return search.incumbent, bound
     if not model.must_serve:
         # The gap is asked of the weight covered, and the program counts the weight left out.
