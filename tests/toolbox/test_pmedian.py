@@ -111,3 +111,14 @@ def test_porto_alegre_twice_in_background_tasks(tmp_path):
         assert "2 sites went to places that are cut off" in task.log.text
         answers.add(tuple(column(task.layer("OUTPUT"), "site_id")))
     assert [len(sites) for sites in answers] == [10]
+
+
+def test_with_too_many_points_for_candidates_the_proof_names_those_that_were_chosen(tmp_path):
+    places = [(37 * at % 9001, 101 * at % 8999) for at in range(16_000)]
+    report = tmp_path / "report.html"
+    given = {"P": 1, "LINES": None, "ASSIGNMENTS": None, "REPORT": str(report)}
+    result = run("pmedian", DEMAND=points(places), **given)
+    # The mean distance to the middle of a square is 0.3826 of its side.
+    assert result["MEAN_COST"] == pytest.approx(0.3826 * 9, rel=5e-3)
+    assert (result["STATUS"], result["GAP"] < 0.1) == ("feasible", True)
+    assert "No plan on the 3,125 demand points that were chosen" in report.read_text()

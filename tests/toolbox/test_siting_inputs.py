@@ -59,13 +59,59 @@ def test_a_small_load_is_warned_of_only_on_an_island(tool, given):
     demand = points([(0, 0), (0, 5000)], people=[900, 2])
 
     def island_warnings(roads):
-        result = run(tool, DEMAND=demand, WEIGHT_FIELD="people", NETWORK=lines(roads), **given)
+        inputs = {"DEMAND": demand, "WEIGHT_FIELD": "people", "NETWORK": lines(roads)}
+        result = run(tool, **inputs, **given, SERVE_ISLANDS=True)
         assert len(rows(result["OUTPUT"])) == 2
         return [each for each in result["LOG"].warnings if "cut off from the rest" in each]
 
     (warning,) = island_warnings(streets)
     assert "for a weight of only 2" in warning
     assert not island_warnings([*streets, [(0, 0), (0, 5000)]])
+
+
+MAINLAND = [[(0, 0), (9000, 0)], [(9000, 0), (30_000, 0)]]
+SCRAP, ISLAND = [(0, 5000), (300, 5000)], [(0, 5000), (12_000, 5000)]
+
+
+def with_outpost(tool, road, people, **given):
+    demand = points([(0, 0), (9000, 0), (0, 5000)], people=[500, 500, people])
+    weights = {"WEIGHT_FIELDS" if tool == "robustpmedian" else "WEIGHT_FIELD": "people"}
+    return run(tool, DEMAND=demand, NETWORK=lines([*MAINLAND, road]), **weights, **given)
+
+
+@pytest.mark.parametrize("road", [SCRAP, ISLAND])
+@pytest.mark.parametrize(
+    ("tool", "given"),
+    [
+        ("pmedian", {"P": 2}),
+        ("pmedian", {"P": 2, "CAPACITY": 1000}),
+        ("robustpmedian", {"P": 2}),
+        ("pcenter", {"P": 2}),
+        ("setcover", {"RADIUS": 1}),
+        ("fixedcharge", {"SITE_COST": 1}),
+    ],
+)
+def test_a_sliver_of_demand_that_is_cut_off_takes_no_site(tool, given, road):
+    result = with_outpost(tool, road, 2, **given)
+    assert (column(result["OUTPUT"], "people"), result["MAX_COST"]) == ([500, 500], 0)
+    (left_out,) = rows(result["UNSERVED"])
+    assert (left_out["people"], "cut off from the main" in left_out["reason"]) == (2, True)
+    assert any("SERVE_ISLANDS" in each for each in result["LOG"].warnings)
+
+
+@pytest.mark.parametrize(
+    ("road", "people", "given"),
+    [
+        (SCRAP, 2, {"P": 2, "SERVE_ISLANDS": True}),
+        (SCRAP, 2, {"P": 3}),
+        (SCRAP, 2, {"P": 1, "EXISTING": points([(100, 5000)])}),
+        (SCRAP, 200, {"P": 2}),
+        (ISLAND, 30, {"P": 2}),
+    ],
+    ids=["asked", "a site to spare", "its own site", "a village", "a real island"],
+)
+def test_cut_off_demand_is_served_when_it_is_real_or_asked_for(road, people, given):
+    assert with_outpost("pmedian", road, people, **given)["UNSERVED_COUNT"] == 0
 
 
 def test_null_weight_is_zero_with_a_warning_and_still_assigned():

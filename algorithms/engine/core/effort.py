@@ -59,7 +59,10 @@ class Effort:
         return replace(self, is_shown=False)
 
     def show(self, objective: float, bound: float | None = None) -> None:
-        """Let the user follow a search that lasts. One that maximises may pass both negated."""
+        """Let the user follow a search that lasts. An infinite objective only moves the bar on.
+
+        A search that maximises may pass both values negated.
+        """
         spent = time.monotonic() - self.run.started
         self.run.progress(spent / self.time_limit if self.time_limit else 1)
         if not self.is_shown or spent < _QUIET_SECONDS or not math.isfinite(objective):

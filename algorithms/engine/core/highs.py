@@ -78,7 +78,7 @@ def solve_program(program: Program, effort: Effort, start: Floats | None = None)
     highs.cbMipInterrupt.subscribe(watch)
     solver = Task(highs.run)
     while not solver.wait(0.1) and _time_is_left(effort):
-        effort.run.progress(effort.deadline.fraction)
+        effort.show(np.inf)
     if not solver.wait(0):
         return Answer(best.values, best.objective, bound)
     solver.result()

@@ -30,7 +30,14 @@ class DivingParams:
     least_points: int = 1500
     least_points_a_site: int = 20
     # The share of the time for the bound before the first dive.
-    bound_share: float = 0.3
+    bound_share: float = 0.4
+    # It takes a round for each of these gaps to aim across, as shares of the bound.
+    core_gaps: tuple[float, ...] = (0.1, 0.05, 0.03, 0.02, 0.01, 0.01, 0.01)
+    core_steps: int = 150
+    # A round's candidates: so many a site at random and by reduced cost, and those opened of late.
+    drawn_a_site: int = 3
+    priced_a_site: int = 4
+    least_fraction: float = 0.02
     # After so many rounds with no better plan a dive begins afresh, or the search may end.
     rounds_to_restart: int = 8
     idle_rounds: int = 20
@@ -71,11 +78,9 @@ class DivingSearch(AnnealingSearch):
 
     def run(self, effort: Effort, *, stop_when_idle: bool = True) -> None:
         """Dive until the gap closes or time ends."""
+        if not self._has_dived:
+            self._bound_on_cores(effort.deadline.share(_PARAMS.bound_share))
         model, root = self._model, self.relaxation
-        bounding = effort.deadline.share(_PARAMS.bound_share)
-        while not (root.has_converged or bounding.passed):
-            root.ascend(model.value(self.incumbent), _PARAMS.steps, bounding)
-            self._show()
         diver, idle = _Diver(model, self._count, root, effort.deadline), 0
         while not (effort.deadline.passed or self.is_within_gap()):
             if stop_when_idle and idle == _PARAMS.idle_rounds:
@@ -94,6 +99,24 @@ class DivingSearch(AnnealingSearch):
                     self.incumbent, idle = layout, 0
             root.ascend(model.value(self.incumbent), _PARAMS.steps, effort.deadline)
             self._show()
+
+    def _bound_on_cores(self, deadline: Deadline) -> None:
+        """Raise the bound on a few candidates at a time, pricing all of them after each round."""
+        model, latest = self._model, self.relaxation
+        sites, fractions = int(self.incumbent.is_open.sum()), np.zeros(len(latest.open_fractions))
+        for gap in _PARAMS.core_gaps:
+            allowed = self.incumbent.is_open | (fractions > _PARAMS.least_fraction)
+            allowed[self._random.permutation(len(allowed))[: _PARAMS.drawn_a_site * sites]] = True
+            allowed[np.argsort(latest.reduced_costs)[: _PARAMS.priced_a_site * sites]] = True
+            core = KnapsackBound(model.only(allowed), self._count, latest)
+            core.ascend(np.inf, _PARAMS.core_steps, deadline, gap)
+            latest = KnapsackBound(model, self._count, core)
+            fractions = latest.open_fractions = core.open_fractions
+            if latest.bound > self.relaxation.bound:
+                self.relaxation = latest
+            self._show()
+            if deadline.passed:
+                return
 
     def _first_plan(self) -> Layout:
         return self._packed(self._assign(self._sites_without_capacities()))

@@ -18,7 +18,7 @@ from .layout import TINY, Layout, Packing
 
 # Up to this many pairs all are listed. Beyond, a list should hold about so many open sites.
 _ALL_PAIRS = 3_000_000
-_OPEN_SITES_LISTED = 10
+_OPEN_SITES_LISTED = 7
 _BYTES_AN_ENTRY = 64
 # Penalties stay within a million times each other, so that their sums keep their precision.
 _LEAST_WEIGHT_SHARE = 1e-6

@@ -81,7 +81,7 @@ def solve_center(problem: Problem, effort: Effort, *, break_ties: bool) -> tuple
     sites = search.sites
     if break_ties:
         within_radius = replace(problem, cutoff=search.upper * (1 + _PARAMS.radius_tolerance))
-        sites = _least_total(within_radius, effort.share(_PARAMS.tie_share), sites)
+        sites = _least_total(within_radius, effort.share(_PARAMS.tie_share).quiet(), sites)
     return Solution(sites, min(search.lower, search.upper), serves_most=True), doubt
 
 
@@ -113,7 +113,7 @@ class _RadiusSearch:
             radii = self._radii_from(max(self.lower, np.nextafter(timed_out_at, np.inf)))
             if len(radii):
                 radius = float(radii[len(radii) // 2])
-                if not self._decide(radius, effort.share(step_share)):
+                if not self._decide(radius, effort.share(step_share).quiet()):
                     timed_out_at = radius
             else:
                 timed_out_at = -np.inf

@@ -39,6 +39,7 @@ class Service:
 
 def settle_service(scenarios: list[Problem], effort: Effort, start: Ints | None = None) -> Service:
     """Find the sites that serve the most weight over all scenarios, and no less than `start`."""
+    effort = effort.quiet()
     parts = [CoverSets.within(problem, problem.cutoff) for problem in scenarios]
     sets = CoverSets(
         members=csr_array(vstack([part.members for part in parts])),

@@ -86,15 +86,18 @@ def cheapest_cover(
     if not core.members.shape[0]:
         return Covering(core.forced, forced_cost)
     budget = None if at_most is None else at_most - forced_cost
-    rest = _solve_core(core.members, costs[core.sites], effort, budget)
+    rest = _solve_core(core.members, costs[core.sites], effort, budget, forced_cost)
     sites = None if rest.sites is None else np.append(core.forced, core.sites[rest.sites])
     return Covering(sites, rest.bound + forced_cost)
 
 
 def _solve_core(
-    members: csr_array, costs: Floats, effort: Effort, budget: float | None
+    members: csr_array, costs: Floats, effort: Effort, budget: float | None, already: float
 ) -> Covering:
-    """Find the cheapest cover of a reduced problem, or any cover within a whole `budget`."""
+    """Find the cheapest cover of a reduced problem, or any cover within a whole `budget`.
+
+    `already` is the cost of the sites outside it, which only the progress lines include.
+    """
     below, enough = (np.inf, 0.0) if budget is None else (budget + 1, budget)
     search = CoverSearch(members, costs, below, effort.seed)
     search.run(min(_PARAMS.work_before_tree * members.nnz, _PARAMS.longest_round), enough)
@@ -104,7 +107,7 @@ def _solve_core(
     # As a siting problem, a row that is left uncovered costs more than the whole incumbent.
     lists = as_lists(members, np.full(members.shape[0], np.ceil(search.value) + 1))
     model = Model.single(lists, costs, count=None)
-    tree = Tree(model, search, effort, _first_multipliers(members, costs))
+    tree = Tree(model, search, effort.quiet(), _first_multipliers(members, costs))
     helper = CoverSearch(members, costs, below, effort.seed + 1)
     # The helper must not read the tree while that runs, so its goal is set between rounds.
     goal = max(enough, tree.bound)
@@ -123,7 +126,7 @@ def _solve_core(
         is_settled=lambda: is_settled() or tree.work >= _TREE_WORK,
     ):
         goal = max(enough, tree.bound)
-        effort.run.progress(effort.deadline.fraction)
+        effort.show(already + search.value, already + tree.bound)
     bound = max(tree.bound, 0.0)
     if is_settled():
         return Covering(search.sites, bound)

@@ -133,7 +133,7 @@ def _bound_by_penalty(shortlists: Shortlists, effort: Effort, sites: Ints) -> fl
         model = Model.single(shortlists.with_penalty(penalty), problem.site_costs, problem.count)
         search = SwapSearch(model, effort.deadline, seed=0)
         search.polish(sites)
-        tree = Tree(model, search, effort, search.point_costs())
+        tree = Tree(model, search, effort.quiet(), search.point_costs())
         tree.advance(0)  # The root alone.
         bound = max(bound, tree.bound - penalty * missed_weight)
     return bound

@@ -42,7 +42,7 @@ def plan_with_curve(
             run.warn(f"The time limit ended the curve before {count(size, 'site')} and fewer.")
             break
         try:
-            plans[size] = plan_for(size, effort.share(1 / (len(others) - done)))
+            plans[size] = plan_for(size, effort.share(1 / (len(others) - done)).quiet())
         except AllocusError as error:
             run.note(f"The curve has no plan for {count(size, 'new site')} or fewer. {error}")
             break

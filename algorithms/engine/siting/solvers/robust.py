@@ -99,5 +99,7 @@ class RobustSolver:
         solutions = []
         for done, lists in enumerate(self._lists):
             share = effort.share(_SHARES.scenarios_alone / (len(self._lists) - done))
-            solutions.append(solve_median(lists, SiteMethod.AUTOMATIC, share.exact(), start))
+            solutions.append(
+                solve_median(lists, SiteMethod.AUTOMATIC, share.exact().quiet(), start)
+            )
         return solutions
