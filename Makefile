@@ -2,6 +2,8 @@
 QGIS_PYTHON ?= /usr/bin/python3
 # Debian 12's wrapper script passes a flag that the program itself rejects.
 QGIS_PROCESS = $(shell command -v qgis_process.bin || command -v qgis_process)
+# OSRM, a peer in the benchmarks, has wheels from Python 3.12 up.
+OSRM_PYTHON ?= $(shell for each in python3.12 python3.13; do $$each -c '' 2>/dev/null && echo $$each; done | head -1)
 CACHE ?= $(CURDIR)/.cache
 TOOLS := $(CACHE)/tools
 PROFILE := $(CACHE)/qgis
@@ -65,8 +67,9 @@ types: runtime $(TOOLS)/installed
 	cd $(PLUGINS) && $(IN_RUNTIME) -m mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CACHE)/mypy allocus/*.py allocus/algorithms allocus/ui
 
-bench: runtime $(CACHE)/peers/installed
-	ALLOCUS_PEERS=$(CACHE)/peers $(IN_QGIS) -m allocus.benchmarks $(ARGS)
+bench: runtime $(CACHE)/peers/installed $(if $(OSRM_PYTHON),$(CACHE)/osrm/installed)
+	ALLOCUS_PEERS=$(CACHE)/peers ALLOCUS_OSRM=$(CACHE)/osrm ALLOCUS_OSRM_PYTHON=$(OSRM_PYTHON) \
+		$(IN_QGIS) -m allocus.benchmarks $(ARGS)
 
 docs: runtime $(TOOLS)/installed
 	$(IN_QGIS) -m allocus.tests.support.reference docs/reference.md
@@ -107,3 +110,6 @@ $(TOOLS)/installed: tests/requirements.txt | qgis
 
 $(CACHE)/peers/installed: benchmarks/requirements.txt | qgis
 	rm -rf $(@D) && $(PIP) --target $(@D) -r $< && touch $@
+
+$(CACHE)/osrm/installed:
+	rm -rf $(@D) && $(OSRM_PYTHON) -m pip install --quiet --target $(@D) osrm-bindings==26.10.0 && touch $@

@@ -4,6 +4,7 @@ import os
 import sys
 
 from allocus.benchmarks import (
+    city,
     districts,
     faults,
     instances,
@@ -16,7 +17,18 @@ from allocus.benchmarks import (
     travel_times,
 )
 
-_FAMILIES = (travel_times, median, scale, robust, models, refueling, districts, routes, faults)
+_FAMILIES = (
+    travel_times,
+    city,
+    median,
+    scale,
+    robust,
+    models,
+    refueling,
+    districts,
+    routes,
+    faults,
+)
 SUITES = {name: suite for family in _FAMILIES for name, suite in family.SUITES.items()}
 
 if not instances.DATA.is_dir():

@@ -44,6 +44,12 @@ def on_peers(function: str, *arguments: Any, cap: float | None = None) -> Any:
     return _call({"PYTHONPATH": os.environ["ALLOCUS_PEERS"]}, function, arguments, cap)
 
 
+def on_osrm(function: str, *arguments: Any) -> Any:
+    """Call `module:function` beside OSRM's bindings, which need a newer Python than QGIS's."""
+    variables = {"PYTHONPATH": os.environ["ALLOCUS_OSRM"]}
+    return _call(variables, function, arguments, None, os.environ["ALLOCUS_OSRM_PYTHON"])
+
+
 def on_runtime(function: str, *arguments: Any) -> Any:
     """Call `module:function` with the runtime's packages, for input that no layer can hold."""
     runtime = Runtime.current()
@@ -72,9 +78,15 @@ def heading(*names: str) -> None:
     row(*["---"] * len(names))
 
 
-def _call(variables: dict[str, str], function: str, arguments: Any, cap: float | None) -> Any:
+def _call(
+    variables: dict[str, str],
+    function: str,
+    arguments: Any,
+    cap: float | None,
+    python: str = sys.executable,
+) -> Any:
     path = os.pathsep.join([variables["PYTHONPATH"], os.environ["PYTHONPATH"]])
-    command = [sys.executable, "-S", _CALLER, function, json.dumps(arguments)]
+    command = [python, "-S", _CALLER, function, json.dumps(arguments)]
     environment = {**os.environ, **variables, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as child:
         # The first line says that imports and reading are over, and the clock may start.

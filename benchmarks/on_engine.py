@@ -1,5 +1,8 @@
 """Runs on the engine alone, where the instance's costs would be a table of millions of rows."""
 
+import statistics
+import timeit
+
 import numpy as np
 
 from allocus.algorithms.engine.core.effort import Effort
@@ -7,18 +10,24 @@ from allocus.algorithms.engine.core.ground import Ground
 from allocus.algorithms.engine.core.machine import core_count
 from allocus.algorithms.engine.core.run import Deadline, Run
 from allocus.algorithms.engine.costs.straight import StraightCosts
+from allocus.algorithms.engine.costs.travel import read_travel
 from allocus.algorithms.engine.districting import problem as districting
 from allocus.algorithms.engine.districting.check import audit, confirm_limits
 from allocus.algorithms.engine.districting.solve import solve_stages
 from allocus.algorithms.engine.location.median.solve import solve_median
 from allocus.algorithms.engine.location.problem import Problem
 from allocus.algorithms.engine.location.uncapacitated.shortlists import Shortlists
+from allocus.algorithms.engine.osm.job import importroads
 from allocus.algorithms.engine.routing import problem as routing
 from allocus.algorithms.engine.routing.solve import solve_routes
 from allocus.algorithms.requests.districting import DistrictMethod
+from allocus.algorithms.requests.osm import ImportRoadsRequest
 from allocus.algorithms.requests.routing import RoutingGoal, RoutingMethod
 from allocus.algorithms.requests.sites import SiteMethod
+from allocus.algorithms.requests.travel import DrivingSide, Mode, Strategy, TravelOptions
+from allocus.algorithms.tables import Table
 from allocus.benchmarks import instances
+from allocus.tests.support.networks import as_input
 
 
 class _RoundedDown(StraightCosts):
@@ -41,6 +50,21 @@ def tsplib(name, count, seconds):
         return {"objective": problem.score(solution.sites)[1], "bound": solution.bound}
 
     return solve
+
+
+def table_search(extract, folder, repeats):
+    """The median seconds for a table of driving times between points that are already placed."""
+    imported = importroads(Run(), ImportRoadsRequest(Mode.DRIVE, DrivingSide(0), extract))
+    options = TravelOptions(as_input(imported.tables["OUTPUT"]), Strategy.FASTEST)
+    places = (
+        np.fromfile(f"{folder}/{name}").reshape(-1, 2) for name in ("origins", "destinations")
+    )
+    origins, destinations = (Table("", "", [*range(len(xy))], points=xy) for xy in places)
+    costs = read_travel(Run(), options, origins, [destinations]).costs
+    costs.grid()
+    return lambda: {
+        "median": statistics.median(timeit.repeat(costs.grid, number=1, repeat=repeats))
+    }
 
 
 def census_problem(name, count):

@@ -1,7 +1,7 @@
-"""p-median at city scale."""
+"""p-median on large published instances."""
 
-from allocus.benchmarks import instances, porto
-from allocus.benchmarks.harness import heading, on_peers, on_runtime, row, timed
+from allocus.benchmarks import instances
+from allocus.benchmarks.harness import heading, on_peers, on_runtime, row
 
 _TSPLIB = {"fl1400": (10, 100, 500), "pcb3038": (10, 100, 500), "rl5934": (10, 200, 500)}
 
@@ -28,21 +28,4 @@ def tsplib():
     print(f"\nOn average {sum(excesses) / len(excesses):.4f} % above the reference.")
 
 
-def city():
-    """Porto's roads, p = 50, every output written"""
-    heading(
-        "Demand", "Candidates", "Whole run (s)", "Solving (s)", "Gap (%)", "QGIS and worker (GB)"
-    )
-    for demand, candidates in ((2000, 200), (20_000, 2000)):
-        ours = timed("pmedian", **porto.siting(demand, candidates), P=50, TIME_LIMIT=35)
-        row(
-            f"{demand:,}",
-            f"{candidates:,}",
-            ours["SECONDS"],
-            ours["SOLVE_SECONDS"],
-            f"{ours['GAP']:.3f}",
-            ours["GB"],
-        )
-
-
-SUITES = {"city": city, "tsplib": tsplib}
+SUITES = {"tsplib": tsplib}

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.arrays import FloatGrid, Floats, Ints, label_rows, offsets
-from ..network.hierarchy import Hierarchy, Seeds
+from ..network.hierarchy import Hierarchy
 from ..network.places import NOWHERE, Places, Ports, on_same_edge
 from ..network.prepared import PreparedRoads
+from ..network.upward import Seeds
 from .base import Costs, Progress, ignore_progress
 
 # Climbing the hierarchy from a block's columns costs as much as descending to this many rows.

@@ -12,7 +12,8 @@ from ..core.arrays import Flags, Floats, Ints, offsets, owners, spans
 from ..core.machine import on_all_cores
 from .contraction_kernels import Lists, as_lists, contract
 from .graph import Arcs
-from .hierarchy import Hierarchy, Upward
+from .hierarchy import Hierarchy
+from .upward import Upward
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .hierarchy import LANES
+from .upward import LANES
 
 
 @intrinsic

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..core.arrays import FloatGrid, Floats, Ints, offsets, owners, spans
 from .graph import NO_EDGE, Arcs, Network
-from .hierarchy import Seeds
 from .rules import Delay
+from .upward import Seeds
 
 NOWHERE = -1
 # A share of zero would open a closed direction: zero times infinity is not a number.

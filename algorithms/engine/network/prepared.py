@@ -24,10 +24,11 @@ from ..core.cache import Cache, key_of, key_of_files
 from ..core.ground import Ground
 from ..core.run import Run
 from .graph import Arcs, Network
-from .hierarchy import Hierarchy, Seeds, Upward
+from .hierarchy import Hierarchy
 from .places import Ports
 from .roles import RoadRoles
 from .rules import Restriction, Rules
+from .upward import Seeds, Upward
 
 _Part = TypeVar("_Part")
 # Fewer roads are prepared in about the time that it takes to keep them.

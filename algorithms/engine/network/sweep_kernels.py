@@ -14,8 +14,8 @@ import numpy as np
 
 from ..core.arrays import FloatGrid, Floats, SmallInts
 from ..core.compiling import kernel, lean_kernel
-from .hierarchy import LANES, Seeds, Upward
 from .lanes import relax
+from .upward import LANES, Seeds, Upward
 
 
 class Descent(NamedTuple):

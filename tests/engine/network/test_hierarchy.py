@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from allocus.algorithms.engine.network import contraction
 from allocus.algorithms.engine.network.graph import Arcs
-from allocus.algorithms.engine.network.hierarchy import Seeds
+from allocus.algorithms.engine.network.upward import Seeds
 
 GRAPHS = {
     "map": lambda seed: nx.convert_node_labels_to_integers(nx.grid_2d_graph(22, 22)),

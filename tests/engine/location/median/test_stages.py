@@ -20,7 +20,7 @@ SMALL = {"least_entries": 0, "usual_entries": 3000, "first_core": 6, "least_core
 
 
 def town(seed):
-    """By turns: roads or straight lines, existing sites, and a set number of sites or site costs."""
+    """By turns: roads or straight lines, existing sites, and a number of sites or site costs."""
     random = np.random.default_rng(seed)
     roads = ragged_streets(seed, 14) if seed % 2 else None
     costs = travel(roads, random.uniform(0, 1300, (500, 2))).costs
