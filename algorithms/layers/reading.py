@@ -85,9 +85,10 @@ class Reader:
         is_whole: bool = False,
     ) -> None:
         """`is_whole` says that the source is all of the layer: no selection, limit or filter."""
-        self._whole_layer = layer if is_whole else None
         self.name, self._parameter, self._feedback = name, parameter, feedback
         self._sheet = Sheet(layer, source, name, feedback) if is_sheet(layer) else None
+        # A sheet's features may come from a second reading of its file.
+        self._whole_layer = layer if is_whole and not self._sheet else None
         self._loaded = source
         self._located: QgsVectorLayer | None = None
         # For the log and the report.
@@ -175,7 +176,7 @@ class Reader:
         self, geometry: Geometry, names: Sequence[str], context: QgsCoordinateTransformContext
     ) -> Layer | None:
         """Describe the layer by its files, in place of its features, if they can stand for it."""
-        if self._whole_layer is None or self._sheet:
+        if self._whole_layer is None:
             return None
         self._check_size(self.source.featureCount(), geometry)
         indexes = {name: self._index(name) for name in names if name}

@@ -71,7 +71,8 @@ class Tool(Listing, QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        valid, message = super().checkParameterValues(parameters, context)
+        call = Call(self, parameters, context, QgsProcessingFeedback())
+        valid, message = super().checkParameterValues(call.parameters, context)
         if not valid:
             paths = [Path(each) for each in parameters.values() if isinstance(each, str)]
             unread = [path for path in paths if str(path) in message and is_utf16(path)]
@@ -80,7 +81,6 @@ class Tool(Listing, QgsProcessingAlgorithm):
                 "> Add Layer > Add Delimited Text Layer."
             )
             return False, f"{message}. {remedy}" if unread else message
-        call = Call(self, parameters, context, QgsProcessingFeedback())
         try:
             self._check_ready(call)
         except AllocusError as error:

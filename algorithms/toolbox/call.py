@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -37,7 +38,12 @@ class Call(Given):
         feedback: QgsProcessingFeedback,
     ) -> None:
         super().__init__(parameters_of(algorithm.request))
-        self.algorithm, self.parameters = algorithm, parameters
+        self.algorithm = algorithm
+        # QGIS takes numpy's numbers for zero or the default, without a word.
+        self.parameters = {
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in parameters.items()
+        }
         self.context, self.feedback = context, feedback
         self.layers: dict[str, Layer] = {}
         self._readers: dict[str, Reader] = {}

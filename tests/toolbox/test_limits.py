@@ -41,8 +41,8 @@ def many():
         ("costmatrix", "ORIGINS", {}),
         ("tripflows", "PLACES", {}),
         ("pmedian", "DEMAND", {"METHOD": 3}),
-        ("pmedian", "DEMAND", {"CAPACITY": 9000}),
-        ("robustpmedian", "DEMAND", {}),
+        ("pmedian", "DEMAND", {"CAPACITY": 9000, "CANDIDATES": None}),
+        ("robustpmedian", "DEMAND", {"CANDIDATES": None}),
         ("pcenter", "DEMAND", {"P": 5000}),
         ("maxcoverage", "DEMAND", {"RADIUS": 8}),
         ("setcover", "DEMAND", {"RADIUS": 8}),
@@ -50,6 +50,8 @@ def many():
     ],
 )
 def test_a_problem_too_large_for_memory_gets_the_estimate(many, tool, name, more):
+    # With no candidates, these solvers would choose few enough to fit.
+    more = {**more, "CANDIDATES": many} if "CANDIDATES" in more else more
     with memory_cap(), pytest.raises(QgsProcessingException, match=r"needs about [\d,.]+ GB"):
         run(tool, **{name: many}, **more)
 

@@ -1,6 +1,7 @@
 import itertools
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from allocus.tests.support import published
@@ -108,7 +109,8 @@ def test_porto_alegre_twice_in_background_tasks(tmp_path):
         assert task.succeeded, task.log.errors
         assert task.results["STATUS"] == "optimal"
         assert sum(task.layer(name).featureCount() for name in ("ASSIGNMENTS", "UNSERVED")) == 1227
-        assert "2 sites went to places that are cut off" in task.log.text
+        assert "cannot reach the main network, and no site is spent" in task.log.text
+        assert "went to places that are cut off" not in task.log.text
         answers.add(tuple(column(task.layer("OUTPUT"), "site_id")))
     assert [len(sites) for sites in answers] == [10]
 
@@ -122,3 +124,9 @@ def test_with_too_many_points_for_candidates_the_proof_names_those_that_were_cho
     assert result["MEAN_COST"] == pytest.approx(0.3826 * 9, rel=5e-3)
     assert (result["STATUS"], result["GAP"] < 0.1) == ("feasible", True)
     assert "No plan on the 3,125 demand points that were chosen" in report.read_text()
+
+
+def test_numbers_from_numpy_are_numbers():
+    demand = points([(0, 0), (1000, 0), (2000, 0), (9000, 0)])
+    result = run("pmedian", DEMAND=demand, P=np.int64(2), CAPACITY=np.float64(2))
+    assert column(result["OUTPUT"], "load") == [2, 2]

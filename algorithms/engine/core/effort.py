@@ -63,12 +63,16 @@ class Effort:
 
         A search that maximises may pass both values negated.
         """
-        spent = time.monotonic() - self.run.started
-        self.run.progress(spent / self.time_limit if self.time_limit else 1)
-        if not self.is_shown or spent < _QUIET_SECONDS or not math.isfinite(objective):
-            return
-        text = f"Best so far {number(abs(objective))}"
-        if bound is not None and math.isfinite(bound) and bound * objective > 0:
+        text = number(abs(objective)) if math.isfinite(objective) else ""
+        if text and bound is not None and math.isfinite(bound) and bound * objective > 0:
             gap = 100 * abs(objective - bound) / max(abs(objective), abs(bound))
             text += f"; bound {number(abs(bound))}; gap {math.ceil(100 * gap) / 100:g} %"
-        self.run.status(f"{text}. {self.run.stage}, {spent:.0f} s of {number(self.time_limit)}.")
+        self.show_in_words(text)
+
+    def show_in_words(self, best: str) -> None:
+        """As `show`, for a best answer that is not one number."""
+        spent = time.monotonic() - self.run.started
+        self.run.progress(spent / self.time_limit if self.time_limit else 1)
+        if best and self.is_shown and spent >= _QUIET_SECONDS:
+            clock = f"{spent:.0f} s of {number(self.time_limit)}"
+            self.run.status(f"Best so far {best}. {self.run.stage}, {clock}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from ..core.effort import Effort
 from ..core.grade import confirm
 from ..core.machine import core_count, on_all_cores
 from ..core.run import Deadline, Run
+from ..core.words import count, number
 from .check import timetable
 from .problem import Day, Problem, Solution, served_jobs
 from .solvers.bounds import find_bounds
@@ -49,7 +51,7 @@ def solve_groups(problems: list[Problem], method: RoutingMethod, effort: Effort)
     cores_each = max(core_count() // len(problems), 1)
     jobs_waiting = sum(problem.size for problem in problems)
     lock = threading.Lock()
-    solved: dict[int, Solution] = {}
+    searches: list[Search] = []
 
     def solve(problem: Problem) -> Solution:
         nonlocal jobs_waiting
@@ -57,15 +59,25 @@ def solve_groups(problems: list[Problem], method: RoutingMethod, effort: Effort)
             share = min(at_once * problem.size / jobs_waiting, 1)
             jobs_waiting -= problem.size
         # Only `show_progress` speaks to the user, so each group has a silent run.
-        return solve_routes(problem, method, replace(effort.share(share), run=Run()), cores_each)
+        own = replace(effort.share(share), run=Run())
+        return solve_routes(problem, method, own, cores_each, on_start=searches.append)
 
     def show_progress() -> None:
-        effort.run.progress(max(effort.deadline.fraction, len(solved) / len(problems)))
+        effort.show_in_words(_standing(searches.copy(), len(problems)))
 
     order = sorted(range(len(problems)), key=lambda at: -problems[at].size)
     solutions = on_all_cores(solve, [problems[at] for at in order], at_once, show_progress)
-    solved.update(zip(order, solutions))
+    solved = dict(zip(order, solutions))
     return [solved[at] for at in range(len(problems))]
+
+
+def _standing(searches: list[Search], groups: int) -> str:
+    """The best plans of the groups that have begun, in words."""
+    if not searches:
+        return ""
+    routes = count(sum(len(each.plan) for each in searches), "route")
+    text = f"{routes} with {number(sum(each.rank.travel for each in searches))} min of travel"
+    return text if len(searches) == groups else f"{text}, for {len(searches)} of {groups} groups"
 
 
 def solve_routes(
@@ -75,9 +87,11 @@ def solve_routes(
     cores: int,
     *,
     params: SearchParams = DEFAULT_SEARCH,
+    on_start: Callable[[Search], object] = lambda _: None,
 ) -> Solution:
     """Plan one group's routes, check them apart from the solvers, and bound the optimum."""
     search = Search(problem, effort.seed, cores, params=params)
+    on_start(search)
     is_exact = method == RoutingMethod.PROGRAM or problem.size <= _MOST_JOBS_TO_PROVE
     least_teams = 1
     if method == RoutingMethod.AUTOMATIC:

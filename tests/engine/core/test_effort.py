@@ -5,7 +5,10 @@ import pytest
 
 from allocus.algorithms.engine.core.effort import Effort
 from allocus.algorithms.engine.core.run import Run
+from allocus.algorithms.engine.routing.solve import solve_groups
 from allocus.algorithms.requests.base import SearchRequest
+from allocus.algorithms.requests.routing import RoutingGoal, RoutingMethod
+from allocus.tests.support.route_cases import random_day
 
 
 def begun(seconds_ago):
@@ -35,3 +38,10 @@ def test_the_log_shows_the_best_answer_the_gap_and_the_stage(values):
     assert re.fullmatch(
         rf"Best so far {best}; bound {bound}; gap 25 %. Choosing sites, 10\d s of 600.", line
     )
+
+
+def test_a_search_for_routes_shows_its_best_plan():
+    effort, said = begun(100)
+    problem = random_day(0, RoutingGoal.LEAST_TRAVEL, 60)
+    solve_groups([problem], RoutingMethod.AUTOMATIC, effort.share(0.002))
+    assert re.match(r"Best so far \d+ routes? with [\d,.]+ min of travel. Choosing", said[0])

@@ -42,6 +42,10 @@ class BranchingParams:
     below_root: _Schedule = _Schedule(
         steps=40, stall_share=0.2, least_step_size=math.inf, memory=10.0, local_search_share=0.2
     )
+    # In covering, where sites serve for nothing, many quickly bounded nodes do better.
+    below_covering_root: _Schedule = _Schedule(
+        steps=20, stall_share=0.2, least_step_size=math.inf, memory=10.0, local_search_share=0.03
+    )
     first_step_size: float = 0.1
     # Steps aim above the incumbent by this share of the problem's scale, so they never vanish.
     target_margin: float = 1e-6
@@ -82,6 +86,8 @@ class Tree(BestFirst):
         self._lists = model.lists
         self._times_listed = np.bincount(model.lists.sites, minlength=len(model.opening))
         self._step_scales = _step_scales(model)
+        is_covering = not model.lists.costs.any()
+        self._below_root = _PARAMS.below_covering_root if is_covering else _PARAMS.below_root
         if multipliers is None:
             multipliers = np.minimum(levels, self._step_scales * _PARAMS.first_multiplier_limit)
         scenarios = len(model.constants)
@@ -134,7 +140,7 @@ class Tree(BestFirst):
     def _solve_dual(self, node: Node, free: Ints, opened: Ints, count: int) -> Dual:
         """Raise the node's bound in rounds, until it prunes the node or stalls."""
         is_root = node is self._root
-        schedule = _PARAMS.root if is_root else _PARAMS.below_root
+        schedule = _PARAMS.root if is_root else self._below_root
         lists = self._lists
         if len(free) < len(node.status):
             lists = kernels.restrict(lists, node.status)

@@ -34,6 +34,9 @@ class SearchParams:
     # HiGHS is tried on at most this many list entries, for this share of the time left.
     largest_program: int = 50_000
     program_share: float = 0.4
+    # Its cuts do best on a covering with many sites, so there it is tried sooner by this factor.
+    many_sites: int = 20
+    covering_divisor: int = 8
     # Local search alone ends after a run of iterations with no gain: so many for each candidate,
     # up to a limit, and so many more for each open site.
     idle_a_candidate: int = 20
@@ -99,6 +102,9 @@ def improve_and_prove(
     helper = search.spawn()
     entries = len(search.lists.costs)
     may_try_program = entries <= _PARAMS.largest_program
+    patience = _PATIENCE * entries
+    if len(search.sites) >= _PARAMS.many_sites and not search.lists.costs.any():
+        patience //= _PARAMS.covering_divisor
     for _ in search_in_rounds(
         advance=tree.advance,
         improve=lambda work: helper.shake_and_descend(work // _PARAMS.helper_divisor),
@@ -106,7 +112,7 @@ def improve_and_prove(
         rounds=(_FIRST_ROUND, _PARAMS.longest_round),
         is_settled=lambda: tree.is_done or effort.deadline.passed,
     ):
-        if may_try_program and tree.work > _PATIENCE * entries and not tree.is_done:
+        if may_try_program and tree.work > patience and not tree.is_done:
             tree.accept_bound(program(effort.share(_PARAMS.program_share)))
             may_try_program = False
         effort.show(search.value, tree.bound)
