@@ -67,7 +67,7 @@ types: runtime $(TOOLS)/installed
 	cd $(PLUGINS) && $(IN_RUNTIME) -m mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CACHE)/mypy allocus/*.py allocus/algorithms allocus/ui
 
-bench: runtime $(CACHE)/peers/installed $(if $(OSRM_PYTHON),$(CACHE)/osrm/installed)
+bench: runtime $(CACHE)/peers/installed $(CACHE)/wheels/installed $(if $(OSRM_PYTHON),$(CACHE)/osrm/installed)
 	ALLOCUS_PEERS=$(CACHE)/peers ALLOCUS_OSRM=$(CACHE)/osrm ALLOCUS_OSRM_PYTHON=$(OSRM_PYTHON) \
 		$(IN_QGIS) -m allocus.benchmarks $(ARGS)
 
@@ -113,3 +113,7 @@ $(CACHE)/peers/installed: benchmarks/requirements.txt | qgis
 
 $(CACHE)/osrm/installed:
 	rm -rf $(@D) && $(OSRM_PYTHON) -m pip install --quiet --target $(@D) osrm-bindings==26.10.0 && touch $@
+
+# Europe's main roads are read from this wheel, which is never installed.
+$(CACHE)/wheels/installed:
+	$(QGIS_PYTHON) -m pip download --quiet --no-deps --dest $(@D) scgraph-data==2.0.0 && touch $@

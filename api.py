@@ -45,7 +45,7 @@ from .algorithms.requests.travel import (
     Strategy,
     TimeUnit,
 )
-from .algorithms.requests.trips import TripFlowsRequest
+from .algorithms.requests.trips import TripFlowsRequest, TripKind
 
 exampledata = function_for(ExampleDataRequest)
 downloadroads = function_for(DownloadRoadsRequest)
@@ -91,6 +91,7 @@ __all__ = [
     "Strategy",
     "TimeUnit",
     "TravelDirection",
+    "TripKind",
     "Weekday",
     "calibrateroads",
     "checknetwork",

@@ -6,6 +6,7 @@ import sys
 from allocus.benchmarks import (
     city,
     districts,
+    europe,
     faults,
     instances,
     median,
@@ -25,6 +26,7 @@ _FAMILIES = (
     robust,
     models,
     refueling,
+    europe,
     districts,
     routes,
     faults,

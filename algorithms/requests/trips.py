@@ -10,6 +10,7 @@ from ..tables import Geometry, Table
 from .base import Request
 from .given import Given
 from .parameters import (
+    Choice,
     field_of,
     group,
     id_of,
@@ -19,6 +20,13 @@ from .travel import (
     NETWORK_ONLY,
     TravelOptions,
 )
+
+
+class TripKind(Choice):
+    """Whether vehicles come back."""
+
+    ROUND_TRIP = 0, "Round trips"
+    ONE_WAY = 1, "One-way trips"
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,7 @@ class TripFlowsRequest(Request):
     exponent: float = 1.5
     min_distance: float = 0
     top_n: int = 0
+    trip_kind: TripKind = TripKind.ROUND_TRIP
 
     def check(self, given: Given) -> None:
         super().check(given)

@@ -19,7 +19,10 @@ class Refueling(Tool):
     request = RefuelingRequest
     title = "Refueling and charging stations (flow refueling)"
     group_id = "refueling"
-    keywords = "frlm,flow refueling,ev,charging,hydrogen,range,stations,electric vehicle"
+    keywords = (
+        "frlm,flow refueling,ev,charging,hydrogen,range,stations,electric vehicle,detour,"
+        "deviation,capacity,phases"
+    )
     styles: ClassVar[Mapping[str, Style]] = {
         "UNSERVED": refueling_styles.impossible,
         "PATHS": refueling_styles.paths,
@@ -29,11 +32,25 @@ class Refueling(Tool):
     def declare(self, form: Form) -> None:
         declare_network(form)
         form.layer(
-            "TRIPS", "Trips", "Lines. Each is a round trip between its first and last vertex.", LINE
+            "TRIPS", "Trips", "Lines. Each is a trip from its first vertex to its last.", LINE
         )
         form.option("FLOW_FIELD", "Flow", "Vehicles on each trip. If empty, each counts as one.")
         form.option(
             "RANGE", "Vehicle range (km)", "On a full tank. With a cost field, in its unit."
+        )
+        form.option("TRIP_KIND", "Kind of trip", "There and back, or one way.", added=True)
+        form.option(
+            "DETOUR",
+            "Detour (%)",
+            "How much longer a way through stations may be. With no detour, only the stations on "
+            "a trip's own way count.",
+            added=True,
+        )
+        form.option(
+            "DETOUR_EXTRA",
+            "Or a detour of (km)",
+            "The same as a distance. Each direction of a trip may take the larger of the two.",
+            added=True,
         )
         form.option("GOAL", "Goal", "Without site costs, each station costs one.")
         site_options.declare_count(form)
@@ -42,7 +59,10 @@ class Refueling(Tool):
         form.layer("EXISTING", "Existing stations", "They stay open.", ANY_GEOMETRY)
         self._declare_advanced(form.advanced)
         form.sink(
-            "OUTPUT", "Stations", "With the flow that passes each, and that it alone serves.", POINT
+            "OUTPUT",
+            "Stations",
+            "With the flow that passes each, and the vehicles that stop.",
+            POINT,
         )
         form.sink(
             "PATHS", "Trip paths", "Each trip's way, whether it is served, and its stops.", LINE
@@ -58,9 +78,42 @@ class Refueling(Tool):
             SERVED_SHARE="Share of the flow served (%)",
             TRIPS_SERVED="Trips served",
             UNSERVED_COUNT="Trips that no stations could serve",
+            NESTING_LOSS="Flow lost by building in phases (%)",
         )
 
     def _declare_advanced(self, form: Form) -> None:
+        form.option(
+            "RANGE_FIELD",
+            "Range of each trip",
+            "For a mixed fleet. Where blank, the vehicle range.",
+        )
+        form.option(
+            "START_CHARGE", "Charge at the start (%)", "Of the range, on one-way trips.", added=True
+        )
+        form.option(
+            "END_CHARGE",
+            "Reserve at the end (%)",
+            "The least share of the range that is left on arrival, on one-way trips.",
+            added=True,
+        )
+        form.option(
+            "CAPACITY_FIELD",
+            "Station capacity",
+            "The most stops, in the flow's unit. Existing stations use their field of this name.",
+        )
+        form.option("CAPACITY", "Default capacity", "For stations with no capacity of their own.")
+        form.option(
+            "PHASES",
+            "Build in phases",
+            "New stations by the end of each phase, as 5, 10, 20, in place of their number. With "
+            "the budget goal, the money spent by then. What is built stays.",
+        )
+        form.option(
+            "SURVIVE_FAILURE",
+            "Survive the failure of a station",
+            "A trip counts only if it can still be made when any one station is out.",
+            added=True,
+        )
         site_options.declare_site_cost_field(form, "For the budget and least-cost goals.")
         site_options.declare_default_site_cost(form)
         form.option(

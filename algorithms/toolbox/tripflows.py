@@ -29,7 +29,13 @@ class TripFlows(Tool):
         form.layer(
             "TABLE",
             "Or a trip table",
-            "A row for each pair, or a square matrix. The two directions are added up.",
+            "A row for each pair, or a square matrix.",
+        )
+        form.option(
+            "TRIP_KIND",
+            "Kind of trip",
+            "Round trips add up a pair's two directions. One-way trips keep them apart.",
+            added=True,
         )
         declare_network(form)
         more = form.advanced

@@ -28,7 +28,7 @@ def owners(starts: Ints) -> Ints:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
-def sums(groups: Ints, values: NDArray[np.generic], size: int = 0) -> Floats:
+def sums(groups: Ints | SmallInts, values: NDArray[np.generic], size: int = 0) -> Floats:
     """The sum of the values in each of at least `size` groups."""
     return np.bincount(groups, values.astype(np.float64), size).astype(np.float64)
 

@@ -174,6 +174,11 @@ class Network:
     def position_at(self, measures: Floats) -> Floats:
         return np.asarray(np.interp(measures, self.measure, np.arange(len(self.measure))))
 
+    def edges_at(self, positions: Floats) -> Ints:
+        """The edge that each position is on. At a junction it is one of those that meet there."""
+        by_begin = np.argsort(self.begin)
+        return by_begin[np.searchsorted(self.begin[by_begin], positions, side="right") - 1]
+
     def node_positions(self) -> Floats:
         positions = np.zeros(self.node_count)
         positions[self.head], positions[self.tail] = self.end, self.begin

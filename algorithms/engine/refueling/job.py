@@ -8,10 +8,11 @@ from ...requests.refueling import RefuelingGoal, RefuelingRequest
 from ...tables import Outcome
 from ..core.effort import Effort
 from ..core.run import Run
-from .check import check_solution, drive_trips
+from .check import drive_plan
 from .inputs.layers import read_inputs
 from .outputs.layers import make_outcome
-from .solve import cover_sets_for, fill_up, solve, solve_curve
+from .outputs.results import Results
+from .solve import Solver, checked, flow_lost, flow_today, plan_phases, solve_curve
 
 # The share of the time limit that the plan gets when the curve needs time too.
 _PLAN_SHARE = 0.4
@@ -25,19 +26,20 @@ def refueling(run: Run, request: RefuelingRequest) -> Outcome:
     run.phase("Choosing stations", 50, 80)
     effort = Effort.start(run, request)
     plan_effort = effort.share(_PLAN_SHARE) if request.curve else effort
-    cover_sets = cover_sets_for(problem, request.method)
-    solution = solve(problem, cover_sets, request.method, plan_effort)
+    solver, phases = Solver(problem, request.method), None
+    if request.phase_budgets:
+        phases = plan_phases(request, problem, plan_effort)
+        plan = replace(phases.nested[-1], grade=phases.grade)
+    else:
+        solution = solver.solve(problem.budget, plan_effort)
+        size = request.p if request.goal is RefuelingGoal.WITH_COUNT else None
+        plan = checked(problem, solution, effort.deadline.elapsed, size)
 
-    plan = check_solution(problem, solution, effort.deadline.elapsed)
-    if request.goal is RefuelingGoal.WITH_COUNT and len(plan.sites) < request.p:
-        solution = fill_up(problem, solution, request.p)
-        plan = check_solution(problem, solution, effort.deadline.elapsed)
-
-    curve = {}
-    if request.curve:
-        curve = solve_curve(request, problem, cover_sets, plan=plan, effort=effort)
+    curve = solve_curve(request, problem, solver, plan=plan, effort=effort) if request.curve else {}
     plan = replace(plan, grade=replace(plan.grade, seconds=effort.deadline.elapsed))
 
     run.phase("Driving every trip", 80, 85)
-    drive = drive_trips(problem, plan.sites, try_closures=True)
-    return make_outcome(run, request, inputs, plan=plan, drive=drive, curve=curve)
+    drive = drive_plan(problem, plan.sites, plan.itineraries, try_closures=True)
+    today = flow_today(problem, effort) if len(plan.sites) else None
+    results = Results(plan, drive, flow_lost(problem, plan, drive), today, phases, curve)
+    return make_outcome(run, request, inputs, results)

@@ -15,7 +15,7 @@ from .outputs.layers import make_outcome
 
 
 def tripflows(run: Run, request: TripFlowsRequest) -> Outcome:
-    """Make a line for each pair of places, with the flow of round trips between them."""
+    """Make a line for each pair of places, with the flow of trips between them."""
     inputs = read_inputs(run, request)
     flows = _gravity_flows(inputs, request.exponent) if request.table is None else inputs.amounts
     kept = _select_pairs(run, request, inputs, flows)

@@ -15,6 +15,7 @@ from ....tables import Table
 from ...core.arrays import Flags, FloatGrid, Floats, offsets, owners, spans
 from ...core.run import Run
 from ...core.words import count
+from ...inputs.capacities import read_capacity
 from ...inputs.ids import id_text
 from ...inputs.numbers import read_amounts
 from ...network.graph import Network
@@ -95,6 +96,18 @@ def read_site_costs(request: RefuelingRequest, sites: StationSites) -> Floats:
         )
         raise AllocusError(f"{which}. Set a default cost of opening (SITE_COST).")
     return np.nan_to_num(costs)
+
+
+def read_capacities(run: Run, request: RefuelingRequest, sites: StationSites) -> Floats | None:
+    """Give each site its capacity, if any were given: its own, or else the default."""
+    if not request.has_capacities:
+        return None
+    field, default = request.capacity_field, request.capacity
+    own = [read_capacity(run, layer, field, default) for layer in sites.layers]
+    generated = len(sites.ids) - sum(map(len, own))
+    if generated and default is None:
+        raise AllocusError("Mid-road sites have no capacity. Set a default capacity (CAPACITY).")
+    return np.concatenate([*own, np.full(generated, default or 0.0)])
 
 
 def _snap(run: Run, network: Network, travel: TravelOptions, layer: Table) -> Floats:

@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ....memory import require_memory
-from ...core.arrays import FloatGrid, Floats, Ints, least_of_each, offsets, owners, spans
+from ...core.arrays import FloatGrid, Floats, Ints, least_of_each, offsets, spans
 from ...core.words import count
 from ...network.graph import Network
 from ...network.segments import Segments
 from ..problem import Visits
-from .loops import Loops
+from .loops import DISTANCE, Loops
+from .visit_kernels import Roadside, follow_legs
 
-_BYTES_A_VISIT = 150
+_BYTES_A_TOUCH = 14
+_STEPS_A_BLOCK = 5_000_000
 # Two points of a loop that are this near on the ground are the same point.
 _SAME_POINT = 1e-7
 # Added to the gap of a site beside a road, so that the road that it is on wins a tie.
@@ -30,48 +32,53 @@ class _Contacts(NamedTuple):
     gap: Floats
 
 
-def find_visits(loops: Loops, positions: Floats, xy: FloatGrid, access: float) -> Visits:
+def find_visits(
+    loops: Loops, lengths: Floats, positions: Floats, xy: FloatGrid, access: float
+) -> Visits:
     """Find where loops pass sites: at their network positions, and anywhere within `access`.
 
     `positions` is NaN for a site that is not on the network. `access` is in the ground's unit.
     """
-    network = loops.network
-    driven = network.undirected(loops.edges)
-    contacts = _find_contacts(network, np.unique(driven), positions, xy=xy, access=access)
+    network, edge_count = loops.network, len(loops.network.tail)
+    uses = np.zeros(2 * edge_count, dtype=np.int64)
+    for first in range(0, len(loops.edges), _STEPS_A_BLOCK):
+        edges = loops.edges[first : first + _STEPS_A_BLOCK]
+        uses += np.bincount(np.where(edges < 0, edge_count + ~edges, edges), minlength=len(uses))
+    used = np.flatnonzero(uses.reshape(2, -1).any(axis=0))
+    contacts = _find_contacts(network, used, positions, xy=xy, access=access)
+    if not len(contacts.site):
+        return no_visits(lengths)
 
-    # A pass is one contact on one step of a loop, and a step is a position in `loops.edges`.
-    edge_starts = offsets(np.bincount(contacts.edge, minlength=len(network.tail)))
-    passes_per_step = np.diff(edge_starts)[driven]
+    fraction = _fractions_along(network, contacts)
+    fraction, way = (
+        np.append(fraction, 1 - fraction),
+        np.append(contacts.edge, edge_count + contacts.edge),
+    )
+    order = np.lexsort((fraction, way))
+    roadside = Roadside(
+        starts=offsets(np.bincount(way, minlength=len(uses))),
+        site=np.tile(contacts.site, 2)[order].astype(np.int32),
+        fraction=fraction[order],
+        gap=np.tile(contacts.gap, 2)[order],
+        distance=np.append(network.forward[:, DISTANCE], network.backward[:, DISTANCE]),
+        length=np.tile(network.length, 2),
+    )
+    touches = int(uses @ np.diff(roadside.starts))
     require_memory(
-        float(passes_per_step.sum()) * _BYTES_A_VISIT,
+        touches * _BYTES_A_TOUCH,
         f"Following {count(loops.trip_count, 'trip')} past every candidate",
         "Keep only the largest trips, or give a layer of fewer candidates.",
     )
-    contact = np.argsort(contacts.edge, kind="stable")[spans(edge_starts[driven], passes_per_step)]
-    step = owners(offsets(passes_per_step))
-    leg = owners(loops.starts)[step]
-    site = contacts.site[contact]
-    fraction = _fractions_along(network, contacts)[contact]
-    fraction = np.where(loops.edges[step] < 0, 1 - fraction, fraction)
+    # There are fewer visits than touches, and the room that is not used costs nothing.
+    site, at = np.empty(touches, dtype=np.int32), np.empty(touches)
+    starts = follow_legs(loops.starts, loops.edges, roadside, 2 * access + _SAME_POINT, site, at)
+    return Visits(starts, site[: starts[-1]], at[: starts[-1]], lengths)
 
-    def from_origin(step_lengths: Floats) -> Floats:
-        running = np.append(0, np.cumsum(step_lengths))
-        first_step = loops.starts[leg - leg % 2]
-        return running[step] - running[first_step] + fraction * step_lengths[step]
 
-    # Going by a site touches several edges in a row, but is one visit, at the nearest point.
-    on_ground = from_origin(network.length[driven])
-    order = np.argsort(leg * len(positions) + site, kind="stable")
-    begins_visit = (np.diff(leg[order], prepend=-1) != 0) | (np.diff(site[order], prepend=-1) != 0)
-    begins_visit |= np.diff(on_ground[order], prepend=0) > 2 * access + _SAME_POINT
-    if access:
-        kept = order[least_of_each(np.cumsum(begins_visit), contacts.gap[contact][order])]
-    else:
-        kept = order[begins_visit]
-
-    kept = kept[np.lexsort((fraction[kept], step[kept]))]
-    starts = offsets(np.bincount(leg[kept] // 2, minlength=loops.trip_count))
-    return Visits(starts, site[kept], from_origin(loops.edge_distances())[kept], loops.lengths())
+def no_visits(lengths: Floats) -> Visits:
+    """Make the visits of trips of these lengths that pass no site."""
+    starts = np.zeros(len(lengths) + 1, dtype=np.int64)
+    return Visits(starts, np.zeros(0, dtype=np.int32), np.zeros(0), lengths)
 
 
 def _find_contacts(
@@ -80,8 +87,7 @@ def _find_contacts(
     """List the sites within edges, then those on junctions, then those within `access`."""
     sites = np.flatnonzero(~np.isnan(positions))
     position = positions[sites]
-    by_begin = np.argsort(network.begin)
-    edge = by_begin[np.searchsorted(network.begin[by_begin], position, side="right") - 1]
+    edge = network.edges_at(position)
     at_tail, at_head = position <= network.begin[edge], position >= network.end[edge]
     inside = ~at_tail & ~at_head
     nodes = np.where(at_tail, network.tail[edge], network.head[edge])

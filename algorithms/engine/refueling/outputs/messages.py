@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ....requests.refueling import FlowMeasure, RefuelingGoal, RefuelingRequest
 from ...core.run import Run
-from ...core.words import count, number, percent
-from ..check import Drive, drive_trips
+from ...core.words import count, percent
+from ..inputs.feasibility import range_in_words
 from ..inputs.layers import Inputs
-from ..problem import Plan
+from .results import Results
 
 
 def flow_label(request: RefuelingRequest, inputs: Inputs) -> str:
@@ -16,22 +16,31 @@ def flow_label(request: RefuelingRequest, inputs: Inputs) -> str:
     return f"Flow (vehicle-{inputs.unit})" if by_distance else "Flow"
 
 
-def answer_in_words(request: RefuelingRequest, inputs: Inputs, plan: Plan) -> str:
+def answer_in_words(inputs: Inputs, results: Results) -> str:
     """Say what share of the flow the plan serves, and what the existing stations serve alone."""
-    problem = inputs.problem
+    problem, plan = inputs.problem, results.plan
     total_flow = float(problem.flows.sum())
     existing_count = int((problem.is_existing & inputs.sites.is_placed).sum())
     stations = count(len(plan.sites), "station")
     if existing_count:
         stations = f"{len(plan.sites):,} new and {count(existing_count, 'existing station')}"
     text = (
-        f"With {stations} and a range of {number(request.range)} {inputs.unit}, "
+        f"With {stations} and a {range_in_words(problem.fleet, inputs.unit)}, "
         f"{percent(plan.flow, total_flow)} of the flow is served"
     )
-    if not (problem.is_existing.any() and len(plan.sites)):
-        return f"{text}."
-    today = drive_trips(problem, new_sites=plan.sites[:0])
-    return f"{text}, against {percent(problem.flows[today.is_served].sum(), total_flow)} today."
+    if problem.must_survive:
+        text += " even if any one station is out"
+    if results.flow_today is not None:
+        text += f", against {percent(results.flow_today, total_flow)} today"
+    if results.phases:
+        loss = results.phases.loss
+        cost = (
+            f"serves {percent(loss, 100)} less flow than" if loss > 0 else "loses nothing against"
+        )
+        text += (
+            f". Building in {count(len(results.phases.nested), 'phase')} {cost} planning each alone"
+        )
+    return f"{text}."
 
 
 def warn_of_unservable_trips(run: Run, request: RefuelingRequest, inputs: Inputs) -> None:
@@ -44,12 +53,14 @@ def warn_of_unservable_trips(run: Run, request: RefuelingRequest, inputs: Inputs
             f"with {percent(flows[trips].sum(), float(flows.sum()))} of the flow "
             f"({request.trips.features(trips)}). The unserved layer gives the reasons."
         )
+    if inputs.advice:
+        run.warn(inputs.advice)
 
 
-def warn_of_idle_stations(run: Run, request: RefuelingRequest, plan: Plan, drive: Drive) -> None:
+def warn_of_idle_stations(run: Run, request: RefuelingRequest, results: Results) -> None:
     """Warn of new stations that no flow depends on, unless trips count whatever their flow."""
-    idle_count = int((drive.flow_lost_if_closed[plan.sites] == 0).sum())
-    if idle_count and request.goal is not RefuelingGoal.EVERY_TRIP:
+    idle_count = int((results.flow_lost[results.plan.sites] == 0).sum())
+    if idle_count and request.goal is not RefuelingGoal.EVERY_TRIP and not request.survive_failure:
         run.warn(
             f"Closing any one of {count(idle_count, 'new station')} would lose no flow: fewer "
             "would do as well."

@@ -6,54 +6,117 @@ import numpy as np
 
 from ....requests.refueling import RefuelingGoal, RefuelingRequest
 from ....tables import ResultTable
-from ...core.words import percent
+from ...core.words import number, percent
 from ...report.charts import Series, line_chart
 from ...report.page import Report, Section
 from ..check import Drive
 from ..inputs.layers import Inputs
-from ..problem import Plan
+from ..problem import Phases
 from .messages import flow_label
+from .results import Results
 
 _CHART_POINTS = 300
 _MOST_TRIPS_LISTED = 20
+# A station with this share of its capacity in use is full.
+_FULL = 1 - 1e-6
 
 
 def make_report(
     request: RefuelingRequest,
     inputs: Inputs,
+    results: Results,
     *,
-    plan: Plan,
-    drive: Drive,
     tables: dict[str, ResultTable],
     answer: str,
 ) -> Report:
     """Lay out the report, which shows some of the output `tables` too."""
-    problem, trips = inputs.problem, request.trips
-    sections = [_curve(tables["CURVE"], len(plan.sites))] if "CURVE" in tables else []
-    sections += [_flow_by_length(inputs, drive), Section.of_table("Stations", tables["OUTPUT"])]
+    problem, plan = inputs.problem, results.plan
+    sections = [_phases(results.phases, float(problem.flows.sum()))] if results.phases else []
+    sections += [_curve(tables["CURVE"], len(plan.sites))] if "CURVE" in tables else []
+    sections += [
+        _flow_by_length(inputs, results.drive),
+        Section.of_table("Stations", tables["OUTPUT"]),
+    ]
     if inputs.trip_reasons:
         sections.append(_unservable_trips(request, inputs))
-    total_flow = float(problem.flows.sum())
-    servable_flow = problem.flows[problem.servable_trips].sum()
+    objective_name = f"{flow_label(request, inputs)} served"
     if request.goal is RefuelingGoal.EVERY_TRIP:
         objective_name = "Cost of the new stations"
-    else:
-        objective_name = f"{flow_label(request, inputs)} served"
     return Report(
         title="Refueling and charging stations",
         answer=answer,
         grade=plan.grade,
-        objective_name=objective_name,
-        figures=[
-            ("Share of the flow served", percent(plan.flow, total_flow)),
-            ("Trips served", f"{int(drive.is_served.sum()):,} of {len(trips):,}"),
-            ("Most that any stations could serve", percent(servable_flow, total_flow)),
-        ],
+        objective_name=objective_name + ", added up over the phases" * bool(results.phases),
+        figures=_figures(inputs, results),
         sections=sections,
-        facts=[
-            ("Trips", f"{trips.name}: {len(trips):,}, each there and back"),
-            ("Candidates", f"{problem.candidate_count:,}"),
-            ("Method", f"{request.method.label}, seed {request.seed}"),
+        facts=_facts(request, inputs),
+    )
+
+
+def _figures(inputs: Inputs, results: Results) -> list[tuple[str, str]]:
+    problem, taken = inputs.problem, results.drive.itineraries
+    total_flow = float(problem.flows.sum())
+    servable = percent(problem.flows[problem.servable_trips].sum(), total_flow)
+    figures = [
+        ("Share of the flow served", percent(results.plan.flow, total_flow)),
+        ("Trips served", f"{int(results.drive.is_served.sum()):,} of {len(problem.flows):,}"),
+        ("Most that any stations could serve", servable),
+    ]
+    if not problem.fleet.is_round:
+        no_stop = taken.trip[np.diff(taken.starts) == 0]
+        share = percent(problem.flows[no_stop].sum(), total_flow)
+        figures.append(("Served with no stop", f"{len(no_stop):,} trips, {share} of the flow"))
+    vehicles = problem.vehicles[taken.trip] * taken.share
+    if inputs.atlas and vehicles.any():
+        extra = results.extra_distances(problem)
+        mean = number(float(np.average(extra, weights=vehicles)))
+        figures.append((f"Extra distance for the mean vehicle ({inputs.unit})", mean))
+        figures.append((f"Longest extra distance ({inputs.unit})", number(extra.max())))
+    if problem.capacities is not None:
+        stops = taken.stops_by_site(problem.vehicles, len(problem.costs))
+        is_open = problem.open_with(results.plan.sites)
+        full = int((stops >= _FULL * problem.capacities)[is_open].sum())
+        figures.append(("Stations that are full", f"{full:,} of {int(is_open.sum()):,}"))
+    return figures
+
+
+def _facts(request: RefuelingRequest, inputs: Inputs) -> list[tuple[str, str]]:
+    kind = "each there and back"
+    if not inputs.problem.fleet.is_round:
+        charges = f"{request.start_charge:g} % and arriving with {request.end_charge:g} %"
+        kind = f"each one way, setting out with {charges} of the range or more"
+    facts = [("Trips", f"{request.trips.name}: {len(request.trips):,}, {kind}")]
+    if request.has_detours:
+        limits = [f"{request.detour:g} %"] * bool(request.detour)
+        limits += [f"{request.detour_extra:g} {inputs.unit}"] * bool(request.detour_extra)
+        larger = ", whichever is more" * (len(limits) > 1)
+        facts.append(("Detours", f"Up to {' or '.join(limits)} in each direction{larger}"))
+    return [
+        *facts,
+        ("Candidates", f"{inputs.problem.candidate_count:,}"),
+        ("Method", f"{request.method.label}, seed {request.seed}"),
+    ]
+
+
+def _phases(phases: Phases, total_flow: float) -> Section:
+    return Section(
+        "Build order",
+        "What is built stays. A phase that is planned alone is free to use other sites.",
+        headings=[
+            "Phase",
+            "New stations by then",
+            "Flow served",
+            "If planned alone",
+            "No plan serves over",
+        ],
+        rows=[
+            [
+                phase,
+                len(own.sites),
+                *(percent(each.flow, total_flow) for each in (own, alone)),
+                None if alone.grade.bound is None else percent(alone.grade.bound, total_flow),
+            ]
+            for phase, (own, alone) in enumerate(zip(phases.nested, phases.alone), 1)
         ],
     )
 
@@ -69,21 +132,23 @@ def _curve(table: ResultTable, station_count: int) -> Section:
 
 def _flow_by_length(inputs: Inputs, drive: Drive) -> Section:
     """Chart the share of the flow that is on trips up to each length, served and in all."""
-    lengths, flows = inputs.problem.visits.lengths, inputs.problem.flows
+    lengths, flows = np.nan_to_num(inputs.problem.visits.lengths, posinf=0), inputs.problem.flows
     order = np.argsort(lengths)
     limits = np.linspace(0, lengths.max(), _CHART_POINTS)
     trips_within = np.searchsorted(lengths[order], limits, side="right")
     series = []
-    for name, counted in (("Served", flows * drive.is_served), ("All", flows)):
+    for name, counted in (("Served", flows * drive.served), ("All", flows)):
         cumulative = np.append(0, np.cumsum(counted[order]))
         series.append(Series(name, limits, cumulative[trips_within] * 100 / (flows.sum() or 1)))
-    chart = line_chart(series, f"Round trip ({inputs.unit})", "Flow on trips up to this long (%)")
+    name = "Round trip" if inputs.problem.fleet.is_round else "Trip"
+    chart = line_chart(series, f"{name} ({inputs.unit})", "Flow on trips up to this long (%)")
     return Section("Which trips are served", chart=chart)
 
 
 def _unservable_trips(request: RefuelingRequest, inputs: Inputs) -> Section:
     return Section(
         "Trips that no stations could serve",
+        inputs.advice,
         headings=["Trip", flow_label(request, inputs), "Reason"],
         rows=[
             [str(request.trips.ids[trip]), inputs.problem.flows[trip], reason]

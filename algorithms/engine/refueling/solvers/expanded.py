@@ -3,7 +3,7 @@
 A trip's nodes are its visits, and an arc is a hop between two of them that is within the range. A
 unit of flow goes round each trip, through open sites only. With a budget, a trip may send less,
 which is the paper's bypass arc. The paper's trips come back the way they went. For any other, the
-flow circulates round the whole loop.
+flow circulates round the whole loop, into which a one-way trip is closed as in `window_kernels`.
 """
 
 from __future__ import annotations
@@ -14,11 +14,12 @@ import numpy as np
 import pulp
 
 from ....memory import require_memory
-from ...core.arrays import Flags, Floats, Ints
+from ...core.arrays import Flags, Floats, Ints, SmallInts
 from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
 from ...core.words import count
 from ..problem import Problem
+from .window_kernels import as_loop
 
 # One node stands for both the paper's source and its sink.
 _TERMINAL = -1
@@ -62,7 +63,7 @@ def _require_room(problem: Problem) -> None:
     """Estimate the arcs from the pairs of visits on the way out, and refuse too many."""
     visit_counts = np.diff(problem.visits.starts)[problem.servable_trips]
     lengths = np.maximum(problem.visits.lengths[problem.servable_trips], 1e-300)
-    share_in_range = np.minimum(problem.vehicle_range / lengths, 1)
+    share_in_range = np.minimum(problem.fleet.ranges[problem.servable_trips] / lengths, 1)
     arc_count = float((visit_counts**2 * share_in_range / 4).sum())
     require_memory(
         arc_count * _COEFFICIENTS_AN_ARC * BYTES_A_COEFFICIENT,
@@ -75,12 +76,12 @@ def _add_trip(
     model: pulp.LpProblem, opens: dict[int, pulp.LpVariable], problem: Problem, trip: int
 ) -> pulp.LpAffineExpression:
     """Add a trip's arcs and the rows of its nodes. Returns the flow that completes the round."""
-    sites, at = problem.visits.of_trip(trip)
-    length = problem.visits.lengths[trip]
-    if _is_mirrored(sites, at, length, problem.vehicle_range):
-        arcs, closes_round = _path_arcs(at[: len(at) // 2], length, problem.vehicle_range)
+    sites, at, length = as_loop(problem.visits, problem.fleet, trip, len(problem.costs))
+    reach = problem.fleet.ranges[trip]
+    if _is_mirrored(sites, at, length, reach):
+        arcs, closes_round = _path_arcs(at[: len(at) // 2], length, reach)
     else:
-        arcs, closes_round = _loop_arcs(at, length, problem.vehicle_range)
+        arcs, closes_round = _loop_arcs(at, length, reach)
     flows = [model.add_variable(f"x{trip}_{number}", 0, 1) for number in range(len(arcs))]
     into, out_of = defaultdict(list), defaultdict(list)
     for (tail, head), flow in zip(arcs.tolist(), flows):
@@ -93,7 +94,7 @@ def _add_trip(
     return pulp.lpSum(flow for flow, closes in zip(flows, closes_round) if closes)
 
 
-def _is_mirrored(sites: Ints, at: Floats, length: float, vehicle_range: float) -> bool:
+def _is_mirrored(sites: SmallInts, at: Floats, length: float, vehicle_range: float) -> bool:
     """Say whether the way back passes the same sites at the same distances as the way out."""
     half = len(sites) // 2
     out_sites, back_sites = sites[:half], sites[half:]

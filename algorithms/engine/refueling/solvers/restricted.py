@@ -13,8 +13,8 @@ import numpy as np
 from ...core.arrays import Ints
 from ...core.effort import Effort
 from ...core.machine import on_all_cores
-from .arc_cover import solve_arc_cover, solve_linear_relaxation
-from .cover_sets import CoverSets
+from ...location.flow.arc_cover import solve_arc_cover, solve_linear_relaxation
+from ...location.flow.cover_sets import CoverSets
 
 
 @dataclass(frozen=True)

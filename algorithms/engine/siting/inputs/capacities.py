@@ -12,7 +12,8 @@ from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count, number
-from ...inputs.numbers import read_amounts, read_weights
+from ...inputs.capacities import read_capacity
+from ...inputs.numbers import read_weights
 from ..problem import CAPACITY_MARGIN, Capacities, SitingProblem
 
 
@@ -21,7 +22,9 @@ def read_capacities(
 ) -> Capacities:
     """Read each place's capacity and each point's load, which by default is its weight."""
     layers = [candidates] if request.existing is None else [candidates, request.existing]
-    of_place = np.concatenate([_read_layer(run, request, layer) for layer in layers])
+    of_place = np.concatenate(
+        [read_capacity(run, layer, request.capacity_field, request.capacity) for layer in layers]
+    )
     if not request.load_field:
         return Capacities(of_place, weights)
     return Capacities(of_place, read_weights(run, request.demand, request.load_field, "load"))
@@ -64,20 +67,3 @@ def refuse_unpacked(
         f"'{demand.name}' ({demand.features(rows)}) with a load "
         f"of {number(capacities.loads[rows].sum())}. Open more sites or raise the capacities."
     )
-
-
-def _read_layer(run: Run, request: CapacityRequest, layer: Table) -> Floats:
-    field = request.capacity_field
-    default = request.capacity
-    if field not in layer.columns:
-        if default is None:
-            run.warn(f"Layer '{layer.name}' has no field '{field}', so its sites have no limit.")
-        return np.full(len(layer), np.inf if default is None else default)
-    capacity = read_amounts(layer, field, "capacity")
-    blank = np.flatnonzero(np.isnan(capacity))
-    if len(blank) and default is None:
-        raise AllocusError(
-            f"{layer.cell(field, blank[0])}: the capacity is NULL ({count(len(blank), 'feature')} "
-            "in all). Fill it in, or set a default capacity (CAPACITY)."
-        )
-    return np.nan_to_num(capacity, nan=default or 0.0)

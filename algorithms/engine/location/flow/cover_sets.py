@@ -1,8 +1,7 @@
-"""The arc-cover form of the problem (Capar and others, 2013), which most of the solvers work on.
+"""The arc-cover form of flow refueling (Capar and others, 2013), which the solvers work on.
 
-For each site that a loop passes, a station must be open within range before it. The sites where
-that station could be are a cover set, and a trip is served if each of its sets holds an open
-station. Equal sets are shared between trips. A link is one trip's use of one set.
+A trip has cover sets, and is served if each of them holds an open site, or as many as it needs.
+Equal sets are shared between trips. A link is one trip's use of one set.
 """
 
 from __future__ import annotations
@@ -12,19 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ....memory import require_memory, usable_memory
-from ...core.arrays import Flags, Floats, Ints, offsets, set_keys, sums
-from ...core.words import count
-from ...location.covering.dominance import outdone_sites
-from ..problem import Problem
-from .cover_set_kernels import list_cover_sets, mark_implied
+from ...core.arrays import Flags, Floats, Ints, SmallInts, offsets, set_keys, sums
+from ..covering.dominance import outdone_sites
 from .graph import CoverGraph
+from .implied_kernels import mark_implied
 
 # A plan may pass its budget by this share, which is rounding in a sum of costs.
 BUDGET_TOLERANCE = 1e-9
 # Stands for a cost of zero, since sites are ranked by what they gain for their cost.
 LEAST_COST = 1e-100
-_BYTES_A_MEMBER = 100
 # The search for dominated sites ends after a pass that drops less than this share of them.
 _LEAST_DOMINATED_SHARE = 0.02
 
@@ -37,6 +32,8 @@ class CoverSets:
     links: csr_array
     # A row for each set, and a column for each of `sites`.
     members: csr_array
+    # For each set: how many of its sites must be open, which is one or two.
+    needs: SmallInts
     # For each trip. Trips with the same sets are merged.
     flows: Floats
     # For each column: its site in the problem, and that site's cost.
@@ -59,7 +56,7 @@ class CoverSets:
         """Flag the trips that are served with these columns open."""
         is_open = np.zeros(len(self.sites), dtype=np.float32)
         is_open[columns] = 1
-        is_unmet = self.members @ is_open == 0
+        is_unmet = self.members @ is_open < self.needs
         return np.asarray(self.links @ is_unmet.astype(np.float32) == 0)
 
     def value(self, columns: Ints, budget: float | None) -> float:
@@ -78,19 +75,21 @@ class CoverSets:
             trip_sets=self.links.indices.astype(np.int32),
             set_starts=self.members.indptr.astype(np.int64),
             set_sites=self.members.indices.astype(np.int32),
+            needs=self.needs,
             flows=self.flows,
             costs=np.maximum(self.costs, LEAST_COST),
         )
 
     def restricted(self, is_free: Flags, is_open: Flags | None = None) -> CoverSets:
         """Keep the free columns, open those flagged, close the rest, and merge equal rows."""
-        is_met = np.zeros(self.members.shape[0], dtype=bool)
+        needs = self.needs
         if is_open is not None:
-            is_met = self.members @ is_open.astype(np.float32) > 0
+            needs = needs - (self.members @ is_open.astype(np.float32)).astype(np.int32)
+        is_met = needs <= 0
         members = self.members[:, np.flatnonzero(is_free)]
 
-        # A trip is lost if one of its sets is neither met nor has a free site.
-        is_empty = ~is_met & (np.diff(members.indptr) == 0)
+        # A trip is lost if one of its sets has too few free sites.
+        is_empty = np.diff(members.indptr) < needs
         is_servable = self.links @ is_empty.astype(np.float32) == 0
         links = self.links[is_servable]
         flows = self.flows[is_servable]
@@ -98,16 +97,19 @@ class CoverSets:
         # Keep one copy of each unmet set that some trip uses.
         is_used = np.bincount(links.indices, minlength=len(is_met)) > 0
         kept_sets = np.flatnonzero(~is_met & is_used)
-        members, set_labels = _distinct_rows(members[kept_sets])
-        merging = _zero_one(np.ones(len(kept_sets), dtype=np.int64), set_labels, members.shape[0])
+        first, set_labels = _distinct_rows(members[kept_sets], needs[kept_sets])
+        members, needs = members[kept_sets[first]], needs[kept_sets[first]]
+        merging = zero_one(np.ones(len(kept_sets), dtype=np.int64), set_labels, members.shape[0])
         links = csr_array((links[:, kept_sets] @ merging) > 0, dtype=np.float32)
 
         # A trip with no set left is served. Of the others, keep one copy of each.
         is_served = np.diff(links.indptr) == 0
-        links, trip_labels = _distinct_rows(links[~is_served])
+        first, trip_labels = _distinct_rows(links[~is_served], 0)
+        links = links[np.flatnonzero(~is_served)[first]]
         return CoverSets(
             links=links,
             members=members,
+            needs=needs,
             flows=sums(trip_labels, flows[~is_served], links.shape[0]),
             sites=self.sites[is_free],
             costs=self.costs[is_free],
@@ -126,6 +128,9 @@ class CoverSets:
     def without_dominated_sites(self) -> CoverSets:
         """Drop each site that another, no dearer, can replace in every set. The optimum stays."""
         reduced = self
+        if (self.needs > 1).any():
+            # A plan may then want both sites.
+            return self
         while (is_dominated := outdone_sites(reduced.members, reduced.costs)).any():
             reduced = reduced.restricted(~is_dominated)
             if is_dominated.mean() < _LEAST_DOMINATED_SHARE:
@@ -133,46 +138,14 @@ class CoverSets:
         return reduced
 
 
-def find_cover_sets(problem: Problem) -> CoverSets:
-    """Find the sets of every servable trip, less those that hold an existing station."""
-    visits = problem.visits
-    trips = problem.servable_trips
-    site_count = len(problem.costs)
-    sets_per_trip, links, set_sizes, members = list_cover_sets(
-        starts=visits.starts,
-        site=visits.site,
-        at=visits.at,
-        lengths=visits.lengths,
-        trips=trips,
-        vehicle_range=problem.vehicle_range,
-        site_hashes=np.random.default_rng(0).integers(-(2**62), 2**62, site_count),
-        most_members=int(min(usable_memory(), 1e15) / _BYTES_A_MEMBER),
-    )
-    # If the listing stopped short, the trips that it reached stand for all.
-    trips_listed = max(int((sets_per_trip > 0).sum()), 1)
-    require_memory(
-        len(members) * _BYTES_A_MEMBER * len(trips) / trips_listed,
-        f"Siting stations for {count(len(trips), 'trip')} and {count(site_count, 'candidate')}",
-        "Keep only the largest trips, or give a layer of fewer candidates.",
-    )
-    over_all_sites = CoverSets(
-        links=_zero_one(sets_per_trip, links, len(set_sizes)),
-        members=_zero_one(set_sizes, members, site_count),
-        flows=problem.flows[trips],
-        sites=np.arange(site_count),
-        costs=problem.costs,
-    )
-    return over_all_sites.restricted(is_free=~problem.is_existing, is_open=problem.is_existing)
-
-
-def _zero_one(row_sizes: Ints, columns: Ints, width: int) -> csr_array:
+def zero_one(row_sizes: Ints, columns: Ints | SmallInts, width: int) -> csr_array:
     """Make a matrix that has ones in these columns, listed row after row."""
     parts = (np.ones(len(columns), dtype=np.float32), columns, offsets(row_sizes))
     return csr_array(parts, shape=(len(row_sizes), width))
 
 
-def _distinct_rows(matrix: csr_array) -> tuple[csr_array, Ints]:
-    """Return the distinct rows in order of first appearance, and which of them each row is."""
-    keys = set_keys(matrix.indptr, matrix.indices, matrix.shape[1])
+def _distinct_rows(matrix: csr_array, tags: SmallInts | int) -> tuple[Ints, Ints]:
+    """Return where each distinct row and tag first appears, and which of those each row is."""
+    keys = set_keys(matrix.indptr, matrix.indices, matrix.shape[1]) + np.asarray(tags, np.uint64)
     _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
-    return matrix[np.sort(first)], np.argsort(np.argsort(first))[labels]
+    return np.sort(first), np.argsort(np.argsort(first))[labels]

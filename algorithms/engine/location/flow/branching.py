@@ -19,7 +19,7 @@ from ...core.rounds import search_in_rounds
 from .branching_kernels import BOUND, STEP_SIZE, Dual, lower_the_bound, restrict
 from .cover_sets import CoverSets
 from .graph import CoverGraph
-from .greedy import SwapSearch
+from .greedy import SetScore, SwapSearch
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,11 @@ def branch_and_bound(cover_sets: CoverSets, budget: float, effort: Effort) -> tu
 
     The tree runs on one core, and an iterated local search on another.
     """
-    search = SwapSearch(cover_sets, budget, effort.deadline, effort.seed)
+    score = SetScore(cover_sets)
+    search = SwapSearch(score, budget, effort.deadline, effort.seed)
     search.polish(search.sites)
-    tree = FlowTree(search, effort)
-    second_search = SwapSearch(cover_sets, budget, effort.deadline, effort.seed + 1)
+    tree = FlowTree(cover_sets, search, effort)
+    second_search = SwapSearch(score, budget, effort.deadline, effort.seed + 1)
 
     def iterate(tree_work: int) -> None:
         second_search.iterate(tree_work // _PARAMS.tree_work_a_search_work)
@@ -94,12 +95,11 @@ def branch_and_bound(cover_sets: CoverSets, budget: float, effort: Effort) -> tu
 class FlowTree(BestFirst):
     """The tree of open and closed sites. It takes its incumbent from `search`, and improves it."""
 
-    def __init__(self, search: SwapSearch, effort: Effort) -> None:
+    def __init__(self, cover_sets: CoverSets, search: SwapSearch, effort: Effort) -> None:
         self._search = search
-        self._graph = search.graph
-        cover_sets = search.cover_sets
+        self._graph, self._base_flow = cover_sets.as_graph(), cover_sets.base_flow
         flows, base_flow = cover_sets.flows, cover_sets.base_flow
-        sets_per_trip = np.diff(search.graph.trip_starts)
+        sets_per_trip = np.diff(self._graph.trip_starts)
         # Each trip's flow is spread evenly over its sets, and a site has that of all its sets.
         self._site_flows = cover_sets.members.T @ (cover_sets.links.T @ (flows / sets_per_trip))
         multipliers = _PARAMS.first_multiplier_share * flows / sets_per_trip
@@ -142,7 +142,7 @@ class FlowTree(BestFirst):
         is_root = node is self._root
         bounding = _PARAMS.root if is_root else _PARAMS.below_root
         graph, links, served = restrict(self._graph, node.status, budget)
-        served += self._search.cover_sets.base_flow
+        served += self._base_flow
         self.work += _PARAMS.node_work_a_link * len(self._graph.trip_sets) + _PARAMS.node_work
         dual = Dual(
             multipliers=node.multipliers[0][links],

@@ -6,6 +6,7 @@ The automatic method also runs it as an iterated local search.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -39,30 +40,58 @@ class SwapParams:
 _PARAMS = SwapParams()
 
 
+class Score(Protocol):
+    """The flow that any choice of some columns serves. Each call counts for `work`."""
+
+    costs: Floats
+    work: int
+
+    def flow_and_gains(self, is_open: Flags, partial_credit: float) -> tuple[float, Floats]:
+        """Compute the flow served, and what each other column would add."""
+
+
+class SetScore:
+    """The score of some cover sets."""
+
+    def __init__(self, cover_sets: CoverSets) -> None:
+        self._graph, self._base_flow = cover_sets.as_graph(), cover_sets.base_flow
+        self._set_bits = _as_bitsets(self._graph)
+        self.costs = self._graph.costs
+        link_work = _PARAMS.work_a_link * len(self._graph.trip_sets)
+        self.work = link_work + len(self._set_bits) + _PARAMS.work_a_call
+
+    def flow_and_gains(self, is_open: Flags, partial_credit: float) -> tuple[float, Floats]:
+        flow, gains = flow_and_gains(self._graph, self._set_bits, is_open, partial_credit)
+        return flow + self._base_flow, gains
+
+
+def room_in(budget: float) -> float:
+    """The most that a plan's costs may add up to."""
+    return budget * (1 + BUDGET_TOLERANCE) + _ROOM_FOR_FREE_SITES
+
+
 class SwapSearch:
     """A local search. Its incumbent is the columns `sites`, whose `value` is minus their flow.
 
     `work` counts its effort in a way that does not depend on the clock.
     """
 
-    def __init__(self, cover_sets: CoverSets, budget: float, deadline: Deadline, seed: int) -> None:
-        self.cover_sets = cover_sets
-        self.graph = cover_sets.as_graph()
-        self.budget = budget * (1 + BUDGET_TOLERANCE) + _ROOM_FOR_FREE_SITES
+    def __init__(self, score: Score, budget: float, deadline: Deadline, seed: int) -> None:
+        self.budget = room_in(budget)
         self.sites: Ints = np.zeros(0, dtype=np.int64)
-        self.value = -cover_sets.base_flow
+        self.value = -score.flow_and_gains(np.zeros(len(score.costs), dtype=bool), 0.0)[0]
         self.work = 0
+        self._score = score
         self._deadline = deadline
         self._random = np.random.default_rng(seed)
-        self._set_bits = _as_bitsets(self.graph)
         self._searched_plans: set[bytes] = set()
 
     def offer(self, sites: Ints) -> None:
         """Make these sites the incumbent if they fit the budget and serve more."""
-        if self.graph.costs[sites].sum() <= self.budget:
+        if self._score.costs[sites].sum() <= self.budget:
             is_open = self._flags(sites)
             flow, _ = self._evaluate(is_open, partial_credit=0.0)
-            self._keep_if_better(is_open, flow)
+            self.keep_if_better(is_open, flow)
 
     def polish(self, sites: Ints) -> None:
         """Add to these sites greedily, then replace each in turn until that helps no more."""
@@ -83,7 +112,7 @@ class SwapSearch:
                 failures = 0
             else:
                 failures += 1
-        self._keep_if_better(is_open, flow)
+        self.keep_if_better(is_open, flow)
 
     def iterate(self, work: int) -> None:
         """Perturb the incumbent and search from there, again and again, for this much work."""
@@ -93,7 +122,7 @@ class SwapSearch:
 
     def _perturbed(self) -> Ints:
         """Close a few of the incumbent's sites, and open one at random, favouring large gains."""
-        costs = self.graph.costs
+        costs = self._score.costs
         shuffled = self._random.permutation(self.sites)
         kept = shuffled[self._random.integers(_PARAMS.fewest_closed, _PARAMS.most_closed + 1) :]
         _, gains = self._evaluate(self._flags(kept), partial_credit=1.0)
@@ -103,7 +132,7 @@ class SwapSearch:
 
     def _add_greedily(self, is_open: Flags, partial_credit: float) -> float:
         """Open the site that gains most for its cost, while one fits. Returns the flow served."""
-        costs = self.graph.costs
+        costs = self._score.costs
         while True:
             budget_left = self.budget - costs[is_open].sum()
             fits = ~is_open & (costs <= budget_left)
@@ -118,19 +147,18 @@ class SwapSearch:
                 return flow + float(gains[best])
 
     def _evaluate(self, is_open: Flags, partial_credit: float) -> tuple[float, Floats]:
-        link_count = len(self.graph.trip_sets)
-        self.work += _PARAMS.work_a_link * link_count + len(self._set_bits) + _PARAMS.work_a_call
-        return flow_and_gains(self.graph, self._set_bits, is_open, partial_credit)
+        self.work += self._score.work
+        return self._score.flow_and_gains(is_open, partial_credit)
 
     def _flags(self, sites: Ints) -> Flags:
-        is_open = np.zeros(len(self.graph.costs), dtype=bool)
+        is_open = np.zeros(len(self._score.costs), dtype=bool)
         is_open[sites] = True
         return is_open
 
-    def _keep_if_better(self, is_open: Flags, flow: float) -> None:
-        value = -flow - self.cover_sets.base_flow
-        if value < self.value:
-            self.sites, self.value = np.flatnonzero(is_open), value
+    def keep_if_better(self, is_open: Flags, flow: float) -> None:
+        """Make a plan the incumbent if its flow is the most so far."""
+        if -flow < self.value:
+            self.sites, self.value = np.flatnonzero(is_open), -flow
 
 
 def _as_bitsets(graph: CoverGraph) -> Ints:

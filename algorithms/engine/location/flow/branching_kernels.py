@@ -3,7 +3,8 @@
 Each link has the row "the trip is served only if the set holds an open site". Those rows are
 relaxed, with multipliers that sum to at most the trip's flow. A site's profit is the sum of the
 multipliers of the sets that it is in, and what remains is a fractional knapsack of sites. So no
-plan serves more than all the flow, less the multipliers, plus the knapsack's profit.
+plan serves more than all the flow, less the multipliers, plus the knapsack's profit. In a set that
+needs two open sites, each counts for half.
 
 Indexes are cast to unsigned in the hot loops, which spares numba's test for negative ones.
 """
@@ -40,7 +41,7 @@ class Dual(NamedTuple):
     # For each site: its profit, and how much of it the knapsack takes, from 0 to 1.
     profits: Floats
     shares: Floats
-    # For each set: one, less the shares of its sites.
+    # For each set: one, less the shares of its sites over its need.
     subgradient: Floats
     state: Floats
 
@@ -49,11 +50,14 @@ class Dual(NamedTuple):
 def _least_cost_to_serve(graph: CoverGraph, trip: int, marks: Ints, mark: int) -> float:
     """Bound the cost of serving a trip by the cheapest sites of sets that share no site.
 
-    The sites of those sets get `mark`, which `marks` must not hold yet. An empty set is infinite.
+    The sites of those sets get `mark`, which `marks` must not hold yet. Too small a set costs
+    infinitely much.
     """
     total = 0.0
     for cover_set in graph.trip_sets[graph.trip_starts[trip] : graph.trip_starts[trip + 1]]:
         sites = graph.set_sites[graph.set_starts[cover_set] : graph.set_starts[cover_set + 1]]
+        if len(sites) < graph.needs[cover_set]:
+            return np.inf
         cheapest = np.inf
         is_disjoint = True
         for site in sites:
@@ -62,36 +66,38 @@ def _least_cost_to_serve(graph: CoverGraph, trip: int, marks: Ints, mark: int) -
                 break
             cheapest = min(cheapest, graph.costs[site])
         if is_disjoint:
-            total += cheapest
+            total += cheapest * graph.needs[cover_set]
             for site in sites:
                 marks[site] = mark
     return total
 
 
 @kernel
-def _restrict_sets(graph: CoverGraph, status: SmallInts) -> tuple[Ints, SmallInts, Ints]:
-    """Keep the free sites of the sets that hold no open one.
+def _restrict_sets(graph: CoverGraph, status: SmallInts) -> tuple[Ints, SmallInts, SmallInts, Ints]:
+    """Keep the free sites of the sets that hold too few open ones.
 
-    Returns those sets' starts and sites, and each old set's new number, or -1 if it is met.
+    Returns those sets' starts, sites and needs, and each old set's new number, or -1 if it is met.
     """
     set_count = len(graph.set_starts) - 1
     set_starts = np.zeros(set_count + 1, np.int64)
     set_sites = np.empty_like(graph.set_sites)
+    needs = np.empty_like(graph.needs)
     new_numbers = np.full(set_count, -1)
     kept = 0
     for cover_set in range(set_count):
         end = set_starts[kept]
-        is_met = False
+        need = graph.needs[cover_set]
         for site in graph.set_sites[graph.set_starts[cover_set] : graph.set_starts[cover_set + 1]]:
             # What is not kept is overwritten, which is quicker than a test.
             set_sites[end] = site
             end += status[site] == FREE
-            is_met = is_met or status[site] == OPEN
-        if not is_met:
+            need -= status[site] == OPEN
+        if need > 0:
+            needs[kept] = need
             new_numbers[cover_set] = kept
             kept += 1
             set_starts[kept] = end
-    return set_starts[: kept + 1], set_sites, new_numbers
+    return set_starts[: kept + 1], set_sites, needs[:kept], new_numbers
 
 
 @kernel
@@ -100,7 +106,7 @@ def restrict(graph: CoverGraph, status: SmallInts, budget: float) -> tuple[Cover
 
     A trip that the budget left cannot serve is dropped, which the linear relaxation cannot see.
     """
-    set_starts, set_sites, new_numbers = _restrict_sets(graph, status)
+    set_starts, set_sites, needs, new_numbers = _restrict_sets(graph, status)
     starts = np.zeros_like(graph.trip_starts)
     trip_sets = np.empty_like(graph.trip_sets)
     flows = np.empty_like(graph.flows)
@@ -109,6 +115,7 @@ def restrict(graph: CoverGraph, status: SmallInts, budget: float) -> tuple[Cover
         trip_sets=trip_sets,
         set_starts=set_starts,
         set_sites=set_sites,
+        needs=needs,
         flows=flows,
         costs=graph.costs,
     )
@@ -133,6 +140,7 @@ def restrict(graph: CoverGraph, status: SmallInts, budget: float) -> tuple[Cover
         trip_sets=trip_sets[: starts[kept]],
         set_starts=set_starts,
         set_sites=set_sites,
+        needs=needs,
         flows=flows[:kept],
         costs=graph.costs,
     )
@@ -156,8 +164,9 @@ def _solve_relaxation(graph: CoverGraph, free: Ints, budget: float, dual: Dual) 
     for cover_set, total in enumerate(set_totals):
         if total > 0:
             start, end = np.uint64(set_starts[cover_set]), np.uint64(set_starts[cover_set + 1])
+            profit = total / graph.needs[cover_set]
             for entry in range(start, end):
-                profits[np.uint32(set_sites[entry])] += total
+                profits[np.uint32(set_sites[entry])] += profit
 
     for site in free[np.argsort(-profits[free] / graph.costs[free])]:
         if budget <= 0:
@@ -168,11 +177,11 @@ def _solve_relaxation(graph: CoverGraph, free: Ints, budget: float, dual: Dual) 
 
     subgradient = dual.subgradient
     for cover_set in range(len(subgradient)):
-        shortfall = 1.0
+        covered = 0.0
         start, end = np.uint64(set_starts[cover_set]), np.uint64(set_starts[cover_set + 1])
         for entry in range(start, end):
-            shortfall -= shares[np.uint32(set_sites[entry])]
-        subgradient[cover_set] = shortfall
+            covered += shares[np.uint32(set_sites[entry])]
+        subgradient[cover_set] = 1 - covered / graph.needs[cover_set]
     return float(bound)
 
 

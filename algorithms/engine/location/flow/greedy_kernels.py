@@ -16,12 +16,12 @@ from .graph import CoverGraph
 def _intersect_unmet(
     set_bits: Ints,
     sets: SmallInts,
-    is_unmet: Flags,
+    lacking: SmallInts,
     common: Ints,
     set_credits: Floats,
     credit: float,
 ) -> bool:
-    """Put in `common` the sites that are in all of a trip's unmet sets, and say if there are any.
+    """Put in `common` the sites that are in all of a trip's unmet sets, and say if one would do.
 
     Each of those sets has `credit` added to its `set_credits` in the same pass.
     """
@@ -29,9 +29,11 @@ def _intersect_unmet(
     common[:] = -1
     any_bits = -1
     for cover_set in sets:
-        if is_unmet[cover_set]:
+        if lacking[cover_set]:
             set_credits[cover_set] += credit
-            if any_bits:
+            if lacking[cover_set] > 1:
+                any_bits = 0
+            elif any_bits:
                 any_bits = 0
                 for word in range(words):
                     common[word] &= set_bits[cover_set * words + word]
@@ -40,17 +42,22 @@ def _intersect_unmet(
 
 
 @kernel
-def _unmet_sets(set_bits: Ints, set_count: int, is_open: Flags) -> Flags:
-    """Flag the sets that hold no open site."""
+def _lacking(set_bits: Ints, needs: SmallInts, is_open: Flags) -> SmallInts:
+    """Count how many more open sites each set needs."""
     words = (len(is_open) + 63) // 64
     open_bits = np.zeros(words, np.int64)
     for site in np.flatnonzero(is_open):
         open_bits[site >> 6] |= 1 << (site & 63)
-    is_unmet = np.ones(set_count, np.bool_)
-    for cover_set in range(set_count):
-        for word in range(words):
-            is_unmet[cover_set] &= set_bits[cover_set * words + word] & open_bits[word] == 0
-    return is_unmet
+    used_words = np.flatnonzero(open_bits)
+    lacking = np.empty_like(needs)
+    for cover_set, need in enumerate(needs):
+        found = 0
+        for word in used_words:
+            bits = set_bits[cover_set * words + word] & open_bits[word]
+            # No set needs more than two, so only the two lowest bits are counted.
+            found += (bits != 0) + (bits & (bits - 1) != 0)
+        lacking[cover_set] = max(need - found, 0)
+    return lacking
 
 
 @kernel
@@ -65,7 +72,7 @@ def flow_and_gains(
     """
     set_starts, set_sites = graph.set_starts, graph.set_sites
     set_count = len(set_starts) - 1
-    is_unmet = _unmet_sets(set_bits, set_count, is_open)
+    lacking = _lacking(set_bits, graph.needs, is_open)
     common = np.empty((len(is_open) + 63) // 64, np.int64)
     # For each set: the flow of the trips that lack it alone, and its credit from the others.
     completed = np.zeros(set_count)
@@ -77,8 +84,8 @@ def flow_and_gains(
         unmet_count = 0
         last_unmet = -1
         for cover_set in sets:
-            unmet_count += is_unmet[cover_set]
-            last_unmet = cover_set if is_unmet[cover_set] else last_unmet
+            unmet_count += lacking[cover_set]
+            last_unmet = cover_set if lacking[cover_set] else last_unmet
         if unmet_count == 0:
             served += flow
         elif unmet_count == 1:
@@ -86,11 +93,11 @@ def flow_and_gains(
         else:
             credit = partial_credit * flow / unmet_count
             if _intersect_unmet(
-                set_bits, sets, is_unmet, common, set_credits=set_credits, credit=credit
+                set_bits, sets, lacking, common, set_credits=set_credits, credit=credit
             ):
                 for site in set_sites[set_starts[last_unmet] : set_starts[last_unmet + 1]]:
                     gains[site] += flow * (common[site >> 6] >> (site & 63) & 1)
     for unmet in np.flatnonzero(completed + set_credits):
         for site in set_sites[set_starts[unmet] : set_starts[unmet + 1]]:
             gains[site] += completed[unmet] + set_credits[unmet]
-    return served, gains
+    return served, gains * ~is_open

@@ -17,6 +17,8 @@ class CoverGraph(NamedTuple):
     trip_sets: SmallInts
     set_starts: Ints
     set_sites: SmallInts
+    # For each set: how many of its sites must be open.
+    needs: SmallInts
     # For each trip.
     flows: Floats
     # For each site, and above zero.

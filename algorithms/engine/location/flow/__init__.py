@@ -1,0 +1,1 @@
+"""Serving flows that each need an open site in every one of several sets."""
