@@ -108,6 +108,16 @@ def florida():
     row("All", *itertools.chain(*((total, "") for total in totals)))
 
 
+def detours():
+    """The same with a detour of 10 %, beside the plain integer program, each stopped at 60 s"""
+    inputs = {**generated(302, 74, 1), "DETOUR": 10, "TIME_LIMIT": 60, "STOP_GAP": 1}
+    names = ("Automatic", "Arc cover")
+    heading("p", *itertools.chain(*((f"{name} (s)", "Served (%)", "Gap (%)") for name in names)))
+    for count in (5, 15, 25):
+        runs = [timed("refueling", **inputs, P=count, METHOD=method) for method in range(2)]
+        row(count, *(each[name] for each in runs for name in ("SECONDS", "SERVED_SHARE", "GAP")))
+
+
 def curve():
     """320 junctions, 4,950 trips, range 160, the curve for p = 1 to 25"""
     result = timed(
@@ -140,4 +150,10 @@ def chicago():
     )
 
 
-SUITES = {"table1": table1, "florida": florida, "curve": curve, "chicago": chicago}
+SUITES = {
+    "table1": table1,
+    "florida": florida,
+    "detours": detours,
+    "curve": curve,
+    "chicago": chicago,
+}

@@ -21,6 +21,7 @@ from .window_kernels import Listing
 
 # A set with more sites than this is not made minimal by trying each.
 _MOST_SITES_TRIED = 150
+_ROUNDING = 1e-9
 
 
 class Support(NamedTuple):
@@ -29,6 +30,13 @@ class Support(NamedTuple):
     sites: Ints
     shares: Floats
     detours: Detours
+
+
+class _Onward(NamedTuple):
+    """The opened sites from which the end can be reached by opened sites, and how far it is."""
+
+    sites: Ints
+    after: Floats
 
 
 @kernel
@@ -124,45 +132,86 @@ def _open_all_but_a_cut(support: Support, leg: Leg, below: float) -> tuple[bool,
     return is_found, best_sites, best_after
 
 
+@lean_kernel
+def _completes(detours: Detours, leg: Leg, site: int, length: float, onward: _Onward) -> bool:
+    """Say whether a way of this length to a site can be finished by the opened sites alone."""
+    last = detours.arriving[leg.end, site]
+    if last <= leg.last and length + last <= leg.limit:
+        return True
+    for other, after in enumerate(onward.after):
+        if length + after <= leg.limit:
+            hop = detours.between[site, onward.sites[other]]
+            if hop <= leg.reach and length + hop + after <= leg.limit:
+                return True
+    return False
+
+
+@kernel
+def _nearest_completing(detours: Detours, leg: Leg, most: Floats, onward: _Onward) -> float:
+    """Bound how far from the start a site must be to complete a way."""
+    least = detours.least_leaving[leg.start]
+    # A site that completes a way is one hop from the end or from an opened site.
+    floor, nearest = np.inf, np.inf
+    for site in onward.sites:
+        floor = min(floor, least[site] - leg.reach)
+    floor -= _ROUNDING * leg.limit
+    for site, length in enumerate(least):
+        is_in_reach = floor <= length or detours.arriving[leg.end, site] <= leg.last
+        if (
+            is_in_reach
+            and length < min(nearest, most[site])
+            and _completes(detours, leg, site, length, onward)
+        ):
+            nearest = length
+    return float(nearest)
+
+
 @kernel
 def _whole_cut(
     detours: Detours, hops: Hops, leg: Leg, is_usable: Flags, opened: Ints, after: Floats
 ) -> Ints:
     """Search from the start, and list the sites that would complete a way by the `opened` ones.
 
-    Any other way has a last site that is not opened, and the search has found it too far.
+    Any other way has a last site that is not opened, and the search has found it too far. Nearer
+    than any site that can complete a way, the least distances stand for the search.
     """
     to_go, size = detours.least_arriving[leg.end], len(is_usable)
+    onward = _Onward(opened[after < np.inf], after[after < np.inf])
     # A site is reached only by a way that is shorter than this.
     lengths, is_opened = np.empty(size), np.zeros(size, np.bool_)
-    waiting, cut = [(0.0, np.int64(0))], [np.int64(0)]
-    waiting.pop()
-    for site, first in enumerate(detours.leaving[leg.start]):
+    for site in range(size):
         lengths[site] = leg.limit - to_go[site] if is_usable[site] else -np.inf
-        if first <= leg.first and first < lengths[site]:
-            lengths[site] = first
-            heapq.heappush(waiting, (first, np.int64(site)))
     for site in opened:
         is_opened[site] = True
-    leading_on = np.flatnonzero(after < np.inf)
+    nearest = _nearest_completing(detours, leg, lengths, onward)
+    waiting, cut = [(0.0, np.int64(0))], [np.int64(0)]
+    waiting.pop()
+    for site, least in enumerate(detours.least_leaving[leg.start]):
+        first = detours.leaving[leg.start, site]
+        length = least if leg.first < nearest > least else first if first <= leg.first else np.inf
+        if length < lengths[site]:
+            lengths[site] = length
+            if length + leg.reach >= nearest:
+                heapq.heappush(waiting, (length, np.int64(site)))
     while waiting:
         length, stop = heapq.heappop(waiting)
         if length > lengths[stop]:
             continue
-        last = detours.arriving[leg.end, stop]
-        completes = last <= leg.last and length + last <= leg.limit
-        for other in leading_on:
-            if not completes and length + after[other] <= leg.limit:
-                hop = detours.between[stop, opened[other]]
-                completes = hop <= leg.reach and length + hop + after[other] <= leg.limit
-        if completes and not is_opened[stop]:
+        if (
+            length >= nearest
+            and not is_opened[stop]
+            and _completes(detours, leg, stop, length, onward)
+        ):
             cut.append(stop)
             continue
-        for entry in range(np.uint64(hops.starts[stop]), np.uint64(hops.starts[stop + 1])):
-            onward, longer = np.uint32(hops.sites[entry]), length + hops.lengths[entry]
-            if longer < lengths[onward] and hops.lengths[entry] <= leg.reach:
-                lengths[onward] = longer
-                heapq.heappush(waiting, (longer, np.int64(onward)))
+        # The longest hops come first, and only they can pass the sites that are done.
+        for entry in range(hops.starts[stop + 1] - 1, hops.starts[stop] - 1, -1):
+            hop, other = hops.lengths[np.uint64(entry)], np.uint32(hops.sites[np.uint64(entry)])
+            if length + hop < nearest and leg.first < nearest:
+                break
+            if length + hop < lengths[other] and hop <= leg.reach:
+                lengths[other] = length + hop
+                heapq.heappush(waiting, (length + hop, np.int64(other)))
     return np.array(cut)[1:]
 
 

@@ -29,20 +29,21 @@ class CuttingParams:
     """The tuning of the method. Work is counted roughly in array entries read."""
 
     # A round has batches of steps. The plan that it cuts off is the mean of the later batches.
-    batches: int = 8
+    batches: int = 12
     steps: int = 10
     early_batches: int = 2
     first_step_size: float = 0.1
     least_step_size: float = 0.01
     # The weight of the round before in that plan.
     inertia: float = 0.3
-    # A set is added if it takes this share from a trip of mean flow, or less from a larger one.
+    # A set is added if it takes this share from a trip. With detours, a round tries so many trips.
     least_violation: float = 0.02
+    detours_a_round: int = 10_000
     # The rounds have stalled when so many in a row close under this share of the gap.
     stall_rounds: int = 4
     least_progress: float = 0.05
 
-    # From this size a pool drops its idle sets, and the local search is not waited for.
+    # From this size a pool drops its idle sets.
     large_pool: int = 1_000_000
     slack: float = 0.1
     # The local search's candidates: so many for each station of the plan, and at least the second.
@@ -50,8 +51,11 @@ class CuttingParams:
     least_core: int = 200
     rounds_before_search: int = 3
     search_evaluations: int = 200
+    trips_searched: int = 20_000
 
-    # The tree is tried if the pool's sets and sites make at most this many pairs.
+    # Up to this many trips, each local search is waited for, so that a seed repeats its answer.
+    # The tree is tried on them, if there are at most so many pairs of a set and a site.
+    few_trips: int = 10_000
     most_tree_pairs: float = 2e9
     first_tree_work: int = 100_000_000
     plans_cut_off: int = 20
@@ -67,7 +71,8 @@ def cut_and_branch(pool: Pool, budget: float, effort: Effort) -> Solution:
     work = _PARAMS.first_tree_work
     while not state.is_settled:
         state.cut_until_stalled()
-        if math.prod(pool.cover_sets().members.shape) <= _PARAMS.most_tree_pairs:
+        pairs = math.prod(pool.cover_sets().members.shape)
+        if state.is_small and pairs <= _PARAMS.most_tree_pairs:
             state.branch(work)
             work *= 2
     return Solution(state.sites, state.bound, state.flow)
@@ -89,7 +94,8 @@ class _State:
         self.flow, self.bound = pool.base_flow, pool.base_flow + float(pool.flows.sum())
         self._free = np.flatnonzero(problem.is_candidate & (problem.costs <= room_in(budget)))
         self._shares, self._profits = np.zeros((2, len(problem.costs)))
-        self._step_size, self._rounds = _PARAMS.first_step_size, 0
+        self._step_size, self._rounds, self._searches = _PARAMS.first_step_size, 0, 0
+        self.is_small = len(pool.trips) <= _PARAMS.few_trips
         self._is_proven = not len(self._free)
         if self._is_proven:
             self.bound = self.flow
@@ -120,19 +126,18 @@ class _State:
                     self._search, pool.cover_sets(), self._shares, self._profits, self.sites
                 )
             self._lower_bound()
-            if search and (pool.size < _PARAMS.large_pool or search.wait(0)):
+            if search and (self.is_small or search.wait(0)):
                 self._take(search.result())
                 search = None
             self._effort.show(-self.flow, -self.bound)
             bounds.append(self.bound)
             gain = bounds[-1 - _PARAMS.stall_rounds] - self.bound
-            if gain <= _PARAMS.least_progress * (self.bound - self.flow) and len(self.sites):
-                break
-            if gain <= 0:
+            if self.is_small and gain <= _PARAMS.least_progress * (self.bound - self.flow):
                 break
         if search:
             self._take(search.result())
-        self.offer(plan_of(self._shares, pool.problem.costs, self._budget))
+        elif not self._searches:
+            self._take(self._search(pool.cover_sets(), self._shares, self._profits, self.sites))
 
     def branch(self, work: int) -> None:
         """Search a tree for this much work, or for longer while the pool overvalues no plan."""
@@ -158,8 +163,8 @@ class _State:
         pool = self._pool
         if pool.size > _PARAMS.large_pool:
             pool.drop_idle(self._shares, _PARAMS.slack)
-        least = _PARAMS.least_violation * np.sqrt(pool.flows.mean() / pool.flows)
-        pool.cut_off_shares(self._shares, np.minimum(least, 0.5))
+        most_trips = len(pool.trips) if pool.problem.detours is None else _PARAMS.detours_a_round
+        pool.cut_off_shares(self._shares, _PARAMS.least_violation, most_trips)
         self._rounds += 1
 
     def _lower_bound(self) -> None:
@@ -185,19 +190,24 @@ class _State:
         worth = (profits / np.maximum(costs, 1e-100))[self._free]
         favoured = self._free[np.lexsort((-worth, -shares[self._free].round(2)))[:size]]
         core = np.union1d(np.union1d(favoured, rounded), best)
-        score = pool.separator.score_on(core, pool.trips)
+        # Every other search goes faster, on the largest trips alone.
+        largest = np.argsort(-pool.flows, kind="stable")[: _PARAMS.trips_searched]
+        trips = pool.trips if self._searches % 2 else pool.trips[np.sort(largest)]
+        score = pool.separator.score_on(core, trips)
         score = score or SetScore(sets.restricted(np.isin(sets.sites, core)))
-        plans = []
+        plans, self._searches = [], self._searches + 1
         for start in (rounded, best)[: 1 + bool(len(best))]:
-            search = SwapSearch(score, self._budget, effort.deadline, effort.seed)
+            search = SwapSearch(score, self._budget, effort.deadline, effort.seed + self._searches)
             search.polish(np.searchsorted(core, start))
+            if start is best:
+                search.iterate(_PARAMS.search_evaluations * score.work)
             plans.append(core[search.sites])
         return plans
 
     def _take(self, plans: list[Ints]) -> None:
         for sites in plans:
             self.offer(sites)
-            if self._pool.size < _PARAMS.large_pool or self._pool.problem.must_survive:
+            if self.is_small or self._pool.problem.must_survive:
                 self._pool.cut_off_plan(sites)
 
 

@@ -29,7 +29,7 @@ class Pool:
         self.base_flow = float(problem.flows[trips[is_served]].sum())
         self.trips = trips[~is_served & ((problem.flows[trips] > 0) | (problem.budget is None))]
         self.flows = problem.flows[self.trips]
-        self.multipliers = np.zeros(0)
+        self.multipliers, self._stakes = np.zeros(0), np.zeros(len(self.trips))
         self._members = csr_array((0, len(problem.costs)), dtype=np.float32)
         self._needs, self._keys = np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.uint64)
         self._link_rows, self._link_sets = np.zeros((2, 0), dtype=np.int64)
@@ -70,12 +70,19 @@ class Pool:
         self.add(self.separator.cuts_of_plan(is_open, trips), is_open.astype(float))
         return len(trips)
 
-    def cut_off_shares(self, shares: Floats, least_violation: Floats) -> None:
-        """Add sets that a fractional plan covers too little."""
+    def cut_off_shares(self, shares: Floats, least_violation: float, most_trips: int) -> None:
+        """Add sets that a fractional plan covers too little.
+
+        At most so many trips are tried: those with the most flow at stake, for the longest.
+        """
         problem = self.problem
         shares, before = np.maximum(shares, problem.is_existing), self.shares_served(shares)
         below = before - least_violation
-        asked = np.flatnonzero(below > 0)
+        self._stakes = (self._stakes + self.flows * before) * (below > 0)
+        asked = np.sort(
+            np.argsort(-self._stakes)[: min(most_trips, np.count_nonzero(self._stakes))]
+        )
+        self._stakes[asked] = 0
         self.add(
             self.separator.cuts(shares, self.trips[asked], problem.need * below[asked]), shares
         )

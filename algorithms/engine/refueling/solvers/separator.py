@@ -12,7 +12,7 @@ from ...core.machine import on_all_cores
 from ...location.flow.greedy import Score
 from .window_kernels import Listing
 
-_TRIPS_A_BLOCK = 5000
+_TRIPS_A_BLOCK = 1000
 
 
 class Separator(Protocol):
