@@ -12,11 +12,13 @@ from .algorithms.api.functions import function_for
 from .algorithms.api.results import AllocusWarning, Report, Result
 from .algorithms.errors import AllocusError
 from .algorithms.requests.calibration import CalibrateRoadsRequest
+from .algorithms.requests.corridors import CorridorsRequest
 from .algorithms.requests.costs import CostMatrixRequest, PairGeometry
 from .algorithms.requests.districting import Compactness, DistrictMethod, DistrictsRequest
 from .algorithms.requests.example import ExampleDataRequest
 from .algorithms.requests.network import CheckNetworkRequest
 from .algorithms.requests.osm import DownloadRoadsRequest, ImportRoadsRequest
+from .algorithms.requests.queues import StationSizeRequest
 from .algorithms.requests.refueling import (
     FlowMeasure,
     RefuelingGoal,
@@ -61,6 +63,8 @@ setcover = function_for(SetCoverRequest)
 fixedcharge = function_for(FixedChargeRequest)
 tripflows = function_for(TripFlowsRequest)
 refueling = function_for(RefuelingRequest)
+corridors = function_for(CorridorsRequest)
+stationsize = function_for(StationSizeRequest)
 districts = function_for(DistrictsRequest)
 servicedays = function_for(ServiceDaysRequest)
 routes = function_for(RoutesRequest)
@@ -95,6 +99,7 @@ __all__ = [
     "Weekday",
     "calibrateroads",
     "checknetwork",
+    "corridors",
     "costmatrix",
     "districts",
     "downloadroads",
@@ -109,5 +114,6 @@ __all__ = [
     "routes",
     "servicedays",
     "setcover",
+    "stationsize",
     "tripflows",
 ]

@@ -9,8 +9,9 @@ from qgis.PyQt.QtGui import QIcon
 from .installation import RESOURCES, plugin_version
 from .layers.settings import PYTHON_SETTING
 from .toolbox.calibrateroads import CalibrateRoads
-from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites
+from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites, TripsToPlugs
 from .toolbox.checknetwork import CheckNetwork
+from .toolbox.corridors import Corridors
 from .toolbox.costmatrix import CostMatrix
 from .toolbox.districts import Districts
 from .toolbox.downloadroads import DownloadRoads
@@ -26,6 +27,7 @@ from .toolbox.routes import Routes
 from .toolbox.servicedays import ServiceDays
 from .toolbox.setcover import SetCover
 from .toolbox.setup import Setup
+from .toolbox.stationsize import StationSize
 from .toolbox.tripflows import TripFlows
 from .translation import tr
 
@@ -33,9 +35,9 @@ TOOLS = (
     *(Setup, ExampleData),
     *(DownloadRoads, ImportRoads, CalibrateRoads, CheckNetwork, CostMatrix),
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
-    *(TripFlows, Refueling),
+    *(TripFlows, Refueling, Corridors, StationSize),
     *(Districts, ServiceDays, Routes),
-    *(RoadsToSites, PlacesToStations, DistrictsToRoutes),
+    *(RoadsToSites, PlacesToStations, TripsToPlugs, DistrictsToRoutes),
 )
 
 

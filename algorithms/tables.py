@@ -108,6 +108,17 @@ class Rows:
     rows: NDArray[np.int64]
 
 
+def rows_in(layers: list[Table], rows: NDArray[np.int64]) -> list[Rows]:
+    """Find features by their sorted positions in some layers that are put end to end."""
+    found, first = [], 0
+    for layer in layers:
+        found.append(
+            Rows(layer.parameter, rows[(rows >= first) & (rows < first + len(layer))] - first)
+        )
+        first += len(layer)
+    return found
+
+
 @dataclass(frozen=True)
 class ResultTable:
     """An output layer.

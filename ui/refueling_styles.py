@@ -1,18 +1,20 @@
-"""Styles for trips and their paths."""
+"""Styles for trips, their paths and their stations."""
 
 from __future__ import annotations
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsFeatureRequest,
+    QgsGradientColorRamp,
     QgsProperty,
     QgsRendererCategory,
     QgsSymbolLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
 
-from . import symbols
+from . import siting_styles, symbols
 
 
 def trips(layer: QgsVectorLayer) -> None:
@@ -42,3 +44,33 @@ def impossible(layer: QgsVectorLayer) -> None:
     line = symbols.line(symbols.ALERT, 0.25)
     line.symbolLayer(0).setPenStyle(Qt.PenStyle.DashLine)
     symbols.draw_alike(layer, line)
+
+
+def plugs(layer: QgsVectorLayer) -> None:
+    """Each station's area is in proportion to its plugs, and their number is its label."""
+    if not layer.isSpatial():
+        return
+    most = float(layer.maximumValue(layer.fields().lookupField("plugs")) or 1)
+    marker = symbols.marker(symbols.TEAL, 4)
+    size = f'1.5 + 6.5 * sqrt(coalesce("plugs", 0) / {most!r})'
+    marker.setDataDefinedSize(QgsProperty.fromExpression(size))
+    symbols.draw_alike(layer, symbols.for_geometry(layer, symbols.TEAL, marker))
+    symbols.label(layer, "plugs", distance=4)
+
+
+def stations(layer: QgsVectorLayer) -> None:
+    """As for other sites, but new stations that have a phase are drawn by it, the first darkest."""
+    siting_styles.sites(layer)
+    # A user's own field of that name would come before those of the result.
+    if layer.fields().names()[-1] != "phase":
+        return
+    last = int(layer.maximumValue(layer.fields().count() - 1) or 1)
+    existing = symbols.marker(symbols.INK, 3.8, "square")
+    categories = [QgsRendererCategory(0, existing, "Existing")]
+    for phase in range(1, last + 1):
+        colour = QgsGradientColorRamp(QColor("#c2410c"), QColor("#fff3b0")).color(
+            (phase - 1) / max(last - 1, 1)
+        )
+        star = symbols.marker(colour.name(), 6.5, "star", symbols.INK)
+        categories.append(QgsRendererCategory(phase, star, f"Phase {phase}"))
+    layer.setRenderer(QgsCategorizedSymbolRenderer('coalesce("phase", 0)', categories))

@@ -64,6 +64,10 @@ TRIALS = {
         {"FLOW_FIELD": "flow", "CANDIDATE_ID": "name", "RANGE": 200, "P": 6},
         region=True,
     ),
+    "corridors": Trial(_STATIONS, {"CANDIDATE_ID": "name", "MAX_GAP": 120}, region=True),
+    "stationsize": Trial(
+        {"STATIONS": "chargers"}, {"ARRIVALS_FIELD": "visits", "STATION_ID": "name"}, region=True
+    ),
     "districts": Trial(
         {"INPUT": "neighbourhoods"},
         {
@@ -91,6 +95,11 @@ TRIALS = {
     "placestostations": Trial(
         {"PLACES": "towns", **_STATIONS},
         {"WEIGHT_FIELD": "population", "RANGE": 200, "P": 6},
+        region=True,
+    ),
+    "tripstoplugs": Trial(
+        {**_STATIONS, "TRIPS": "trips"},
+        {"FLOW_FIELD": "flow", "RANGE": 200, "P": 6, "DETOUR": 10},
         region=True,
     ),
     "districtstoroutes": Trial(

@@ -88,6 +88,17 @@ class PlacesToStations(Chain):
     }
 
 
+class TripsToPlugs(Chain):
+    tool_id = "tripstoplugs"
+    title = "From trips to charging stations and their plugs"
+    keywords = "model,chain,frlm,flow refueling,ev,queue,erlang,sizing"
+    styles: ClassVar[Mapping[str, Style]] = {
+        "stations:Impossible trips": refueling_styles.impossible,
+        "stations:Trip paths": refueling_styles.paths,
+        "plugs:Sized stations": refueling_styles.plugs,
+    }
+
+
 class DistrictsToRoutes(Chain):
     tool_id = "districtstoroutes"
     title = "From neighbourhoods to districts, service days and routes"

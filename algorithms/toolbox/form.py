@@ -43,10 +43,16 @@ class Form:
     algorithm: QgsProcessingAlgorithm
     declared: Mapping[str, Parameter]
     is_advanced: bool = False
+    skips_others: bool = False
 
     @property
     def advanced(self) -> Form:
         return replace(self, is_advanced=True)
+
+    @property
+    def where_taken(self) -> Form:
+        """For shared options: it adds only those that this tool takes."""
+        return replace(self, skips_others=True)
 
     def add(self, parameter: QgsProcessingParameterDefinition, help_text: str) -> None:
         parameter.setDescription(tr(parameter.description()))
@@ -63,6 +69,8 @@ class Form:
 
     def layer(self, name: str, label: str, help_text: str, kind: Any = TABLE) -> None:
         """Add an input layer, of which the dialog offers those of this `kind`."""
+        if self.skips_others and not self.takes(name):
+            return
         optional = not self.declared[name].is_required
         self.add(
             QgsProcessingParameterFeatureSource(name, label, [kind], None, optional), help_text
@@ -73,6 +81,8 @@ class Form:
 
         One that was `added` to a released tool must be optional, or saved models become invalid.
         """
+        if self.skips_others and not self.takes(name):
+            return
         own = self.declared[name]
         self.add(_definition(own, label, optional=added or own.may_be_none), help_text)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ...ui import refueling_styles, siting_styles
+from ...ui import refueling_styles
 from ...ui.results import Style
 from ..requests.refueling import RefuelingRequest
 from . import site_options
@@ -26,7 +26,7 @@ class Refueling(Tool):
     styles: ClassVar[Mapping[str, Style]] = {
         "UNSERVED": refueling_styles.impossible,
         "PATHS": refueling_styles.paths,
-        "OUTPUT": siting_styles.sites,
+        "OUTPUT": refueling_styles.stations,
     }
 
     def declare(self, form: Form) -> None:

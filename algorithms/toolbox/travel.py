@@ -28,7 +28,7 @@ def declare_network(form: Form) -> None:
 
 def declare_network_options(form: Form) -> None:
     """Add how to read the network. A tool with scenarios has its own speed and cost fields."""
-    form = form.advanced
+    form = form.advanced.where_taken
     form.option(
         "DIRECTION_FIELD",
         "Direction field",
@@ -43,13 +43,12 @@ def declare_network_options(form: Form) -> None:
     form.option(
         "DEFAULT_DIRECTION", "Default direction", "For lines whose direction is blank or unknown."
     )
-    if form.takes("SPEED_FIELD"):
-        form.option(
-            "SPEED_FIELD",
-            "Speed field",
-            "In km/h, or text such as '30 mph'. maxspeed and names with a unit are found unasked.",
-        )
-        form.option("COST_FIELD", "Cost field", "The cost of a whole line, in any unit.")
+    form.option(
+        "SPEED_FIELD",
+        "Speed field",
+        "In km/h, or text such as '30 mph'. maxspeed and names with a unit are found unasked.",
+    )
+    form.option("COST_FIELD", "Cost field", "The cost of a whole line, in any unit.")
     against = (
         "Against the drawn direction. A partner such as TF_ for FT_, or reverse_cost for cost, is "
         "found by itself."

@@ -12,8 +12,8 @@ from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.tests.support.tool_requests import REQUESTS
 
 ROOT = PLUGIN_FOLDER / "algorithms"
-OPTIMISERS = ("siting", "refueling", "districting", "routing", "calibration")
-FAMILIES = (*OPTIMISERS, "service_days", "trips", "example", "setup", "jobs")
+OPTIMISERS = ("siting", "refueling", "corridors", "districting", "routing", "calibration")
+FAMILIES = (*OPTIMISERS, "service_days", "trips", "queues", "example", "setup", "jobs")
 # From the bottom up. A part imports only those before it.
 ENGINE = ("core", "inputs", "network", "osm", "costs", "report", "location")
 MAY_IMPORT = {

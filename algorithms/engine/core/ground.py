@@ -76,6 +76,12 @@ class Ground:
         local = space / np.linalg.norm(space, axis=1, keepdims=True) @ _normals(axes).T
         return 2 * _MEAN_RADIUS_KM * local[:, :2] / np.maximum(1 + local[:, 2:], 1e-12)
 
+    def stretch(self, flat: FloatGrid) -> Floats:
+        """How much longer than on the ground distances are at some points of that map."""
+        return np.asarray(
+            1 + (not self.planar) * (flat**2).sum(axis=1) / (2 * _MEAN_RADIUS_KM) ** 2
+        )
+
     def unwrap(self, xy: FloatGrid) -> FloatGrid:
         """Make longitudes continuous across 180 degrees."""
         if self.planar:

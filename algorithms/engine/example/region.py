@@ -10,6 +10,7 @@ from ...tables import Column, ResultTable
 from ..core.arrays import FloatGrid
 from . import land
 
+_RESIDENTS_A_VISIT = 1500
 _TOWNS = 32
 _NAMES = [
     first + last
@@ -68,7 +69,10 @@ def region_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
             Column("site_cost", "Cost of opening", "float", prices),
         ),
         "chargers": layer(
-            sites[largest], "point", _names([f"{names[town]} charger" for town in largest])
+            sites[largest],
+            "point",
+            _names([f"{names[town]} charger" for town in largest]),
+            Column("visits", "Vehicles a day", "int", people[largest] // _RESIDENTS_A_VISIT),
         ),
     }
 

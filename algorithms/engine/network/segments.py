@@ -97,9 +97,10 @@ class Segments:
     def within(self, xy: FloatGrid, distance: float) -> tuple[Ints, Spots]:
         """Pairs of a point and the nearest spot on a segment, for every segment in reach."""
         flat = self._network.ground.flatten(xy)
-        asking, runs = self._tree.query(shapely.points(flat), "dwithin", distance)
+        reach = distance * self._network.ground.stretch(flat)
+        asking, runs = self._tree.query(shapely.points(flat), "dwithin", reach)
         pair, segments = self._segments_of(runs)
-        near = self._gaps(flat[asking[pair]], segments) <= distance
+        near = self._gaps(flat[asking[pair]], segments) <= reach[asking[pair]]
         return asking[pair[near]], self._project(xy[asking[pair[near]]], segments[near])
 
     def covered_by(self, shape: Any) -> tuple[Ints, Floats, Floats]:

@@ -93,6 +93,12 @@ class SwapSearch:
             flow, _ = self._evaluate(is_open, partial_credit=0.0)
             self.keep_if_better(is_open, flow)
 
+    def greedy_sites(self) -> Ints:
+        """Open the site that gains most for its cost, while one fits."""
+        is_open = self._flags(self.sites[:0])
+        self._add_greedily(is_open, _PARAMS.partial_credit)
+        return np.flatnonzero(is_open)
+
     def polish(self, sites: Ints) -> None:
         """Add to these sites greedily, then replace each in turn until that helps no more."""
         is_open = self._flags(sites)

@@ -16,8 +16,7 @@ from ...core.arrays import Flags, FloatGrid, Floats, offsets, owners, spans
 from ...core.run import Run
 from ...core.words import count
 from ...inputs.capacities import read_capacity
-from ...inputs.ids import id_text
-from ...inputs.numbers import read_amounts
+from ...inputs.sites import site_costs, site_ids
 from ...network.graph import Network
 from ...network.snapping import Snapper, snap_layer, why_unplaced
 from .loops import road_lengths
@@ -57,7 +56,7 @@ def read_sites(run: Run, request: RefuelingRequest, network: Network) -> Station
     mid_road = _mid_road_positions(network, request.spacing) if request.spacing else np.zeros(0)
     generated = np.concatenate([junctions, mid_road])
 
-    ids = _layer_ids(layers)
+    ids = site_ids(layers)
     ids += [f"junction {number + 1}" for number in range(len(junctions))]
     ids += [f"mid-road {number + 1}" for number in range(len(mid_road))]
     layer_xy = [network.ground.unwrap(layer.positions) for layer in layers]
@@ -77,25 +76,10 @@ def read_sites(run: Run, request: RefuelingRequest, network: Network) -> Station
 
 
 def read_site_costs(request: RefuelingRequest, sites: StationSites) -> Floats:
-    """Give each site its cost: its own, or else the default. Without either, all cost one."""
+    """Give each site its cost. Where stations are counted, all cost one."""
     if request.goal is RefuelingGoal.WITH_COUNT:
         return np.ones(len(sites.ids))
-    costs = np.full(len(sites.ids), np.nan if request.site_cost is None else request.site_cost)
-    field = request.site_cost_field
-    if not field:
-        return np.nan_to_num(costs, nan=1.0)
-    candidates = sites.layers[0]
-    own = read_amounts(candidates, field, "site cost")
-    costs[: len(candidates)] = np.where(np.isnan(own), costs[: len(candidates)], own)
-    missing = np.flatnonzero(np.isnan(costs) & ~sites.is_existing)
-    if len(missing):
-        which = (
-            f"{candidates.cell(field, missing[0])}: the cost is NULL"
-            if missing[0] < len(candidates)
-            else "Mid-road sites have no cost"
-        )
-        raise AllocusError(f"{which}. Set a default cost of opening (SITE_COST).")
-    return np.nan_to_num(costs)
+    return site_costs(request, request.candidates, sites.is_existing)
 
 
 def read_capacities(run: Run, request: RefuelingRequest, sites: StationSites) -> Floats | None:
@@ -136,16 +120,3 @@ def _mid_road_positions(network: Network, spacing: float) -> Floats:
     low, high = network.measure_at(network.begin[edge]), network.measure_at(network.end[edge])
     positions = network.position_at(low + fraction * (high - low))
     return np.clip(positions, network.begin[edge], network.end[edge])
-
-
-def _layer_ids(layers: list[Table]) -> list[Any]:
-    """List the features' ids. The existing stations get a prefix if one has a candidate's id."""
-    ids: list[Any] = []
-    for layer in layers:
-        own = [
-            f"feature {number}" if id_ is None else id_
-            for id_, number in zip(layer.ids, layer.feature_ids)
-        ]
-        clash = {*map(id_text, ids)} & {*map(id_text, own)}
-        ids += [f"existing {id_text(id_)}" for id_ in own] if clash else own
-    return ids

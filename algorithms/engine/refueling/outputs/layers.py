@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ....requests.refueling import RefuelingRequest
-from ....tables import Column, Outcome, ResultTable, Rows
+from ....tables import Column, Outcome, ResultTable, Rows, rows_in
 from ...core.grade import grade_columns
 from ...core.run import Run
 from ...inputs.ids import id_column, id_text
@@ -56,12 +56,6 @@ def make_outcome(run: Run, request: RefuelingRequest, inputs: Inputs, results: R
 def _stations(inputs: Inputs, results: Results, label: str) -> ResultTable:
     problem, sites, drive = inputs.problem, inputs.sites, results.drive
     stations = np.flatnonzero(problem.open_with(results.plan.sites) & sites.is_placed)
-    carry = []
-    first = 0
-    for layer in sites.layers:
-        in_layer = (stations >= first) & (stations < first + len(layer))
-        carry.append(Rows(layer.parameter, stations[in_layer] - first))
-        first += len(layer)
     is_existing = problem.is_existing[stations]
     kinds = np.where(is_existing, "existing", "new").tolist()
     costs = np.where(is_existing, np.nan, problem.costs[stations])
@@ -82,7 +76,7 @@ def _stations(inputs: Inputs, results: Results, label: str) -> ResultTable:
         phase_of = {site: phase for phase, plan in numbered for site in plan.sites.tolist()}
         columns.append(Column("phase", "Phase", "int", [*map(phase_of.get, stations.tolist())]))
     points = list(shapely.to_wkb(shapely.points(sites.xy[stations])))
-    return ResultTable(columns, "point", carry, points)
+    return ResultTable(columns, "point", rows_in(sites.layers, stations), points)
 
 
 def _unservable_trips(request: RefuelingRequest, inputs: Inputs) -> ResultTable:

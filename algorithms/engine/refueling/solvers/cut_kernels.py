@@ -200,7 +200,7 @@ def _whole_cut(
         if (
             length >= nearest
             and not is_opened[stop]
-            and _completes(detours, leg, stop, length, onward)
+            and _completes(detours, leg, int(stop), length, onward)
         ):
             cut.append(stop)
             continue

@@ -1,0 +1,1 @@
+"""Sizing stations by queueing theory."""

@@ -1,0 +1,1 @@
+"""The layer, numbers and the report."""
