@@ -35,6 +35,7 @@ from .algorithms.requests.travel import Mode as Mode
 from .algorithms.requests.travel import SpeedUnit as SpeedUnit
 from .algorithms.requests.travel import Strategy as Strategy
 from .algorithms.requests.travel import TimeUnit as TimeUnit
+from .algorithms.requests.trips import TripKind as TripKind
 
 @type_check_only
 class CalibrateRoadsResult(Result):
@@ -131,6 +132,67 @@ def checknetwork(
     problems: bool = True,
     progress: bool = True,
 ) -> CheckNetworkResult: ...
+
+@type_check_only
+class CorridorsResult(Result):
+    output: GeoDataFrame
+    unserved: GeoDataFrame
+    report: Report
+    gaps: GeoDataFrame
+    compliant: GeoDataFrame
+    ignored: GeoDataFrame
+    objective: float
+    bound: float
+    gap: float
+    solve_seconds: float
+    status: str
+    site_count: int
+    covered_share: float
+    covered_share_today: float
+    gap_count: int
+    network_length: float
+
+def corridors(
+    *,
+    network: GeoDataFrame | GeoSeries | Graph,
+    candidates: DataFrame | GeoSeries | None = None,
+    candidate_id: str | None = None,
+    existing: DataFrame | GeoSeries | None = None,
+    existing_id: str | None = None,
+    site_cost_field: str | None = None,
+    site_cost: float | None = None,
+    time_limit: float = 60,
+    stop_gap: float = 0.01,
+    seed: int = 0,
+    max_gap: float = 60,
+    access_distance: float = 3000,
+    exits: DataFrame | GeoSeries | None = None,
+    power_field: str | None = None,
+    min_power: float = 0,
+    add_power: bool = False,
+    p: int | None = None,
+    spacing: float = 0,
+    method: SiteMethod | str | int = ...,
+    direction_field: str | None = None,
+    value_forward: str | Sequence[object] | None = None,
+    value_backward: str | Sequence[object] | None = None,
+    value_both: str | Sequence[object] | None = None,
+    default_direction: Direction | str | int = ...,
+    cost_field: str | None = None,
+    tolerance: float = 0,
+    travel_mode: Mode | str | int | None = None,
+    class_field: str | None = None,
+    node_fields: str | Sequence[str] | None = None,
+    level_fields: str | Sequence[str] | None = None,
+    ignore: Aspect | str | int | Sequence[Aspect | str | int] | None = None,
+    join_crossings: bool = False,
+    unserved: bool = True,
+    report: bool = True,
+    gaps: bool = True,
+    compliant: bool = True,
+    ignored: bool = False,
+    progress: bool = True,
+) -> CorridorsResult: ...
 
 @type_check_only
 class CostMatrixResult(Result):
@@ -613,14 +675,15 @@ class RefuelingResult(Result):
     served_share: float
     trips_served: int
     unserved_count: int
+    nesting_loss: float
 
 def refueling(
     *,
     trips: DataFrame | GeoSeries,
-    range: float,
     network: GeoDataFrame | GeoSeries | Graph,
     trip_id: str | None = None,
     flow_field: str | None = None,
+    range_field: str | None = None,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -631,6 +694,7 @@ def refueling(
     time_limit: float = 60,
     stop_gap: float = 0.01,
     seed: int = 0,
+    range: float | None = None,
     goal: RefuelingGoal | str | int = ...,
     p: int = 5,
     budget: float | None = None,
@@ -638,6 +702,15 @@ def refueling(
     access_distance: float = 0,
     flow_measure: FlowMeasure | str | int = ...,
     method: RefuelingMethod | str | int = ...,
+    trip_kind: TripKind | str | int = ...,
+    start_charge: float = 100,
+    end_charge: float = 0,
+    detour: float = 0,
+    detour_extra: float = 0,
+    capacity: float | None = None,
+    capacity_field: str | None = None,
+    phases: str | Sequence[object] | None = None,
+    survive_failure: bool = False,
     strategy: Strategy | str | int = ...,
     direction_field: str | None = None,
     value_forward: str | Sequence[object] | None = None,
@@ -953,6 +1026,25 @@ def setcover(
 ) -> SetCoverResult: ...
 
 @type_check_only
+class StationSizeResult(Result):
+    output: GeoDataFrame
+    report: Report
+    plug_count: int
+    mean_wait: float
+
+def stationsize(
+    *,
+    stations: DataFrame | GeoSeries,
+    arrivals_field: str,
+    station_id: str | None = None,
+    peak_share: float = 10,
+    charge_minutes: float = 30,
+    max_wait: float = 5,
+    report: bool = True,
+    progress: bool = True,
+) -> StationSizeResult: ...
+
+@type_check_only
 class TripFlowsResult(Result):
     output: GeoDataFrame
     trip_count: int
@@ -970,6 +1062,7 @@ def tripflows(
     exponent: float = 1.5,
     min_distance: float = 0,
     top_n: int = 0,
+    trip_kind: TripKind | str | int = ...,
     network: GeoDataFrame | GeoSeries | Graph | None = None,
     strategy: Strategy | str | int = ...,
     direction_field: str | None = None,

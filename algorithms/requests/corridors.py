@@ -15,12 +15,8 @@ from .parameters import at_least, field_of, group, layer, output
 from .sites import SiteCosts, SiteMethod, Sites
 from .travel import NETWORK_ONLY, TravelOptions
 
-# The rule goes by distance along every way, and no point is snapped.
-_UNUSED = (
-    *("strategy", "speed_field", "reverse_speed_field", "default_speed", "speed_unit"),
-    *("time_of_day", "traffic_factor", "turns", "turn_from", "turn_to", "road_id"),
-    *("reverse_cost_field", "max_snap", "snap_to_main", "closures"),
-)
+# The rule goes by distance, and the access distance takes the place of snapping.
+_UNUSED = ("strategy", "max_snap", "snap_to_main")
 
 
 @dataclass(frozen=True)
@@ -67,6 +63,7 @@ class CorridorsRequest(SearchRequest, SiteCosts, Sites, Corridors):
             given.need_one(["POWER_FIELD"], given.label("MIN_POWER"))
         if not self.min_power:
             given.warn_unused("POWER_FIELD", "with a least power (MIN_POWER)")
+        given.warn_unused("TURNS", "in other tools: this rule holds on every way, banned or not")
         if self.p is not None:
             given.warn_unused("SITE_COST_FIELD", "when the number of stations (P) is not set")
         if self.spacing and (given.has("CANDIDATES") or given.has("EXITS")):

@@ -15,12 +15,12 @@ from .base import Options, SearchRequest
 from .given import Given
 from .parameters import (
     Choice,
-    at_least,
     field_of,
     group,
     id_of,
     layer,
     output,
+    required_number,
 )
 from .sites import Curve, SiteCosts, Sites
 from .travel import (
@@ -90,7 +90,7 @@ class RefuelingRequest(SearchRequest, Curve, SiteCosts, Sites, Trips):
         "NESTING_LOSS": float,
     }
 
-    range: float | None = at_least(1e-9, None)
+    range: float = required_number(least=1e-9)
     goal: RefuelingGoal = RefuelingGoal.WITH_COUNT
     p: int = 5
     budget: float | None = None
@@ -130,7 +130,6 @@ class RefuelingRequest(SearchRequest, Curve, SiteCosts, Sites, Trips):
 
     def check(self, given: Given) -> None:
         super().check(given)
-        given.need_one(["RANGE", "RANGE_FIELD"], tr("Choosing stations"))
         if self.goal is RefuelingGoal.WITHIN_BUDGET:
             given.need_one(["BUDGET", "PHASES"], tr("This goal"))
         else:

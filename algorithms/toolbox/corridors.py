@@ -91,7 +91,7 @@ class Corridors(Tool):
         form.option(
             "SPACING",
             "Candidates every (km)",
-            "With no candidates and no exits. 0 takes a sixtieth of the largest gap.",
+            "With no candidates and no exits. 0 chooses 1 to 5 km for a largest gap of 60.",
         )
         ids = "Names features in outputs and messages."
         form.option("CANDIDATE_ID", "Candidate id", ids)

@@ -38,20 +38,6 @@ class Refueling(Tool):
         form.option(
             "RANGE", "Vehicle range (km)", "On a full tank. With a cost field, in its unit."
         )
-        form.option("TRIP_KIND", "Kind of trip", "There and back, or one way.", added=True)
-        form.option(
-            "DETOUR",
-            "Detour (%)",
-            "How much longer a way through stations may be. With no detour, only the stations on "
-            "a trip's own way count.",
-            added=True,
-        )
-        form.option(
-            "DETOUR_EXTRA",
-            "Or a detour of (km)",
-            "The same as a distance. Each direction of a trip may take the larger of the two.",
-            added=True,
-        )
         form.option("GOAL", "Goal", "Without site costs, each station costs one.")
         site_options.declare_count(form)
         form.option("BUDGET", "Budget", "For that goal: the most that new stations may cost.")
@@ -82,6 +68,20 @@ class Refueling(Tool):
         )
 
     def _declare_advanced(self, form: Form) -> None:
+        form.option("TRIP_KIND", "Kind of trip", "There and back, or one way.", added=True)
+        form.option(
+            "DETOUR",
+            "Detour (%)",
+            "How much longer a way through stations may be. With no detour, only the stations on "
+            "a trip's own way count.",
+            added=True,
+        )
+        form.option(
+            "DETOUR_EXTRA",
+            "Or a detour of (km)",
+            "The same as a distance. Each direction of a trip may take the larger of the two.",
+            added=True,
+        )
         form.option(
             "RANGE_FIELD",
             "Range of each trip",

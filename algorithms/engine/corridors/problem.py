@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..core.arrays import Flags, Floats, Ints
+from ..core.arrays import Flags, FloatGrid, Floats, Ints
 from ..core.grade import Grade
 
 NO_PIECE = -1
@@ -40,6 +40,7 @@ class Problem:
     lengths: Floats
     # For each site. An existing station that does not count is neither of the two.
     costs: Floats
+    space: FloatGrid
     is_existing: Flags
     is_candidate: Flags
     max_gap: float

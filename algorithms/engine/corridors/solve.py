@@ -13,6 +13,7 @@ from ..location.flow.branching import branch_and_bound
 from ..location.flow.cover_sets import CoverSets
 from ..location.flow.greedy import SetScore, SwapSearch
 from .problem import Problem, Solution
+from .solvers.centring import centre_stations
 from .solvers.windows import find_cover_sets
 
 
@@ -21,17 +22,16 @@ def solve(problem: Problem, method: SiteMethod, effort: Effort) -> Solution:
     sets = find_cover_sets(problem)
     if problem.count is None:
         cover = solve_set_cover(sets.members, sets.costs, method, effort)
-        return Solution(sets.sites[cover.sites], cover.bound, sets.value(cover.sites, None))
-    if not (problem.count and sets.trip_count):
-        return Solution(sets.sites[:0], sets.base_flow, sets.base_flow)
-    sets = sets.without_dominated_sites().without_implied_sets()
-    columns, bound = _most_length(sets, problem.count, method, effort)
-    value = sets.value(columns, problem.count)
-    # A station that closes nothing is not worth building.
-    for column in columns:
-        others = columns[columns != column]
-        columns = others if sets.value(others, problem.count) <= value else columns
-    return Solution(sets.sites[columns], bound and min(-bound, sets.total_flow), -value)
+        columns, bound = cover.sites, cover.bound
+    elif problem.count and sets.trip_count:
+        reduced = sets.without_dominated_sites().without_implied_sets()
+        chosen, least = _most_length(reduced, problem.count, method, effort)
+        columns = np.searchsorted(sets.sites, reduced.sites[chosen])
+        bound = least and min(-least, sets.total_flow)
+    else:
+        columns, bound = sets.sites[:0], sets.base_flow
+    columns = centre_stations(sets, columns, problem.space[sets.sites])
+    return Solution(sets.sites[columns], bound, abs(sets.value(columns, problem.count)))
 
 
 def _most_length(

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ...core.arrays import FloatGrid, Floats, Ints, least_of_each, spans
+from ...core.arrays import FloatGrid, Floats, Ints, least_of_each, spans, sums
 from .roads import Roads
 
 # A site or an exit this near a road is on it.
@@ -80,6 +82,21 @@ def cuts_of(roads: Roads, contacts: Contacts, tolerance: float) -> tuple[Floats,
     )
     cuts = np.unique(np.concatenate([roads.begins, roads.ends, merged]))
     return cuts, contacts._replace(place=merged[labels])
+
+
+def longest_without_station(roads: Roads, stations: Floats) -> float:
+    """Measure the most road that joins up with none of these places on it."""
+    stations = np.sort(stations)
+    road, size = roads.road_at(stations), roads.network.node_count
+    first, last = roads.ends.copy(), roads.begins.copy()
+    np.minimum.at(first, road, stations)
+    np.maximum.at(last, road, stations)
+    is_free = np.bincount(road, minlength=len(first)) == 0
+    joins = np.ones(is_free.sum()), (roads.tail[is_free], roads.head[is_free])
+    part = connected_components(csr_array(joins, shape=(size, size)), directed=False)[1]
+    lengths = np.append(first - roads.begins, (roads.ends - last) * ~is_free)
+    between = np.diff(stations)[np.diff(road) == 0]
+    return float(np.append(sums(part[np.append(roads.tail, roads.head)], lengths), between).max())
 
 
 def spread_along(roads: Roads, stations: Floats, max_gap: float, spacing: float) -> Floats:

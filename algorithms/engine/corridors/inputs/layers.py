@@ -16,14 +16,17 @@ from ...core.words import count, number
 from ...inputs.sites import site_costs, site_ids
 from ...network.prepared import PreparedRoads
 from ..problem import Problem
-from .contacts import Access, Contacts, cuts_of, spread_along
+from .contacts import Access, Contacts, cuts_of, longest_without_station, spread_along
 from .roads import Roads
 from .stations import read_positions, why_too_weak
 from .ways import follow_arcs, list_arcs
 
 # A stretch may pass the largest gap by this share, and places a tenth as near are one.
 _GAP_TOLERANCE = 1e-6
-_CANDIDATES_A_GAP, _MOST_CANDIDATES = 60, 300_000
+_MOST_CANDIDATES = 300_000
+# The largest gap has the most of these numbers of candidates that keeps the longest gap of today
+# within the second number. Finer steps there would slow the search by more than they gain.
+_CANDIDATES_A_GAP, _CANDIDATES_TOGETHER = (60, 30, 12), 1500
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,7 @@ def read_inputs(run: Run, request: CorridorsRequest) -> Inputs:
         costs=np.ones(len(xy))
         if is_counted
         else site_costs(request, request.candidates, is_existing),
+        space=roads.network.ground.in_space(xy),
         is_existing=is_existing & is_placed,
         is_candidate=~is_existing & is_placed,
         max_gap=max_gap,
@@ -169,7 +173,9 @@ def _make_candidates(
         exits = access.exit_contacts()
         first = np.unique(exits.site, return_index=True)[1]
         return roads.xy_at(exits.place[first]), f"the exits of '{request.exits.name}'"
-    spacing = request.spacing or request.max_gap / _CANDIDATES_A_GAP
+    gaps = longest_without_station(roads, stations) / request.max_gap
+    fitting = (each for each in _CANDIDATES_A_GAP if each * gaps <= _CANDIDATES_TOGETHER)
+    spacing = request.spacing or request.max_gap / next(fitting, _CANDIDATES_A_GAP[-1])
     if roads.lengths.sum() / spacing > _MOST_CANDIDATES:
         raise AllocusError(
             f"A candidate every {number(spacing)} {unit} along '{roads.network.name}' makes over "

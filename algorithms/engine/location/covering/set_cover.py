@@ -72,7 +72,7 @@ def solve_set_cover(
     if (costs == costs.round()).all():
         bound = np.ceil(bound - _PARAMS.whole_tolerance)
     sites = _NO_SITES if cover.sites is None else cover.sites
-    return Solution(_drop_redundant(members, costs, sites), float(bound))
+    return Solution(_drop_redundant(members, costs, sites), abs(float(bound)))
 
 
 def cheapest_cover(

@@ -136,11 +136,6 @@ def _read_fleet(run: Run, request: RefuelingRequest) -> Fleet:
     trips, field = request.trips, request.range_field
     ranges = read_amounts(trips, field, "range") if field else np.full(len(trips), np.nan)
     blank = np.flatnonzero(np.isnan(ranges))
-    if len(blank) and request.range is None:
-        raise AllocusError(
-            f"{trips.cell(field, blank[0])}: the range is NULL. Fill it in, or give a vehicle "
-            "range (RANGE) for such trips."
-        )
     if (ranges == 0).any():
         row = int(np.argmax(ranges == 0))
         raise AllocusError(f"{trips.cell(field, row)}: the range is 0. Give a range above zero.")

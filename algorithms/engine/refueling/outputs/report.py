@@ -6,7 +6,7 @@ import numpy as np
 
 from ....requests.refueling import RefuelingGoal, RefuelingRequest
 from ....tables import ResultTable
-from ...core.words import number, percent
+from ...core.words import count, number, percent
 from ...report.charts import Series, line_chart
 from ...report.page import Report, Section
 from ..check import Drive
@@ -65,7 +65,9 @@ def _figures(inputs: Inputs, results: Results) -> list[tuple[str, str]]:
     if not problem.fleet.is_round:
         no_stop = taken.trip[np.diff(taken.starts) == 0]
         share = percent(problem.flows[no_stop].sum(), total_flow)
-        figures.append(("Served with no stop", f"{len(no_stop):,} trips, {share} of the flow"))
+        figures.append(
+            ("Served with no stop", f"{count(len(no_stop), 'trip')}, {share} of the flow")
+        )
     vehicles = problem.vehicles[taken.trip] * taken.share
     if inputs.atlas and vehicles.any():
         extra = results.extra_distances(problem)
