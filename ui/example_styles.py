@@ -54,6 +54,10 @@ def _closures(layer: QgsVectorLayer) -> None:
     symbols.draw_alike(layer, symbols.marker(symbols.ALERT, 4, "cross_fill"))
 
 
+def _charge_points(layer: QgsVectorLayer) -> None:
+    symbols.draw_alike(layer, symbols.marker(symbols.TEAL, 1.1))
+
+
 def _table(layer: QgsVectorLayer) -> None:
     """There is nothing to draw."""
 
@@ -79,5 +83,6 @@ REGION_STYLES: dict[str, Style] = {
     "highways": road_styles.roads,
     "towns": _towns,
     "service_areas": _candidates,
+    "charge_points": _charge_points,
     "chargers": _existing,
 }

@@ -64,9 +64,15 @@ TRIALS = {
         {"FLOW_FIELD": "flow", "CANDIDATE_ID": "name", "RANGE": 200, "P": 6},
         region=True,
     ),
-    "corridors": Trial(_STATIONS, {"CANDIDATE_ID": "name", "MAX_GAP": 120}, region=True),
+    "corridors": Trial(
+        {"NETWORK": "highways", "EXISTING": "charge_points"},
+        {"EXISTING_ID": "name", "POWER_FIELD": "power", "MIN_POWER": 150, "MAX_GAP": 80},
+        region=True,
+    ),
     "stationsize": Trial(
-        {"STATIONS": "chargers"}, {"ARRIVALS_FIELD": "visits", "STATION_ID": "name"}, region=True
+        {"STATIONS": "charge_points"},
+        {"ARRIVALS_FIELD": "visits", "STATION_ID": "name"},
+        region=True,
     ),
     "districts": Trial(
         {"INPUT": "neighbourhoods"},

@@ -11,8 +11,15 @@ OPTIMISERS = (
     *("refueling", "districts", "routes"),
 )
 TOOLS = (*OPTIMISERS, "checknetwork", "costmatrix", "tripflows", "servicedays")
+# These came after the first release, or read their layers in a way of their own.
+EVERY_TOOL = (*TOOLS, "corridors", "stationsize")
 # The number that stands for each tool's answer, where that is not OBJECTIVE.
-_ANSWERS = {"checknetwork": "MAIN_SHARE", "tripflows": "TOTAL_FLOW", "servicedays": "LATE_COUNT"}
+_ANSWERS = {
+    "checknetwork": "MAIN_SHARE",
+    "tripflows": "TOTAL_FLOW",
+    "servicedays": "LATE_COUNT",
+    "stationsize": "PLUG_COUNT",
+}
 
 
 def answer(tool, results):
@@ -99,6 +106,23 @@ class Village:
                 "CANDIDATES": own["plots"],
                 "RANGE": 3,
                 "P": 2,
+            },
+            "corridors": {
+                "EXISTING": own["homes"],
+                "EXISTING_ID": "code",
+                "POWER_FIELD": "people",
+                "MIN_POWER": 15,
+                **roads,
+                "CANDIDATES": own["plots"],
+                "CANDIDATE_ID": "code",
+                "ACCESS_DISTANCE": 30,
+                "MAX_GAP": 2.5,
+                "P": 4,
+            },
+            "stationsize": {
+                "STATIONS": own["homes"],
+                "STATION_ID": "code",
+                "ARRIVALS_FIELD": "people",
             },
             "districts": {
                 "INPUT": own["wards"],

@@ -20,7 +20,7 @@ from allocus.tests.support.qgis_session import (
     run,
     table,
 )
-from allocus.tests.support.village import TOOLS, Village, answer
+from allocus.tests.support.village import EVERY_TOOL, TOOLS, Village, answer
 
 NASTY = '<script>"O\'Neil" 100% \u6771\u4eac {0}'
 CLASHES = ("district", "cost", "team", "served", "late", "reason", "status")
@@ -60,7 +60,7 @@ def with_points(tool):
     return job, "POINTS" if "POINTS" in job else first_layer(job)[0]
 
 
-@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("tool", EVERY_TOOL)
 def test_exported_text_clashing_fields_and_a_selection_give_the_same_answer(tool, tmp_path):
     expected = answer(tool, run(tool, **Village().job(tool)))
     job = Village(edit=as_exported).job(tool)

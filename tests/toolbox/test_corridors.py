@@ -102,6 +102,12 @@ def test_what_cannot_be_meant_is_refused(ring, more, message):
         run("corridors", **ring, **more)
 
 
+def test_stations_in_the_wrong_crs_are_named_with_their_distance():
+    stations = points([(680_000, 5_000_000)], crs="EPSG:32632", name="chargers")
+    with pytest.raises(QgsProcessingException, match=r"'chargers' lies 47\d.* km from the roads"):
+        run("corridors", NETWORK=lines([[(0, 0), (0, 100_000)]]), EXISTING=stations)
+
+
 @needs_data
 def test_france_as_it_comes():
     folder = DATA / "charging_france"

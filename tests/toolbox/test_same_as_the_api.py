@@ -10,7 +10,7 @@ from allocus.algorithms.requests.parameters import parameters_of
 from allocus.algorithms.worker.runtime import Runtime
 from allocus.tests.support.qgis_session import processing, rows, run
 from allocus.tests.support.tool_requests import REQUESTS
-from allocus.tests.support.village import TOOLS, Village
+from allocus.tests.support.village import EVERY_TOOL, Village
 
 _IN_PYTHON = """
 import json, sys
@@ -43,7 +43,7 @@ def in_python(village, folder):
         path = str(folder / f"{name}.fgb")
         options = {"OUTPUT": path, "LAYER_OPTIONS": "SPATIAL_INDEX=NO"}
         processing.run("native:savefeatures", {"INPUT": layer, **options})
-    calls = {tool: ({}, {}) for tool in TOOLS}
+    calls = {tool: ({}, {}) for tool in EVERY_TOOL}
     for tool, (layers, values) in calls.items():
         for name, value in job_of(village, tool).items():
             keyword = parameters_of(REQUESTS[tool])[name].attribute

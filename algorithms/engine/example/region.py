@@ -10,7 +10,8 @@ from ...tables import Column, ResultTable
 from ..core.arrays import FloatGrid
 from . import land
 
-_RESIDENTS_A_VISIT = 1500
+# The share of the towns and service areas that have a charge point of any power.
+_EQUIPPED_SHARE = 0.75
 _TOWNS = 32
 _NAMES = [
     first + last
@@ -37,6 +38,8 @@ def region_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
     site_names = [*names, *(f"{names[first]}-{names[second]} services" for first, second in pairs)]
     prices = np.append(200 + people / 2000, rng.uniform(250, 400, len(stops))).round(-1)
     largest = np.argsort(-people)[:2]
+
+    equipped = np.flatnonzero(rng.random(len(sites)) < _EQUIPPED_SHARE)
 
     ends = np.transpose(np.triu_indices(len(xy), 1))
     trips = shapely.linestrings(xy[ends])
@@ -69,10 +72,14 @@ def region_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
             Column("site_cost", "Cost of opening", "float", prices),
         ),
         "chargers": layer(
-            sites[largest],
+            sites[largest], "point", _names([f"{names[town]} charger" for town in largest])
+        ),
+        "charge_points": layer(
+            sites[equipped],
             "point",
-            _names([f"{names[town]} charger" for town in largest]),
-            Column("visits", "Vehicles a day", "int", people[largest] // _RESIDENTS_A_VISIT),
+            _names([site_names[site] for site in equipped]),
+            Column("power", "Power (kW)", "int", rng.choice([50, 150, 350], len(equipped))),
+            Column("visits", "Vehicles a day", "int", rng.integers(20, 400, len(equipped))),
         ),
     }
 

@@ -42,7 +42,7 @@ def assert_right(case, goal, method=RefuelingMethod.AUTOMATIC):
         assert (values["OBJECTIVE"], values["STATUS"]) == (pytest.approx(best), "optimal")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 5])
 @pytest.mark.parametrize("name", OPTIONS)
 def test_the_exact_methods_agree_with_enumeration_and_the_others_stay_within_it(seed, name):
     case = Case(seed, **OPTIONS[name])

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from ....errors import AllocusError
 from ....requests.corridors import CorridorsRequest
 from ....tables import Table
 from ...core.arrays import FloatGrid, Floats, Ints, sums
@@ -28,9 +29,16 @@ def read_positions(run: Run, layer: Table, roads: Roads) -> FloatGrid:
     if ground.planar:
         return xy
     known = np.flatnonzero(np.isfinite(xy).all(axis=1))
-    far = known[_distances(roads, xy[known]) > _FAR_KM]
+    distances = _distances(roads, xy[known])
+    far = known[distances > _FAR_KM]
     may_be = far[np.abs(xy[far, 0]) <= 90]
     swapped = may_be[_distances(roads, xy[may_be, ::-1]) <= _NEAR_KM]
+    if len(known) and not len(swapped) and distances.min() > _NEAR_KM:
+        raise AllocusError(
+            f"Layer '{layer.name}' lies {number(distances.min())} km from the roads in "
+            f"'{roads.network.name}' at its nearest point "
+            f"({layer.feature(int(known[np.argmin(distances)]))}). Check that its CRS is right."
+        )
     if len(swapped):
         xy[swapped] = xy[swapped, ::-1]
         run.warn(
