@@ -11,6 +11,7 @@ Keywords and results are the tools' parameters and outputs, in lower case. See d
 from .algorithms.api.functions import function_for
 from .algorithms.api.results import AllocusWarning, Report, Result
 from .algorithms.errors import AllocusError
+from .algorithms.requests.areas import ServiceAreasRequest
 from .algorithms.requests.calibration import CalibrateRoadsRequest
 from .algorithms.requests.corridors import CorridorsRequest
 from .algorithms.requests.costs import CostMatrixRequest, PairGeometry
@@ -27,15 +28,26 @@ from .algorithms.requests.refueling import (
 )
 from .algorithms.requests.routing import RoutesRequest, RoutingGoal, RoutingMethod
 from .algorithms.requests.service_days import ServiceDaysRequest, Weekday
-from .algorithms.requests.sites import CenterMethod, Criterion, RobustMethod, SiteMethod
+from .algorithms.requests.sites import (
+    CenterMethod,
+    Criterion,
+    QuickMethod,
+    RobustMethod,
+    SiteMethod,
+)
 from .algorithms.requests.siting import (
+    AttendanceDecay,
+    AttendanceRequest,
+    DispersionRequest,
     FixedChargeRequest,
     LineShape,
+    MarketShareRequest,
     MaxCoverageRequest,
     PCenterRequest,
     PMedianRequest,
     RobustPMedianRequest,
     SetCoverRequest,
+    ShareDecay,
     TravelDirection,
 )
 from .algorithms.requests.travel import (
@@ -61,6 +73,10 @@ pcenter = function_for(PCenterRequest)
 maxcoverage = function_for(MaxCoverageRequest)
 setcover = function_for(SetCoverRequest)
 fixedcharge = function_for(FixedChargeRequest)
+marketshare = function_for(MarketShareRequest)
+attendance = function_for(AttendanceRequest)
+dispersion = function_for(DispersionRequest)
+serviceareas = function_for(ServiceAreasRequest)
 tripflows = function_for(TripFlowsRequest)
 refueling = function_for(RefuelingRequest)
 corridors = function_for(CorridorsRequest)
@@ -73,6 +89,7 @@ __all__ = [
     "AllocusError",
     "AllocusWarning",
     "Aspect",
+    "AttendanceDecay",
     "CenterMethod",
     "Compactness",
     "Criterion",
@@ -83,6 +100,7 @@ __all__ = [
     "LineShape",
     "Mode",
     "PairGeometry",
+    "QuickMethod",
     "RefuelingGoal",
     "RefuelingMethod",
     "Report",
@@ -90,6 +108,7 @@ __all__ = [
     "RobustMethod",
     "RoutingGoal",
     "RoutingMethod",
+    "ShareDecay",
     "SiteMethod",
     "SpeedUnit",
     "Strategy",
@@ -97,21 +116,25 @@ __all__ = [
     "TravelDirection",
     "TripKind",
     "Weekday",
+    "attendance",
     "calibrateroads",
     "checknetwork",
     "corridors",
     "costmatrix",
+    "dispersion",
     "districts",
     "downloadroads",
     "exampledata",
     "fixedcharge",
     "importroads",
+    "marketshare",
     "maxcoverage",
     "pcenter",
     "pmedian",
     "refueling",
     "robustpmedian",
     "routes",
+    "serviceareas",
     "servicedays",
     "setcover",
     "stationsize",

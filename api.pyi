@@ -24,9 +24,12 @@ from .algorithms.requests.routing import RoutingMethod as RoutingMethod
 from .algorithms.requests.service_days import Weekday as Weekday
 from .algorithms.requests.sites import CenterMethod as CenterMethod
 from .algorithms.requests.sites import Criterion as Criterion
+from .algorithms.requests.sites import QuickMethod as QuickMethod
 from .algorithms.requests.sites import RobustMethod as RobustMethod
 from .algorithms.requests.sites import SiteMethod as SiteMethod
+from .algorithms.requests.siting import AttendanceDecay as AttendanceDecay
 from .algorithms.requests.siting import LineShape as LineShape
+from .algorithms.requests.siting import ShareDecay as ShareDecay
 from .algorithms.requests.siting import TravelDirection as TravelDirection
 from .algorithms.requests.travel import Aspect as Aspect
 from .algorithms.requests.travel import Direction as Direction
@@ -36,6 +39,91 @@ from .algorithms.requests.travel import SpeedUnit as SpeedUnit
 from .algorithms.requests.travel import Strategy as Strategy
 from .algorithms.requests.travel import TimeUnit as TimeUnit
 from .algorithms.requests.trips import TripKind as TripKind
+
+@type_check_only
+class AttendanceResult(Result):
+    output: GeoDataFrame
+    unserved: GeoDataFrame
+    report: Report
+    assignments: GeoDataFrame
+    lines: GeoDataFrame
+    areas: GeoDataFrame
+    curve: GeoDataFrame
+    objective: float
+    bound: float
+    gap: float
+    solve_seconds: float
+    status: str
+    site_count: int
+    mean_cost: float
+    max_cost: float
+    served_weight: float
+    unserved_count: int
+    share: float
+
+def attendance(
+    *,
+    demand: DataFrame | GeoSeries,
+    demand_id: str | None = None,
+    candidates: DataFrame | GeoSeries | None = None,
+    candidate_id: str | None = None,
+    existing: DataFrame | GeoSeries | None = None,
+    existing_id: str | None = None,
+    time_limit: float = 60,
+    stop_gap: float = 0.01,
+    seed: int = 0,
+    travel_direction: TravelDirection | str | int = ...,
+    serve_islands: bool = False,
+    min_spacing: float = 0,
+    line_shape: LineShape | str | int = ...,
+    weight_field: str | None = None,
+    curve_max: int = 0,
+    p: int = 5,
+    radius: float | None = None,
+    decay: AttendanceDecay | str | int = ...,
+    decay_rate: float = 1,
+    method: SiteMethod | str | int = ...,
+    network: GeoDataFrame | GeoSeries | Graph | None = None,
+    strategy: Strategy | str | int = ...,
+    direction_field: str | None = None,
+    value_forward: str | Sequence[object] | None = None,
+    value_backward: str | Sequence[object] | None = None,
+    value_both: str | Sequence[object] | None = None,
+    default_direction: Direction | str | int = ...,
+    speed_field: str | None = None,
+    cost_field: str | None = None,
+    reverse_speed_field: str | None = None,
+    reverse_cost_field: str | None = None,
+    default_speed: float = 50,
+    tolerance: float = 0,
+    max_snap: float = 1000,
+    snap_to_main: bool = True,
+    time_of_day: str | time | float | None = None,
+    traffic_factor: float = 1,
+    closures: DataFrame | GeoSeries | None = None,
+    turns: DataFrame | GeoSeries | None = None,
+    turn_from: str | None = None,
+    turn_to: str | None = None,
+    road_id: str | None = None,
+    travel_mode: Mode | str | int | None = None,
+    speed_unit: SpeedUnit | str | int = ...,
+    class_field: str | None = None,
+    node_fields: str | Sequence[str] | None = None,
+    level_fields: str | Sequence[str] | None = None,
+    ignore: Aspect | str | int | Sequence[Aspect | str | int] | None = None,
+    join_crossings: bool = False,
+    matrix: DataFrame | GeoSeries | None = None,
+    matrix_from: str | None = None,
+    matrix_to: str | None = None,
+    matrix_cost: str | None = None,
+    unserved: bool = True,
+    report: bool = True,
+    assignments: bool = True,
+    lines: bool = True,
+    areas: bool = False,
+    curve: bool = False,
+    progress: bool = True,
+) -> AttendanceResult: ...
 
 @type_check_only
 class CalibrateRoadsResult(Result):
@@ -178,9 +266,21 @@ def corridors(
     value_backward: str | Sequence[object] | None = None,
     value_both: str | Sequence[object] | None = None,
     default_direction: Direction | str | int = ...,
+    speed_field: str | None = None,
     cost_field: str | None = None,
+    reverse_speed_field: str | None = None,
+    reverse_cost_field: str | None = None,
+    default_speed: float = 50,
     tolerance: float = 0,
+    time_of_day: str | time | float | None = None,
+    traffic_factor: float = 1,
+    closures: DataFrame | GeoSeries | None = None,
+    turns: DataFrame | GeoSeries | None = None,
+    turn_from: str | None = None,
+    turn_to: str | None = None,
+    road_id: str | None = None,
     travel_mode: Mode | str | int | None = None,
+    speed_unit: SpeedUnit | str | int = ...,
     class_field: str | None = None,
     node_fields: str | Sequence[str] | None = None,
     level_fields: str | Sequence[str] | None = None,
@@ -242,6 +342,67 @@ def costmatrix(
     unserved: bool = True,
     progress: bool = True,
 ) -> CostMatrixResult: ...
+
+@type_check_only
+class DispersionResult(Result):
+    output: GeoDataFrame
+    unserved: GeoDataFrame
+    report: Report
+    objective: float
+    bound: float
+    gap: float
+    solve_seconds: float
+    status: str
+    site_count: int
+
+def dispersion(
+    *,
+    candidates: DataFrame | GeoSeries,
+    time_limit: float = 60,
+    stop_gap: float = 0.01,
+    seed: int = 0,
+    candidate_id: str | None = None,
+    existing: DataFrame | GeoSeries | None = None,
+    existing_id: str | None = None,
+    p: int = 5,
+    method: QuickMethod | str | int = ...,
+    network: GeoDataFrame | GeoSeries | Graph | None = None,
+    strategy: Strategy | str | int = ...,
+    direction_field: str | None = None,
+    value_forward: str | Sequence[object] | None = None,
+    value_backward: str | Sequence[object] | None = None,
+    value_both: str | Sequence[object] | None = None,
+    default_direction: Direction | str | int = ...,
+    speed_field: str | None = None,
+    cost_field: str | None = None,
+    reverse_speed_field: str | None = None,
+    reverse_cost_field: str | None = None,
+    default_speed: float = 50,
+    tolerance: float = 0,
+    max_snap: float = 1000,
+    snap_to_main: bool = True,
+    time_of_day: str | time | float | None = None,
+    traffic_factor: float = 1,
+    closures: DataFrame | GeoSeries | None = None,
+    turns: DataFrame | GeoSeries | None = None,
+    turn_from: str | None = None,
+    turn_to: str | None = None,
+    road_id: str | None = None,
+    travel_mode: Mode | str | int | None = None,
+    speed_unit: SpeedUnit | str | int = ...,
+    class_field: str | None = None,
+    node_fields: str | Sequence[str] | None = None,
+    level_fields: str | Sequence[str] | None = None,
+    ignore: Aspect | str | int | Sequence[Aspect | str | int] | None = None,
+    join_crossings: bool = False,
+    matrix: DataFrame | GeoSeries | None = None,
+    matrix_from: str | None = None,
+    matrix_to: str | None = None,
+    matrix_cost: str | None = None,
+    unserved: bool = True,
+    report: bool = True,
+    progress: bool = True,
+) -> DispersionResult: ...
 
 @type_check_only
 class DistrictsResult(Result):
@@ -328,6 +489,7 @@ class FixedChargeResult(Result):
     report: Report
     assignments: GeoDataFrame
     lines: GeoDataFrame
+    areas: GeoDataFrame
     objective: float
     bound: float
     gap: float
@@ -354,6 +516,7 @@ def fixedcharge(
     seed: int = 0,
     travel_direction: TravelDirection | str | int = ...,
     serve_islands: bool = False,
+    min_spacing: float = 0,
     line_shape: LineShape | str | int = ...,
     weight_field: str | None = None,
     method: SiteMethod | str | int = ...,
@@ -400,6 +563,7 @@ def fixedcharge(
     report: bool = True,
     assignments: bool = True,
     lines: bool = True,
+    areas: bool = False,
     progress: bool = True,
 ) -> FixedChargeResult: ...
 
@@ -417,13 +581,15 @@ def importroads(
 ) -> ImportRoadsResult: ...
 
 @type_check_only
-class MaxCoverageResult(Result):
+class MarketShareResult(Result):
     output: GeoDataFrame
     unserved: GeoDataFrame
     report: Report
     assignments: GeoDataFrame
     lines: GeoDataFrame
+    areas: GeoDataFrame
     curve: GeoDataFrame
+    losses: GeoDataFrame
     objective: float
     bound: float
     gap: float
@@ -434,12 +600,13 @@ class MaxCoverageResult(Result):
     max_cost: float
     served_weight: float
     unserved_count: int
-    covered_share: float
+    share: float
+    share_today: float
 
-def maxcoverage(
+def marketshare(
     *,
     demand: DataFrame | GeoSeries,
-    radius: float,
+    competitors: DataFrame | GeoSeries,
     demand_id: str | None = None,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
@@ -450,14 +617,18 @@ def maxcoverage(
     seed: int = 0,
     travel_direction: TravelDirection | str | int = ...,
     serve_islands: bool = False,
+    min_spacing: float = 0,
     line_shape: LineShape | str | int = ...,
     weight_field: str | None = None,
-    method: SiteMethod | str | int = ...,
-    capacity_field: str | None = None,
-    capacity: float | None = None,
-    load_field: str | None = None,
     curve_max: int = 0,
+    competitor_id: str | None = None,
+    attraction_field: str | None = None,
+    decay: ShareDecay | str | int = ...,
+    decay_rate: float = 2,
+    cutoff: float | None = None,
     p: int = 5,
+    target_share: float | None = None,
+    method: QuickMethod | str | int = ...,
     network: GeoDataFrame | GeoSeries | Graph | None = None,
     strategy: Strategy | str | int = ...,
     direction_field: str | None = None,
@@ -495,6 +666,95 @@ def maxcoverage(
     report: bool = True,
     assignments: bool = True,
     lines: bool = True,
+    areas: bool = False,
+    curve: bool = False,
+    losses: bool = True,
+    progress: bool = True,
+) -> MarketShareResult: ...
+
+@type_check_only
+class MaxCoverageResult(Result):
+    output: GeoDataFrame
+    unserved: GeoDataFrame
+    report: Report
+    assignments: GeoDataFrame
+    lines: GeoDataFrame
+    areas: GeoDataFrame
+    curve: GeoDataFrame
+    objective: float
+    bound: float
+    gap: float
+    solve_seconds: float
+    status: str
+    site_count: int
+    mean_cost: float
+    max_cost: float
+    served_weight: float
+    unserved_count: int
+    covered_share: float
+
+def maxcoverage(
+    *,
+    demand: DataFrame | GeoSeries,
+    radius: float,
+    demand_id: str | None = None,
+    candidates: DataFrame | GeoSeries | None = None,
+    candidate_id: str | None = None,
+    existing: DataFrame | GeoSeries | None = None,
+    existing_id: str | None = None,
+    time_limit: float = 60,
+    stop_gap: float = 0.01,
+    seed: int = 0,
+    travel_direction: TravelDirection | str | int = ...,
+    serve_islands: bool = False,
+    min_spacing: float = 0,
+    line_shape: LineShape | str | int = ...,
+    weight_field: str | None = None,
+    method: SiteMethod | str | int = ...,
+    capacity_field: str | None = None,
+    capacity: float | None = None,
+    load_field: str | None = None,
+    curve_max: int = 0,
+    p: int = 5,
+    times_covered: int = 1,
+    network: GeoDataFrame | GeoSeries | Graph | None = None,
+    strategy: Strategy | str | int = ...,
+    direction_field: str | None = None,
+    value_forward: str | Sequence[object] | None = None,
+    value_backward: str | Sequence[object] | None = None,
+    value_both: str | Sequence[object] | None = None,
+    default_direction: Direction | str | int = ...,
+    speed_field: str | None = None,
+    cost_field: str | None = None,
+    reverse_speed_field: str | None = None,
+    reverse_cost_field: str | None = None,
+    default_speed: float = 50,
+    tolerance: float = 0,
+    max_snap: float = 1000,
+    snap_to_main: bool = True,
+    time_of_day: str | time | float | None = None,
+    traffic_factor: float = 1,
+    closures: DataFrame | GeoSeries | None = None,
+    turns: DataFrame | GeoSeries | None = None,
+    turn_from: str | None = None,
+    turn_to: str | None = None,
+    road_id: str | None = None,
+    travel_mode: Mode | str | int | None = None,
+    speed_unit: SpeedUnit | str | int = ...,
+    class_field: str | None = None,
+    node_fields: str | Sequence[str] | None = None,
+    level_fields: str | Sequence[str] | None = None,
+    ignore: Aspect | str | int | Sequence[Aspect | str | int] | None = None,
+    join_crossings: bool = False,
+    matrix: DataFrame | GeoSeries | None = None,
+    matrix_from: str | None = None,
+    matrix_to: str | None = None,
+    matrix_cost: str | None = None,
+    unserved: bool = True,
+    report: bool = True,
+    assignments: bool = True,
+    lines: bool = True,
+    areas: bool = False,
     curve: bool = False,
     progress: bool = True,
 ) -> MaxCoverageResult: ...
@@ -506,6 +766,7 @@ class PCenterResult(Result):
     report: Report
     assignments: GeoDataFrame
     lines: GeoDataFrame
+    areas: GeoDataFrame
     objective: float
     bound: float
     gap: float
@@ -531,6 +792,7 @@ def pcenter(
     seed: int = 0,
     travel_direction: TravelDirection | str | int = ...,
     serve_islands: bool = False,
+    min_spacing: float = 0,
     line_shape: LineShape | str | int = ...,
     weight_field: str | None = None,
     method: CenterMethod | str | int = ...,
@@ -572,6 +834,7 @@ def pcenter(
     report: bool = True,
     assignments: bool = True,
     lines: bool = True,
+    areas: bool = False,
     progress: bool = True,
 ) -> PCenterResult: ...
 
@@ -582,6 +845,7 @@ class PMedianResult(Result):
     report: Report
     assignments: GeoDataFrame
     lines: GeoDataFrame
+    areas: GeoDataFrame
     curve: GeoDataFrame
     objective: float
     bound: float
@@ -608,6 +872,7 @@ def pmedian(
     seed: int = 0,
     travel_direction: TravelDirection | str | int = ...,
     serve_islands: bool = False,
+    min_spacing: float = 0,
     line_shape: LineShape | str | int = ...,
     weight_field: str | None = None,
     method: SiteMethod | str | int = ...,
@@ -654,6 +919,7 @@ def pmedian(
     report: bool = True,
     assignments: bool = True,
     lines: bool = True,
+    areas: bool = False,
     curve: bool = False,
     progress: bool = True,
 ) -> PMedianResult: ...
@@ -680,6 +946,7 @@ class RefuelingResult(Result):
 def refueling(
     *,
     trips: DataFrame | GeoSeries,
+    range: float,
     network: GeoDataFrame | GeoSeries | Graph,
     trip_id: str | None = None,
     flow_field: str | None = None,
@@ -694,7 +961,6 @@ def refueling(
     time_limit: float = 60,
     stop_gap: float = 0.01,
     seed: int = 0,
-    range: float | None = None,
     goal: RefuelingGoal | str | int = ...,
     p: int = 5,
     budget: float | None = None,
@@ -753,6 +1019,7 @@ class RobustPMedianResult(Result):
     report: Report
     assignments: GeoDataFrame
     lines: GeoDataFrame
+    areas: GeoDataFrame
     scenarios: GeoDataFrame
     objective: float
     bound: float
@@ -778,6 +1045,7 @@ def robustpmedian(
     seed: int = 0,
     travel_direction: TravelDirection | str | int = ...,
     serve_islands: bool = False,
+    min_spacing: float = 0,
     line_shape: LineShape | str | int = ...,
     method: RobustMethod | str | int = ...,
     weight_fields: str | Sequence[str] | None = None,
@@ -823,6 +1091,7 @@ def robustpmedian(
     report: bool = True,
     assignments: bool = True,
     lines: bool = True,
+    areas: bool = False,
     scenarios: bool = True,
     progress: bool = True,
 ) -> RobustPMedianResult: ...
@@ -920,6 +1189,59 @@ def routes(
 ) -> RoutesResult: ...
 
 @type_check_only
+class ServiceAreasResult(Result):
+    output: GeoDataFrame
+    roads: GeoDataFrame
+    unserved: GeoDataFrame
+    report: Report
+    served_weight: float
+    covered_share: float
+
+def serviceareas(
+    *,
+    sites: DataFrame | GeoSeries,
+    network: GeoDataFrame | GeoSeries | Graph,
+    site_id: str | None = None,
+    breaks: str | Sequence[object] = "5, 10, 15",
+    travel_direction: TravelDirection | str | int = ...,
+    demand: DataFrame | GeoSeries | None = None,
+    demand_id: str | None = None,
+    weight_field: str | None = None,
+    strategy: Strategy | str | int = ...,
+    direction_field: str | None = None,
+    value_forward: str | Sequence[object] | None = None,
+    value_backward: str | Sequence[object] | None = None,
+    value_both: str | Sequence[object] | None = None,
+    default_direction: Direction | str | int = ...,
+    speed_field: str | None = None,
+    cost_field: str | None = None,
+    reverse_speed_field: str | None = None,
+    reverse_cost_field: str | None = None,
+    default_speed: float = 50,
+    tolerance: float = 0,
+    max_snap: float = 1000,
+    snap_to_main: bool = True,
+    time_of_day: str | time | float | None = None,
+    traffic_factor: float = 1,
+    closures: DataFrame | GeoSeries | None = None,
+    turns: DataFrame | GeoSeries | None = None,
+    turn_from: str | None = None,
+    turn_to: str | None = None,
+    road_id: str | None = None,
+    travel_mode: Mode | str | int | None = None,
+    speed_unit: SpeedUnit | str | int = ...,
+    class_field: str | None = None,
+    node_fields: str | Sequence[str] | None = None,
+    level_fields: str | Sequence[str] | None = None,
+    ignore: Aspect | str | int | Sequence[Aspect | str | int] | None = None,
+    join_crossings: bool = False,
+    roads: bool = True,
+    unserved: bool = True,
+    report: bool = True,
+    progress: bool = True,
+) -> ServiceAreasResult: ...
+
+@type_check_only
 class ServiceDaysResult(Result):
     output: GeoDataFrame
     unserved: GeoDataFrame
@@ -956,6 +1278,7 @@ class SetCoverResult(Result):
     report: Report
     assignments: GeoDataFrame
     lines: GeoDataFrame
+    areas: GeoDataFrame
     objective: float
     bound: float
     gap: float
@@ -981,9 +1304,11 @@ def setcover(
     seed: int = 0,
     travel_direction: TravelDirection | str | int = ...,
     serve_islands: bool = False,
+    min_spacing: float = 0,
     line_shape: LineShape | str | int = ...,
     weight_field: str | None = None,
     method: SiteMethod | str | int = ...,
+    times_covered: int = 1,
     site_cost_field: str | None = None,
     network: GeoDataFrame | GeoSeries | Graph | None = None,
     strategy: Strategy | str | int = ...,
@@ -1022,6 +1347,7 @@ def setcover(
     report: bool = True,
     assignments: bool = True,
     lines: bool = True,
+    areas: bool = False,
     progress: bool = True,
 ) -> SetCoverResult: ...
 

@@ -8,22 +8,26 @@ from qgis.PyQt.QtGui import QIcon
 
 from .installation import RESOURCES, plugin_version
 from .layers.settings import PYTHON_SETTING
+from .toolbox.attendance import Attendance
 from .toolbox.calibrateroads import CalibrateRoads
 from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites, TripsToPlugs
 from .toolbox.checknetwork import CheckNetwork
 from .toolbox.corridors import Corridors
 from .toolbox.costmatrix import CostMatrix
+from .toolbox.dispersion import Dispersion
 from .toolbox.districts import Districts
 from .toolbox.downloadroads import DownloadRoads
 from .toolbox.exampledata import ExampleData
 from .toolbox.fixedcharge import FixedCharge
 from .toolbox.importroads import ImportRoads
+from .toolbox.marketshare import MarketShare
 from .toolbox.maxcoverage import MaxCoverage
 from .toolbox.pcenter import PCenter
 from .toolbox.pmedian import PMedian
 from .toolbox.refueling import Refueling
 from .toolbox.robustpmedian import RobustPMedian
 from .toolbox.routes import Routes
+from .toolbox.serviceareas import ServiceAreas
 from .toolbox.servicedays import ServiceDays
 from .toolbox.setcover import SetCover
 from .toolbox.setup import Setup
@@ -35,6 +39,7 @@ TOOLS = (
     *(Setup, ExampleData),
     *(DownloadRoads, ImportRoads, CalibrateRoads, CheckNetwork, CostMatrix),
     *(PMedian, RobustPMedian, PCenter, MaxCoverage, SetCover, FixedCharge),
+    *(MarketShare, Attendance, Dispersion, ServiceAreas),
     *(TripFlows, Refueling, Corridors, StationSize),
     *(Districts, ServiceDays, Routes),
     *(RoadsToSites, PlacesToStations, TripsToPlugs, DistrictsToRoutes),

@@ -126,7 +126,7 @@ class ResultTable:
     Its features carry the attributes of the inputs in `carry`, one block after another, and any
     features after those carry none.
     `geometry` is `input` (each carried feature's own), `input point` (the point that stood for
-    it), `none`, or the type of `shapes`: `point`, `line` or `polygon`.
+    it), `none`, or the type of `shapes`: `point`, `line`, `lines` (multi) or `polygon`.
     With `replaces`, a column takes the place of a carried field of the same name.
     """
 

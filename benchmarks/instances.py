@@ -114,3 +114,13 @@ def field_day(size: int, seed: int) -> dict[str, Any]:
 def routing_case(name: str) -> dict[str, Any]:
     """A public instance, or a generated one named as `field-SIZE-SEED`."""
     return field_day(*map(int, name.split("-")[1:])) if name.startswith("field") else routing(name)
+
+
+def logit_pulls(name: str, beta: float, alpha: float) -> np.ndarray:
+    """Each customer's pull to each site over that to the competitor. Every weight is one."""
+    with gzip.open(DATA / "siting_market_share" / f"{name}.data.gz", "rt") as file:
+        lines = file.read().splitlines()
+    sites = int(lines[0].split()[1])
+    rival, *own = (np.array(line.split(), dtype=float) for line in lines[2 : 3 + sites])
+    # The file has its costs negated.
+    return np.ascontiguousarray(np.exp(beta * (np.array(own) - alpha * rival)).T)

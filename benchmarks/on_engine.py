@@ -16,6 +16,7 @@ from allocus.algorithms.engine.districting.check import audit, confirm_limits
 from allocus.algorithms.engine.districting.solve import solve_stages
 from allocus.algorithms.engine.location.median.solve import solve_median
 from allocus.algorithms.engine.location.problem import Problem
+from allocus.algorithms.engine.location.share.solve import Capture, solve_capture
 from allocus.algorithms.engine.location.uncapacitated.shortlists import Shortlists
 from allocus.algorithms.engine.osm.job import importroads
 from allocus.algorithms.engine.routing import problem as routing
@@ -23,7 +24,7 @@ from allocus.algorithms.engine.routing.solve import solve_routes
 from allocus.algorithms.requests.districting import DistrictMethod
 from allocus.algorithms.requests.osm import ImportRoadsRequest
 from allocus.algorithms.requests.routing import RoutingGoal, RoutingMethod
-from allocus.algorithms.requests.sites import SiteMethod
+from allocus.algorithms.requests.sites import QuickMethod, SiteMethod
 from allocus.algorithms.requests.travel import DrivingSide, Mode, Strategy, TravelOptions
 from allocus.algorithms.tables import Table
 from allocus.benchmarks import instances
@@ -65,6 +66,23 @@ def table_search(extract, folder, repeats):
     return lambda: {
         "median": statistics.median(timeit.repeat(costs.grid, number=1, repeat=repeats))
     }
+
+
+def logit(name, beta, cases, seconds):
+    def one(alpha, count):
+        pulls, effort = (
+            instances.logit_pulls(name, beta, alpha),
+            Effort(Run(), Deadline.after(seconds)),
+        )
+        capture = Capture(pulls, np.zeros(len(pulls)), np.ones(len(pulls)))
+        found = solve_capture(capture, count, QuickMethod.AUTOMATIC, effort)
+        return {
+            "objective": found.claimed,
+            "bound": found.bound,
+            "seconds": effort.deadline.elapsed,
+        }
+
+    return lambda: {"cases": [one(*case) for case in cases]}
 
 
 def census_problem(name, count):

@@ -37,6 +37,30 @@ def spopt_setcover(name, radius):
     return lambda: _solved(locate.LSCP.from_cost_matrix(grid, radius))
 
 
+def logit_program(name, beta, alpha, count):
+    """Haase's linear program for maximum capture, with a share for each customer and site."""
+    pulls = instances.logit_pulls(name, beta, alpha)
+
+    def solve():
+        model = pulp.LpProblem("capture", pulp.LpMaximize)
+        opens = [model.add_variable(f"y{site}", cat="Binary") for site in range(pulls.shape[1])]
+        won = []
+        for point, own in enumerate(pulls.tolist()):
+            rival = model.add_variable(f"r{point}", 0)
+            shares = [model.add_variable(f"x{point}_{site}", 0) for site in range(len(own))]
+            model += rival + pulp.lpSum(shares) <= 1
+            for share, pull, is_open in zip(shares, own, opens):
+                model += share <= pull / (1 + pull) * is_open
+                model += share <= pull * rival
+            won += shares
+        model += pulp.lpSum(opens) == count
+        model.setObjective(pulp.lpSum(won))
+        model.solve(pulp.HiGHS(msg=False))
+        return {"objective": model.objective.value()}
+
+    return solve
+
+
 def fasterpam(name, count, seconds):
     """The best of as many random starts as fit in the time."""
     xy = instances.tsplib_points(name)

@@ -58,6 +58,10 @@ def _charge_points(layer: QgsVectorLayer) -> None:
     symbols.draw_alike(layer, symbols.marker(symbols.TEAL, 1.1))
 
 
+def _competitors(layer: QgsVectorLayer) -> None:
+    symbols.draw_alike(layer, symbols.marker(symbols.ALERT, 3, "triangle"))
+
+
 def _table(layer: QgsVectorLayer) -> None:
     """There is nothing to draw."""
 
@@ -76,6 +80,7 @@ TOWN_STYLES: dict[str, Style] = {
     "depot": _depot,
     "candidates": _candidates,
     "existing": _existing,
+    "competitors": _competitors,
     "closures": _closures,
 }
 REGION_STYLES: dict[str, Style] = {

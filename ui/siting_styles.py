@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsGraduatedSymbolRenderer, QgsRendererRange, QgsVectorLayer
 
 from . import symbols
+
+_SHARE_COLOURS = ("#c9d6d9", "#8fc1c9", "#4c9fb0", "#1f7388", "#0b3f52")
 
 
 def sites(layer: QgsVectorLayer) -> None:
@@ -29,6 +31,31 @@ def assignments(layer: QgsVectorLayer) -> None:
 def lines(layer: QgsVectorLayer) -> None:
     drawn = [(site, symbols.line(colour, 0.35)) for site, colour in _site_colours(layer)]
     symbols.draw_by(layer, "site_id", drawn)
+
+
+def catchments(layer: QgsVectorLayer) -> None:
+    drawn = [(site, symbols.fill(colour, opacity=0.25)) for site, colour in _site_colours(layer)]
+    symbols.draw_by(layer, "site_id", drawn)
+
+
+def shares(layer: QgsVectorLayer) -> None:
+    """Demand is darker where more of it is ours."""
+    steps = range(0, 100, 100 // len(_SHARE_COLOURS))
+    ranges = [
+        QgsRendererRange(
+            low,
+            low + steps.step,
+            symbols.for_geometry(layer, colour, symbols.marker(colour, 1.7)),
+            f"{low} to {low + steps.step} %",
+        )
+        for low, colour in zip(steps, _SHARE_COLOURS)
+    ]
+    layer.setRenderer(QgsGraduatedSymbolRenderer('min(coalesce("share", 0), 100)', ranges))
+
+
+def competitors(layer: QgsVectorLayer) -> None:
+    symbols.draw_alike(layer, symbols.marker(symbols.ALERT, 3.6, "triangle"))
+    symbols.label(layer, "competitor_id")
 
 
 def unserved(layer: QgsVectorLayer) -> None:

@@ -54,6 +54,19 @@ TRIALS = {
     "fixedcharge": Trial(
         _SITING, {**_WEIGHTED, "SITE_COST_FIELD": "site_cost", "TRAVEL_PRICE": 1.5}
     ),
+    "marketshare": Trial(
+        {**_SITING, "COMPETITORS": "competitors"},
+        {**_WEIGHTED, "P": 4, "ATTRACTION_FIELD": "capacity"},
+    ),
+    "attendance": Trial(_SITING, {**_WEIGHTED, "P": 4, "RADIUS": 10}),
+    "dispersion": Trial(
+        {"CANDIDATES": "candidates", "EXISTING": "existing", **_ROADS},
+        {"CANDIDATE_ID": "site", "P": 6},
+    ),
+    "serviceareas": Trial(
+        {"SITES": "existing", "DEMAND": "demand", **_ROADS},
+        {"SITE_ID": "site", "WEIGHT_FIELD": "population", "STRATEGY": 1, "BREAKS": "2, 4, 6"},
+    ),
     "tripflows": Trial(
         {"PLACES": "towns", "NETWORK": "highways"},
         {"PLACE_ID": "name", "WEIGHT_FIELD": "population"},

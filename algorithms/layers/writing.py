@@ -37,6 +37,7 @@ _TYPES = {
     "input point": WkbType.Point,
     "point": WkbType.Point,
     "line": WkbType.LineString,
+    "lines": WkbType.MultiLineString,
     "polygon": WkbType.MultiPolygon,
 }
 

@@ -20,6 +20,14 @@ class SiteMethod(Choice):
     PROGRAM = 3, "Integer program"
 
 
+class QuickMethod(Choice):
+    """How sites are chosen, where there is no textbook integer program to offer."""
+
+    AUTOMATIC = 0, "Automatic"
+    GREEDY = 1, "Greedy"
+    SWAP = 2, "Swap search"
+
+
 class CenterMethod(Choice):
     """How the p-center is solved."""
 

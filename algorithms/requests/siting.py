@@ -22,7 +22,16 @@ from .parameters import (
     output,
     required_number,
 )
-from .sites import CenterMethod, Criterion, Curve, RobustMethod, SiteCosts, SiteMethod, Sites
+from .sites import (
+    CenterMethod,
+    Criterion,
+    Curve,
+    QuickMethod,
+    RobustMethod,
+    SiteCosts,
+    SiteMethod,
+    Sites,
+)
 from .travel import SCENARIO_OPTIONS, TravelOptions
 
 
@@ -38,6 +47,21 @@ class LineShape(Choice):
 
     ROADS = 0, "Follow the roads"
     STRAIGHT = 1, "Straight"
+
+
+class ShareDecay(Choice):
+    """How a site's pull falls with the cost of getting there."""
+
+    POWER = 0, "Power (Huff)"
+    EXPONENTIAL = 1, "Exponential (logit)"
+
+
+class AttendanceDecay(Choice):
+    """How the share who come falls with the cost of getting there."""
+
+    POWER = 0, "Power"
+    EXPONENTIAL = 1, "Exponential"
+    LINEAR = 2, "Linear, to none at the radius"
 
 
 @dataclass(frozen=True)
@@ -66,21 +90,30 @@ class SitingRequest(SearchRequest, Sites, Demand):
     )
     travel_direction: TravelDirection = TravelDirection.TO_SITE
     serve_islands: bool = False
+    min_spacing: float = 0
     line_shape: LineShape = LineShape.ROADS
     assignments: bool = output()
     lines: bool = output()
+    areas: bool = output(by_default=False)
 
     def check(self, given: Given) -> None:
         super().check(given)
         if self.candidate_id != self.demand_id:
             given.need("CANDIDATE_ID", "CANDIDATES")
+        given.exclude("AREAS", "MATRIX")
+        if self.min_spacing:
+            given.exclude("MIN_SPACING", "MATRIX")
+
+    @property
+    def fields_of_every_site(self) -> list[str]:
+        """The candidates' fields that other sites have under the same name."""
+        return []
 
     def read_layer(self, given: Given, layer: str) -> Table | None:
         has_candidates = given.has("CANDIDATES")
         if layer == "existing":
-            capacity = [self.capacity_field] if isinstance(self, Capacities) else []
             site_id = self.candidate_id if has_candidates else self.demand_id
-            return self.read_existing(given, capacity, site_id)
+            return self.read_existing(given, self.fields_of_every_site, site_id)
         fields = self.chosen_fields(layer)
         if layer == "demand" and not has_candidates:
             fields += self.chosen_fields("candidates")
@@ -106,6 +139,10 @@ class Capacities(WeightedRequest):
     @property
     def has_capacities(self) -> bool:
         return bool(self.capacity_field) or self.capacity is not None
+
+    @property
+    def fields_of_every_site(self) -> list[str]:
+        return [self.capacity_field]
 
     def check(self, given: Given) -> None:
         super().check(given)
@@ -154,6 +191,13 @@ class MaxCoverageRequest(Curve, Capacities):
 
     p: int = 5
     radius: float = required_number()
+    times_covered: int = at_least(1, 1)
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        if self.times_covered > 1 and self.has_capacities:
+            message = tr("With capacities each point has one site, so {} must be 1.")
+            raise AllocusError(message.format(given.label("TIMES_COVERED")))
 
 
 @dataclass(frozen=True)
@@ -164,6 +208,7 @@ class SetCoverRequest(WeightedRequest):
 
     method: SiteMethod = SiteMethod.AUTOMATIC
     radius: float = required_number()
+    times_covered: int = at_least(1, 1)
     site_cost_field: str = field_of("candidates")
 
 
@@ -213,3 +258,94 @@ class RobustPMedianRequest(SitingRequest):
             )
             lengths = (tr("{} in {}").format(size, name) for name, size in several.items())
             raise AllocusError(message.format(tr(" and ").join(lengths)))
+
+
+@dataclass(frozen=True)
+class MarketShareRequest(Curve, WeightedRequest):
+    """Open `p` sites that win the most weight, or the fewest that win `target_share` percent."""
+
+    tool_id: ClassVar[str] = "marketshare"
+    figures: ClassVar[Mapping[str, type]] = {
+        **SitingRequest.figures,
+        "SHARE": float,
+        "SHARE_TODAY": float,
+    }
+
+    competitors: Table = layer(Geometry.POINTS, required=True, carried=True)
+    competitor_id: str = id_of("competitors")
+    attraction_field: str = field_of("candidates")
+    decay: ShareDecay = ShareDecay.POWER
+    decay_rate: float = 2
+    cutoff: float | None = None
+    p: int = 5
+    target_share: float | None = None
+    method: QuickMethod = QuickMethod.AUTOMATIC
+    losses: bool = output()
+
+    @property
+    def fields_of_every_site(self) -> list[str]:
+        return [self.attraction_field]
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        if self.target_share is not None and self.target_share > 100:
+            message = tr("{} is a percentage of the demand. Give at most 100.")
+            raise AllocusError(message.format(given.label("TARGET_SHARE")))
+        if self.target_share is not None and 0 < self.target_share < 1:
+            given.warnings.append(f"The target is read as {self.target_share:g} % of the demand.")
+        for name in ("CANDIDATES", "EXISTING"):
+            if given.has(name) and given.is_same_layer(name, "COMPETITORS"):
+                message = tr("{} and {} are the same layer. Choose the rivals' sites.")
+                raise AllocusError(message.format(given.label(name), given.label("COMPETITORS")))
+
+    def read_layer(self, given: Given, layer: str) -> Table | None:
+        if layer != "competitors":
+            return super().read_layer(given, layer)
+        source = given.source("COMPETITORS")
+        id_field = self.competitor_id or source.find(self.candidate_id or self.demand_id)
+        return self.read_fields(
+            given, layer, [*filter(source.find, self.fields_of_every_site)], id_field
+        )
+
+
+@dataclass(frozen=True)
+class AttendanceRequest(Curve, WeightedRequest):
+    """Open `p` sites so that the most weight comes, where less does from further away."""
+
+    tool_id: ClassVar[str] = "attendance"
+    figures: ClassVar[Mapping[str, type]] = {**SitingRequest.figures, "SHARE": float}
+
+    p: int = 5
+    radius: float | None = at_least(1e-9, None)
+    decay: AttendanceDecay = AttendanceDecay.LINEAR
+    decay_rate: float = 1
+    method: SiteMethod = SiteMethod.AUTOMATIC
+
+    def check(self, given: Given) -> None:
+        super().check(given)
+        if self.decay is AttendanceDecay.LINEAR:
+            given.need_one(["RADIUS"], tr("A linear decay"))
+
+
+@dataclass(frozen=True)
+class DispersionRequest(SearchRequest):
+    """Open `p` sites so that the least cost between a new site and any other is greatest."""
+
+    tool_id: ClassVar[str] = "dispersion"
+    figures: ClassVar[Mapping[str, type]] = {**SearchRequest.figures, "SITE_COUNT": int}
+
+    candidates: Table = layer(Geometry.POINTS, required=True, carried=True)
+    candidate_id: str = id_of("candidates")
+    existing: Table | None = layer(Geometry.POINTS, carried=True)
+    existing_id: str = id_of("existing")
+    p: int = at_least(1, 5)
+    travel: TravelOptions = group(
+        TravelOptions(), omit=(*SCENARIO_OPTIONS, "cost_unit"), single=["matrix_cost"]
+    )
+    method: QuickMethod = QuickMethod.AUTOMATIC
+
+    def read_layer(self, given: Given, layer: str) -> Table | None:
+        if layer == "existing":
+            sites = Sites(existing_id=self.existing_id)
+            return sites.read_existing(given, [], self.candidate_id)
+        return super().read_layer(given, layer)

@@ -17,6 +17,7 @@ class MaxCoverage(SitingTool):
     def declare_model(self, form: Form) -> None:
         site_options.declare_count(form)
         site_options.declare_radius(form)
+        site_options.declare_times_covered(form)
         site_options.declare_capacity(form)
 
     def declare_more_outputs(self, form: Form) -> None:

@@ -16,6 +16,7 @@ class SetCover(SitingTool):
 
     def declare_model(self, form: Form) -> None:
         site_options.declare_radius(form)
+        site_options.declare_times_covered(form)
         site_options.declare_site_cost_field(
             form, "With this, the cheapest sites and not the fewest."
         )

@@ -60,3 +60,12 @@ def declare_curve(form: Form) -> None:
 
 def say_greedy_gives_an_order(form: Form) -> None:
     form.relabel("METHOD", SiteMethod.GREEDY, "Greedy (gives a build order)")
+
+
+def declare_times_covered(form: Form) -> None:
+    form.advanced.option(
+        "TIMES_COVERED",
+        "Sites within the radius",
+        "2 gives each point a backup, for when its nearest site is busy.",
+        added=True,
+    )

@@ -8,7 +8,7 @@ from typing import ClassVar
 from ...ui import siting_styles
 from ...ui.results import Style
 from .base import Tool
-from .form import LINE, POINT, TABLE, Form
+from .form import LINE, POINT, POLYGON, TABLE, Form
 from .optimiser import declare_grade, declare_search
 from .travel import (
     declare_matrix,
@@ -27,6 +27,7 @@ class SitingTool(Tool):
         "search prove nothing. The integer program is the textbook one, for small cases."
     )
     styles: ClassVar[Mapping[str, Style]] = {
+        "AREAS": siting_styles.catchments,
         "LINES": siting_styles.lines,
         "ASSIGNMENTS": siting_styles.assignments,
         "UNSERVED": siting_styles.unserved,
@@ -66,6 +67,7 @@ class SitingTool(Tool):
         form.sink("ASSIGNMENTS", "Assigned demand", "Served demand, with its site and cost.", TABLE)
         form.sink("LINES", "Travel lines", "A line between each served point and its site.", LINE)
         form.sink("UNSERVED", "Unserved demand", "Demand that is left out, with the reason.", TABLE)
+        form.sink("AREAS", "Catchments", "The land that each site is the nearest to.", POLYGON)
         self.declare_more_outputs(form)
         declare_grade(form, self.objective)
         form.figures(
@@ -92,6 +94,12 @@ class SitingTool(Tool):
         )
         form.option(
             "LINE_SHAPE", "Travel lines", "How the lines are drawn. Costs are the same either way."
+        )
+        form.option(
+            "MIN_SPACING",
+            "Least spacing between sites (km or minutes)",
+            "A new site is at least this far from any other, in the travel cost's unit.",
+            added=True,
         )
         form.option(
             "SERVE_ISLANDS",

@@ -13,7 +13,7 @@ from allocus.tests.support.tool_requests import REQUESTS
 
 ROOT = PLUGIN_FOLDER / "algorithms"
 OPTIMISERS = ("siting", "refueling", "corridors", "districting", "routing", "calibration")
-FAMILIES = (*OPTIMISERS, "service_days", "trips", "queues", "example", "setup", "jobs")
+FAMILIES = (*OPTIMISERS, "service_days", "trips", "queues", "areas", "example", "setup", "jobs")
 # From the bottom up. A part imports only those before it.
 ENGINE = ("core", "inputs", "network", "osm", "costs", "report", "location")
 MAY_IMPORT = {

@@ -12,13 +12,22 @@ OPTIMISERS = (
 )
 TOOLS = (*OPTIMISERS, "checknetwork", "costmatrix", "tripflows", "servicedays")
 # These came after the first release, or read their layers in a way of their own.
-EVERY_TOOL = (*TOOLS, "corridors", "stationsize")
+EVERY_TOOL = (
+    *TOOLS,
+    "corridors",
+    "stationsize",
+    "marketshare",
+    "attendance",
+    "dispersion",
+    "serviceareas",
+)
 # The number that stands for each tool's answer, where that is not OBJECTIVE.
 _ANSWERS = {
     "checknetwork": "MAIN_SHARE",
     "tripflows": "TOTAL_FLOW",
     "servicedays": "LATE_COUNT",
     "stationsize": "PLUG_COUNT",
+    "serviceareas": "SERVED_WEIGHT",
 }
 
 
@@ -98,6 +107,17 @@ class Village:
             "maxcoverage": {**weighted, "P": 2, "RADIUS": 0.9},
             "setcover": {**weighted, "RADIUS": 1.3, "SITE_COST_FIELD": "price"},
             "fixedcharge": {**weighted, "SITE_COST_FIELD": "price"},
+            "marketshare": {**weighted, "COMPETITORS": own["yard"], "P": 2},
+            "attendance": {**weighted, "P": 2, "RADIUS": 1.2},
+            "dispersion": {"CANDIDATES": own["plots"], "CANDIDATE_ID": "code", **roads, "P": 3},
+            "serviceareas": {
+                "DEMAND": own["homes"],
+                "WEIGHT_FIELD": "people",
+                "SITES": own["plots"],
+                "SITE_ID": "code",
+                **roads,
+                "BREAKS": "0.2, 0.5",
+            },
             "refueling": {
                 "TRIPS": own["trips"],
                 "TRIP_ID": "code",

@@ -12,6 +12,7 @@ from allocus.tests.support.village import EVERY_TOOL, OPTIMISERS, Village, answe
 FRAMES = ("EPSG:4326", "EPSG:3857", "PROJ4:+proj=utm +zone=31 +datum=WGS84 +units=ft", "EPSG:2154")
 # The village's own projection, turned round the globe until 180 degrees runs through it.
 ACROSS_180 = "PROJ4:+proj=tmerc +lon_0=177.701 +k=0.9996 +x_0=500000 +datum=WGS84"
+MAXIMISERS = ("maxcoverage", "refueling", "corridors", "marketshare", "attendance", "dispersion")
 
 
 @functools.cache
@@ -52,12 +53,12 @@ def test_180_degrees_changes_nothing(tool):
     assert found == pytest.approx(plain_answer(tool, seed), rel=1e-4)
 
 
-@pytest.mark.parametrize("tool", [*OPTIMISERS, "corridors"])
+@pytest.mark.parametrize("tool", [*OPTIMISERS, *MAXIMISERS[2:]])
 @pytest.mark.parametrize("haste", [{"TIME_LIMIT": 0}, {"STOP_GAP": 40, "SEED": 5}], ids=str)
 def test_a_hasty_run_has_the_optimum_between_its_bound_and_its_answer(tool, haste):
     seed = EVERY_TOOL.index(tool)
     found = run(tool, **Village(seed).job(tool), **haste)
-    sign = -1 if tool in ("maxcoverage", "refueling", "corridors") else 1
+    sign = -1 if tool in MAXIMISERS else 1
     best = sign * plain_answer(tool, seed)
     assert sign * found["BOUND"] <= best + 1e-4 * abs(best)
     assert sign * found["OBJECTIVE"] >= best - 1e-4 * abs(best)

@@ -29,6 +29,8 @@ class Effort:
     # The user's time limit, and whether this search's values are the user's, and not a step's.
     time_limit: float = math.inf
     is_shown: bool = True
+    # What to add to a search's values to make them the user's.
+    offset: float = 0.0
 
     @classmethod
     def start(cls, run: Run, request: SearchRequest) -> Effort:
@@ -63,6 +65,7 @@ class Effort:
 
         A search that maximises may pass both values negated.
         """
+        objective, bound = objective + self.offset, None if bound is None else bound + self.offset
         text = number(abs(objective)) if math.isfinite(objective) else ""
         if text and bound is not None and math.isfinite(bound) and bound * objective > 0:
             gap = 100 * abs(objective - bound) / max(abs(objective), abs(bound))

@@ -52,6 +52,13 @@ def town_layers(rng: np.random.Generator) -> dict[str, ResultTable]:
             np.array([[180.0, 420.0], [-2300.0, 1150.0]]),
             [_codes("site", "E", 2), stations, Column("capacity", "Capacity", "int", [22_000] * 2)],
         ),
+        "competitors": _points(
+            np.array([[-500.0, 1300.0], [1500.0, 900.0], [900.0, -1400.0]]),
+            [
+                _codes("site", "R", 3),
+                Column("capacity", "Capacity", "int", [30_000, 20_000, 25_000]),
+            ],
+        ),
     }
 
 

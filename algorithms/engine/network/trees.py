@@ -27,7 +27,7 @@ def nearest_places(
         is_better = (costs < cost[which]) | ((costs == cost[which]) & (hubs_offered < hub[which]))
         hub[which[is_better]], cost[which[is_better]] = hubs_offered[is_better], costs[is_better]
 
-    labels, roots = _grow_forest(arcs, ports, hubs, outward=outward)
+    labels, roots = grow_forest(arcs, ports, hubs, outward=outward)
     seeds = ports.seeds(others, leaving=not outward)
     sizes = np.diff(seeds.starts)
     for step in range(sizes.max(initial=0)):
@@ -44,8 +44,10 @@ def nearest_places(
     return hub, cost
 
 
-def _grow_forest(arcs: Arcs, ports: Ports, hubs: Places, *, outward: bool) -> tuple[Floats, Ints]:
-    """Each vertex's cost from the nearest hub, and that hub."""
+def grow_forest(
+    arcs: Arcs, ports: Ports, hubs: Places, *, outward: bool, limit: float = np.inf
+) -> tuple[Floats, Ints]:
+    """Each vertex's cost from the nearest hub, infinite beyond `limit`, and that hub."""
     seeds = ports.seeds(hubs, leaving=outward)
     best = np.sort(least_of_each(seeds.vertices.astype(np.int64), seeds.costs))
     sizes = np.bincount(owners(seeds.starts)[best], minlength=hubs.size)
@@ -57,6 +59,6 @@ def _grow_forest(arcs: Arcs, ports: Ports, hubs: Places, *, outward: bool) -> tu
     )
     sources = arcs.size + np.arange(hubs.size)
     labels, _, roots = dijkstra(
-        with_hubs.as_matrix(), indices=sources, min_only=True, return_predecessors=True
+        with_hubs.as_matrix(), indices=sources, min_only=True, return_predecessors=True, limit=limit
     )
     return labels, roots.astype(np.int64) - arcs.size

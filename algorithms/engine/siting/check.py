@@ -9,7 +9,8 @@ import numpy as np
 from ...requests.sites import Criterion
 from ..core.arrays import Floats, Ints, sums
 from ..core.grade import Grade, confirm
-from ..core.words import number
+from ..core.words import count, number
+from ..costs.base import split_by_cells
 from ..location.problem import Solution
 from .inputs.capacities import refuse_unpacked
 from .inputs.layers import Inputs
@@ -18,6 +19,7 @@ from .problem import (
     Allocation,
     Capacities,
     CrossTable,
+    Market,
     Plan,
     RobustPlan,
     Scenario,
@@ -30,15 +32,18 @@ _NO_CAPACITY = "no capacity: the sites within its reach have no room for it"
 _MORE_MAY_BE_SERVED = "another plan may serve more of the demand."
 # The share by which HiGHS may overfill a site.
 _CAPACITY_TOLERANCE = 1e-6
+_SPACING_TOLERANCE = 1e-8
 # Averages that differ by less than this share are taken as equal.
 _ROUNDING = 1e-9
 
 
 def check_plan(inputs: Inputs, solved: Solved) -> Plan:
-    """Re-score a p-median, fixed-charge or maximal covering solution, and confirm its claims."""
+    """Re-score a solution whose objective is a total, and confirm its claims."""
     problem = inputs.problem
-    solution = solved.solution
-    if problem.capacities is None:
+    solution, competitor_loads = solved.solution, None
+    if problem.market is not None:
+        allocation, competitor_loads = share_out(problem, problem.market, solution.sites)
+    elif problem.capacities is None:
         allocation = allocate(problem, solution.sites)
     else:
         allocation = _allocate_as_assigned(problem, problem.capacities, solution)
@@ -54,11 +59,49 @@ def check_plan(inputs: Inputs, solved: Solved) -> Plan:
         objective,
         solution.bound,
         solved.seconds,
-        maximised=problem.maximises_coverage,
-        doubt="" if solution.serves_most or problem.maximises_coverage else _MORE_MAY_BE_SERVED,
+        maximised=problem.is_maximised,
+        doubt="" if solution.serves_most or problem.is_maximised else _MORE_MAY_BE_SERVED,
         scope=problem.scope,
     )
-    return Plan(solution.sites, allocation, grade)
+    return Plan(solution.sites, allocation, grade, competitor_loads=competitor_loads)
+
+
+def check_spacing(problem: SitingProblem, sites: Ints, spacing: float) -> None:
+    """Stop if a new site is nearer than the spacing to any other open one, by plain searches."""
+    among, places = problem.costs.among_columns(), problem.open_places(sites)
+    for own in range(len(places)):
+        others = np.delete(places, own)[0 if own >= len(problem.kept) else len(problem.kept) - 1 :]
+        if (
+            among.select(others, places[own : own + 1]).closest()[1]
+            < spacing * (1 - _SPACING_TOLERANCE)
+        ).any():
+            raise AssertionError("The solver's sites do not keep the least spacing.")
+
+
+def share_out(problem: SitingProblem, market: Market, sites: Ints) -> tuple[Allocation, Floats]:
+    """Split each point's weight among the open sites, and give the competitors' totals too.
+
+    A point goes by the site of ours that it is likeliest to use. Its load is all that we win of it.
+    """
+    nearest = allocate(problem, sites)
+    ours, places = len(nearest.places), np.append(nearest.places, market.competitors)
+    site, cost, won = nearest.site.copy(), nearest.cost.copy(), np.zeros(len(problem.weights))
+    loads = np.zeros(len(places))
+    for rows in split_by_cells(np.arange(len(site)), len(places)):
+        grid = problem.costs.select(rows, places).grid()
+        if not np.allclose(
+            grid[:, :ours].min(axis=1, initial=np.inf), nearest.cost[rows], rtol=1e-9
+        ):
+            raise AssertionError("The travel costs differ from those of a plain search.")
+        logs = market.log_pulls(grid, places, problem.limit)
+        pulls = np.exp(logs - np.nan_to_num(logs.max(axis=1, keepdims=True), neginf=0))
+        spent = pulls * (problem.weights[rows] / np.maximum(pulls.sum(axis=1), 1))[:, None]
+        loads, won[rows] = loads + spent.sum(axis=0), spent[:, :ours].sum(axis=1)
+        if ours:
+            own = np.flatnonzero(np.isfinite(logs[:, :ours].max(axis=1)))
+            site[rows[own]] = logs[own, :ours].argmax(axis=1)
+            cost[rows[own]] = grid[own, site[rows[own]]]
+    return replace(nearest, site=site, cost=cost, loads=won, site_loads=loads[:ours]), loads[ours:]
 
 
 def check_set_cover(problem: SitingProblem, solved: Solved) -> Plan:
@@ -116,12 +159,17 @@ def allocate(problem: SitingProblem, sites: Ints, noun: str = "open site") -> Al
         row: problem.travel.row_reasons.get(row) or _why_unserved(problem, cost[row], noun)
         for row in np.flatnonzero(site < 0).tolist()
     }
+    if problem.times_covered > 1:
+        times = problem.sites_in_reach(places)
+        for row in np.flatnonzero((times < problem.times_covered) & (site >= 0)).tolist():
+            site[row], in_reach = -1, count(int(times[row]), noun)
+            reasons[row] = f"too little backup: {in_reach} in reach, of {problem.times_covered}"
     return Allocation(
         places=places,
         site=site,
         cost=cost,
         weights=problem.weights,
-        loads=problem.weights,
+        loads=problem.weights * (problem.fading.share_at(cost) if problem.fading else 1),
         reasons=reasons,
         travel_scenario=problem.travel_scenario,
     )
@@ -134,6 +182,8 @@ def allocate_today(problem: SitingProblem) -> Allocation | None:
     """
     if not len(problem.kept) or problem.capacities is not None:
         return None
+    if problem.market is not None:
+        return share_out(problem, problem.market, np.zeros(0, dtype=np.int64))[0]
     return allocate(problem, np.zeros(0, dtype=np.int64))
 
 
@@ -150,6 +200,8 @@ def _why_unserved(problem: SitingProblem, nearest_cost: float, noun: str) -> str
 def _objective(problem: SitingProblem, allocation: Allocation, sites: Ints) -> float:
     if problem.maximises_coverage:
         return allocation.served_weight
+    if problem.is_maximised:
+        return float(allocation.loads.sum())
     served = allocation.served
     travel = (problem.weights[served] * problem.travel_price) @ allocation.cost[served]
     return float(travel + problem.site_costs[sites].sum())
@@ -221,3 +273,18 @@ def _least_possible(table: CrossTable) -> Floats:
     """Give each scenario's lower bound, kept above zero since relative regret divides by it."""
     is_proven = table.bounds >= table.best * (1 - _ROUNDING)
     return np.where(is_proven, table.best, np.maximum(table.bounds, _ROUNDING * table.best))
+
+
+def check_dispersion(problem: SitingProblem, solved: Solved) -> Plan:
+    """Re-score a dispersion by plain searches. Each open site is allocated to its nearest other."""
+    sites, among = solved.solution.sites, problem.costs
+    places = problem.open_places(sites)
+    apart = np.array([among.select(places, np.array([place])).closest()[1] for place in places])
+    apart = np.minimum(apart, apart.T)
+    np.fill_diagonal(apart, np.inf)
+    least, bound = float(apart[len(problem.kept) :].min()), solved.solution.bound
+    confirm(solved.solution.claimed or 0.0, least)
+    site = np.where(np.isfinite(apart.min(axis=1)), apart.argmin(axis=1), -1)
+    ones = np.ones(len(places))
+    allocation = Allocation(places, site, apart.min(axis=1), ones, ones, {})
+    return Plan(sites, allocation, Grade(least, bound, solved.seconds, maximised=True))

@@ -7,19 +7,27 @@ All costs are in the travel's unit.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.arrays import Flags, FloatGrid, Floats, Ints, sums
 from ..core.grade import Grade
 from ..costs.base import Costs
+from ..costs.faded import Fading
 from ..costs.travel import Travel
 from ..location.problem import Problem, Solution
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 # Loads may pass a capacity by this factor, since their sum is rounded.
 CAPACITY_MARGIN = 1 + 1e-9
+# What a cost of zero counts as under a power.
+_LEAST_COST = 1e-100
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,26 @@ class Capacities:
 
     of_place: Floats
     loads: Floats
+
+
+@dataclass(frozen=True)
+class Market:
+    """Customers split their weight among all open sites, in proportion to each one's pull."""
+
+    # The places of the competitors that can take part.
+    competitors: Ints
+    # For each place.
+    attractions: Floats
+    is_power: bool
+    rate: float
+
+    def log_pulls(self, costs: FloatGrid, places: Ints, limit: float) -> FloatGrid:
+        """Give the logarithm of attraction times decay. Nothing beyond the limit has a pull."""
+        is_near = np.isfinite(costs) & (costs <= limit)
+        near = np.where(is_near, costs, 1)
+        decay = self.rate * (np.log(np.maximum(near, _LEAST_COST)) if self.is_power else near)
+        with np.errstate(divide="ignore"):
+            return np.where(is_near, np.log(self.attractions[places]) - decay, -np.inf)
 
 
 @dataclass(frozen=True)
@@ -53,6 +81,24 @@ class SitingProblem:
     travel_scenario: int = 0
     # Which sites the `usable` ones are, in words, if they were picked from many more.
     scope: str = ""
+    # How many open sites a point must have within the limit.
+    times_covered: int = 1
+    # With one of these the objective is the weight that comes, or that is won.
+    fading: Fading | None = None
+    market: Market | None = None
+    # The pairs of usable candidates that may not both open, if there is a least spacing.
+    too_near: csr_array | None = None
+
+    @property
+    def is_maximised(self) -> bool:
+        """Tell whether the objective is a weight, of which more is better."""
+        return self.maximises_coverage or self.fading is not None or self.market is not None
+
+    def among(self, sites: Ints) -> SitingProblem:
+        """Keep some of the usable candidates, with no least spacing."""
+        return replace(
+            self, usable=self.usable[sites], site_costs=self.site_costs[sites], too_near=None
+        )
 
     @property
     def costs(self) -> Costs:
@@ -62,7 +108,7 @@ class SitingProblem:
     @property
     def must_serve_all(self) -> bool:
         """Tell whether all demand within reach is to be served, as it need not be with a limit."""
-        return not self.maximises_coverage and self.limit == np.inf
+        return not self.is_maximised and self.limit == np.inf
 
     @cached_property
     def location_problem(self) -> Problem:
@@ -75,6 +121,12 @@ class SitingProblem:
             site_costs=self.site_costs,
             cutoff=self.limit,
         )
+
+    def sites_in_reach(self, places: Ints) -> Ints:
+        """Count, for each point, those of these places that are within the limit."""
+        if not len(places):
+            return np.zeros(len(self.weights), dtype=np.int64)
+        return self.costs.only_columns(places).within(self.limit).counts
 
     def open_places(self, sites: Ints) -> Ints:
         """List the existing sites and then these new ones, so that ties go to the existing."""
@@ -118,7 +170,7 @@ class SolvedScenarios:
 class BuildOrder:
     """What each new site gains, in the order that greedy adds them, and the total cost after it."""
 
-    gains: list[float | None]
+    gains: Sequence[float | None]
     totals: list[float] | None = None
 
 
@@ -138,6 +190,8 @@ class Allocation:
     copies: int = 1
     # What each open place holds, if there are capacities.
     capacities: Floats | None = None
+    # The load of each open place, if a point's is spread over several.
+    site_loads: Floats | None = None
 
     @classmethod
     def pooled(cls, scenarios: list[Allocation]) -> Allocation:
@@ -208,6 +262,8 @@ class Plan:
     grade: Grade
     # The plan for each number of new sites, if the curve was asked for.
     curve: dict[int, Plan] = field(default_factory=dict)
+    # In a market, the weight of each competitor.
+    competitor_loads: Floats | None = None
 
 
 @dataclass(frozen=True)

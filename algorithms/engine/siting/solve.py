@@ -5,9 +5,13 @@ Kernels are slow to load, so each solver is imported only by the runs that use i
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Union
+
 from ...requests.sites import CenterMethod
 from ...requests.siting import (
+    AttendanceRequest,
     FixedChargeRequest,
+    MarketShareRequest,
     MaxCoverageRequest,
     PCenterRequest,
     PMedianRequest,
@@ -19,15 +23,33 @@ from ..core.run import Run
 from .problem import Scenario, SitingProblem, Solved, SolvedScenarios
 from .solvers.base import Solver
 
+if TYPE_CHECKING:
+    from .solvers.share import ShareSolver
+
+# The tools whose solver can be run for any number of sites.
+AnyCountRequest = Union[
+    PMedianRequest, FixedChargeRequest, MaxCoverageRequest, MarketShareRequest, AttendanceRequest
+]
+
 
 def make_solver(
     run: Run,
-    request: PMedianRequest | FixedChargeRequest | MaxCoverageRequest,
+    request: AnyCountRequest,
     problem: SitingProblem,
 ) -> Solver:
     """Make the solver that suits the problem. It computes its travel costs at once."""
     solver: Solver
-    if problem.capacities is not None:
+    if isinstance(request, MarketShareRequest):
+        solver = make_share_solver(request, problem)
+    elif problem.fading is not None:
+        from .solvers.attendance import AttendanceSolver
+
+        solver = AttendanceSolver(run, problem, problem.fading, request.method)
+    elif problem.times_covered > 1:
+        from .solvers.backup import BackupSolver
+
+        solver = BackupSolver(run, problem, request.method)
+    elif problem.capacities is not None:
         from .solvers.capacitated import CapacitatedSolver
 
         solver = CapacitatedSolver(run, problem, request.method, problem.capacities)
@@ -39,29 +61,41 @@ def make_solver(
         from .solvers.median import MedianSolver
 
         only_scores = isinstance(request, PMedianRequest) and request.p == 0 and not request.curve
-        solver = MedianSolver(run, problem, request.method, only_scores=only_scores)
+        solver = MedianSolver(
+            run, problem.location_problem, request.method, only_scores=only_scores
+        )
     run.phase("Choosing sites", 50, 80)
     return solver
 
 
-def cover_all(run: Run, request: SetCoverRequest, problem: SitingProblem) -> Solved:
+def make_share_solver(request: MarketShareRequest, problem: SitingProblem) -> ShareSolver:
+    """Make the solver of a problem that has a market."""
+    from .solvers.share import ShareSolver
+
+    if problem.market is None:
+        raise ValueError("The problem has no market.")
+    return ShareSolver(problem, problem.market, request.method)
+
+
+def cover_all(request: SetCoverRequest, problem: SitingProblem, effort: Effort) -> Solved:
     """Solve the set covering problem, for the points that some candidate covers."""
     from ..location.covering.set_cover import solve_set_cover
     from ..location.covering.sets import CoverSets
 
-    sets = CoverSets.within(problem.location_problem, problem.limit, run.progress)
-    run.phase("Choosing sites", 50, 80)
-    effort = Effort.start(run, request)
+    if problem.times_covered > 1:
+        from .solvers.backup import cover_all_again, find_cover_sets
+
+        again = find_cover_sets(effort.run, problem, at_most=True)
+        return Solved(cover_all_again(again, request.method, effort), effort.deadline.elapsed)
+    sets = CoverSets.within(problem.location_problem, problem.limit, effort.run.progress)
     solution = solve_set_cover(sets.members, problem.site_costs, request.method, effort)
     return Solved(solution, effort.deadline.elapsed)
 
 
-def minimise_radius(run: Run, request: PCenterRequest, problem: SitingProblem) -> Solved:
+def minimise_radius(request: PCenterRequest, problem: SitingProblem, effort: Effort) -> Solved:
     """Solve the p-center problem. The automatic method breaks ties by the total cost."""
     from ..location.center.solve import solve_center
 
-    run.phase("Choosing sites", 25, 80)
-    effort = Effort.start(run, request)
     break_ties = request.method is CenterMethod.AUTOMATIC
     solution, doubt = solve_center(problem.location_problem, effort, break_ties=break_ties)
     return Solved(solution, effort.deadline.elapsed, doubt)

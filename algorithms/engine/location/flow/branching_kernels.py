@@ -4,7 +4,7 @@ Each link has the row "the trip is served only if the set holds an open site". T
 relaxed, with multipliers that sum to at most the trip's flow. A site's profit is the sum of the
 multipliers of the sets that it is in, and what remains is a fractional knapsack of sites. So no
 plan serves more than all the flow, less the multipliers, plus the knapsack's profit. In a set that
-needs two open sites, each counts for half.
+needs k open sites, each counts for one k-th.
 
 Indexes are cast to unsigned in the hot loops, which spares numba's test for negative ones.
 """

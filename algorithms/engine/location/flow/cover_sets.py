@@ -32,7 +32,7 @@ class CoverSets:
     links: csr_array
     # A row for each set, and a column for each of `sites`.
     members: csr_array
-    # For each set: how many of its sites must be open, which is one or two.
+    # For each set: how many of its sites must be open.
     needs: SmallInts
     # For each trip. Trips with the same sets are merged.
     flows: Floats

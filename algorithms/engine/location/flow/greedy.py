@@ -41,10 +41,15 @@ _PARAMS = SwapParams()
 
 
 class Score(Protocol):
-    """The flow that any choice of some columns serves. Each call counts for `work`."""
+    """The flow that any choice of some columns serves."""
 
-    costs: Floats
-    work: int
+    @property
+    def costs(self) -> Floats:
+        """What each column costs."""
+
+    @property
+    def work(self) -> int:
+        """What each call counts for."""
 
     def flow_and_gains(self, is_open: Flags, partial_credit: float) -> tuple[float, Floats]:
         """Compute the flow served, and what each other column would add."""

@@ -54,9 +54,9 @@ def _lacking(set_bits: Ints, needs: SmallInts, is_open: Flags) -> SmallInts:
         found = 0
         for word in used_words:
             bits = set_bits[cover_set * words + word] & open_bits[word]
-            # No set needs more than two, so only the two lowest bits are counted.
-            found += (bits != 0) + (bits & (bits - 1) != 0)
-        lacking[cover_set] = max(need - found, 0)
+            while bits and found < need:
+                found, bits = found + 1, bits & (bits - 1)
+        lacking[cover_set] = need - found
     return lacking
 
 

@@ -8,9 +8,12 @@ from typing import Any, Union
 import numpy as np
 
 from ....errors import AllocusError
+from ....requests.sites import Curve
 from ....requests.siting import (
+    AttendanceRequest,
     Capacities,
     FixedChargeRequest,
+    MarketShareRequest,
     MaxCoverageRequest,
     PCenterRequest,
     PMedianRequest,
@@ -21,11 +24,13 @@ from ....requests.siting import (
 from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
+from ...costs.faded import Fading
 from ...costs.travel import read_travel
 from ...inputs.numbers import read_weights
 from ..problem import Scenario, SitingProblem
 from .candidates import choose_candidates
 from .capacities import read_capacities, require_enough_capacity
+from .market import read_market
 from .scenarios import read_scenario_weights, read_scenarios
 from .sites import read_site_costs, read_site_ids, require_candidates, warn_of_site_faults
 
@@ -36,6 +41,8 @@ ToolRequest = Union[
     SetCoverRequest,
     PCenterRequest,
     RobustPMedianRequest,
+    MarketShareRequest,
+    AttendanceRequest,
 ]
 # A radius or cut-off is stretched by this factor, since a sum of road lengths is rounded.
 _LIMIT_MARGIN = 1 + 1e-10
@@ -52,6 +59,7 @@ class Inputs:
     problem: SitingProblem
     # Only the robust p-median has these, each with its own variant of the problem.
     scenarios: list[Scenario] = field(default_factory=list)
+    competitors: Table | None = None
 
 
 def read_inputs(run: Run, request: ToolRequest) -> Inputs:
@@ -68,7 +76,7 @@ def read_inputs(run: Run, request: ToolRequest) -> Inputs:
     if isinstance(request, PCenterRequest):
         # Its search computes the costs as it goes.
         return inputs
-    problem = _with_tool_terms(inputs, request)
+    problem = _with_tool_terms(run, inputs, request)
     run.phase("Computing costs", 25, 50)
     if isinstance(request, Capacities) and request.has_capacities:
         capacities = read_capacities(run, request, inputs.candidates, problem.weights)
@@ -78,22 +86,29 @@ def read_inputs(run: Run, request: ToolRequest) -> Inputs:
 
 
 def _narrowed(run: Run, request: ToolRequest, inputs: Inputs, weights: Floats) -> Inputs:
-    """Leave out the demand on scraps of road and, if there are too many, most candidates."""
+    """Leave out the demand on scraps of road, and the candidates that are too many or too near."""
     problem = inputs.problem
-    if problem.count == 0:
+    if problem.count == 0 and not (isinstance(request, Curve) and request.curve):
         return inputs
-    # Maximal covering weighs a scrap fairly by itself.
-    if request.travel.network is not None and not (
-        request.serve_islands or isinstance(request, MaxCoverageRequest)
+    # The models that maximise a weight give a scrap its due by themselves.
+    is_maximised = isinstance(request, (MaxCoverageRequest, MarketShareRequest, AttendanceRequest))
+    if (
+        request.travel.network is not None
+        and problem.count != 0
+        and not (request.serve_islands or is_maximised)
     ):
         from .scraps import leave_out_scraps  # loads the road modules
 
         problem = leave_out_scraps(run, inputs.demand, problem, weights)
-    if request.candidates is None and _has_like_candidates(request):
+    if request.candidates is None and problem.count != 0 and _has_like_candidates(request):
         lists_all = isinstance(request, RobustPMedianRequest) or (
             isinstance(request, Capacities) and request.has_capacities
         )
         problem = choose_candidates(run, problem, weights, seed=request.seed, lists_all=lists_all)
+    if request.min_spacing:
+        from .spacing import with_spacing
+
+        problem = with_spacing(run, inputs.candidates, problem, request.min_spacing)
     return replace(inputs, problem=problem)
 
 
@@ -120,7 +135,10 @@ def _read_layers(run: Run, request: ToolRequest, weights: Floats) -> Inputs:
     """Read what all the tools share. The problem has no limit, site costs or capacities yet."""
     candidates = request.demand if request.candidates is None else request.candidates
     existing = request.existing
+    competitors = request.competitors if isinstance(request, MarketShareRequest) else None
     count = None if isinstance(request, (FixedChargeRequest, SetCoverRequest)) else request.p
+    if isinstance(request, MarketShareRequest) and request.target_share is not None:
+        count = None
     if count == 0 and existing is None:
         raise AllocusError(
             "With 0 new sites (P) there is nothing to score. Give existing sites, or ask for 1 or "
@@ -129,11 +147,16 @@ def _read_layers(run: Run, request: ToolRequest, weights: Floats) -> Inputs:
     require_candidates(candidates, len(candidates), count)
 
     run.phase("Preparing travel costs", 15, 25)
-    site_layers = [candidates] if existing is None else [candidates, existing]
+    named = {"candidate": candidates, "existing site": existing, "competitor": competitors}
+    site_layers = {noun: layer for noun, layer in named.items() if layer is not None}
     from_site = request.travel_direction is TravelDirection.FROM_SITE
-    travel = read_travel(run, request.travel, request.demand, site_layers, reverse=from_site)
+    travel = read_travel(
+        run, request.travel, request.demand, [*site_layers.values()], reverse=from_site
+    )
     warn_of_site_faults(run, site_layers, travel)
-    places = np.setdiff1d(np.arange(sum(map(len, site_layers))), list(travel.column_reasons))
+    places = np.setdiff1d(
+        np.arange(len(candidates) + len(existing or ())), list(travel.column_reasons)
+    )
     usable = places[places < len(candidates)]
     require_candidates(candidates, len(usable), count)
 
@@ -152,20 +175,35 @@ def _read_layers(run: Run, request: ToolRequest, weights: Floats) -> Inputs:
         existing=existing,
         site_ids=read_site_ids(candidates, existing, joined=request.travel.matrix is not None),
         problem=problem,
+        competitors=competitors,
     )
 
 
-def _with_tool_terms(inputs: Inputs, request: ToolRequest) -> SitingProblem:
+def _with_tool_terms(run: Run, inputs: Inputs, request: ToolRequest) -> SitingProblem:
     """Add the limit, the site costs or the price of travel, whichever the tool has."""
     problem = inputs.problem
     if isinstance(request, PMedianRequest) and request.cutoff is not None:
         return replace(problem, limit=request.cutoff * _LIMIT_MARGIN)
     if isinstance(request, MaxCoverageRequest):
-        return replace(problem, limit=request.radius * _LIMIT_MARGIN, maximises_coverage=True)
+        limit, times = request.radius * _LIMIT_MARGIN, request.times_covered
+        return replace(problem, limit=limit, maximises_coverage=True, times_covered=times)
+    if isinstance(request, AttendanceRequest):
+        limit = (request.radius or np.inf) * _LIMIT_MARGIN
+        return replace(
+            problem, limit=limit, fading=Fading(request.decay, request.decay_rate, limit)
+        )
+    if isinstance(request, MarketShareRequest):
+        limit = np.inf if request.cutoff is None else request.cutoff * _LIMIT_MARGIN
+        return replace(
+            problem, limit=limit, market=read_market(run, request, inputs.candidates, problem)
+        )
     if isinstance(request, SetCoverRequest):
         costs = read_site_costs(inputs.candidates, request.site_cost_field, default=None)
         return replace(
-            problem, limit=request.radius * _LIMIT_MARGIN, site_costs=costs[problem.usable]
+            problem,
+            limit=request.radius * _LIMIT_MARGIN,
+            site_costs=costs[problem.usable],
+            times_covered=request.times_covered,
         )
     if isinstance(request, FixedChargeRequest):
         costs = read_site_costs(inputs.candidates, request.site_cost_field, request.site_cost)

@@ -29,10 +29,10 @@ def require_candidates(candidates: Table, usable: int, wanted: int | None) -> No
         )
 
 
-def warn_of_site_faults(run: Run, site_layers: list[Table], travel: Travel) -> None:
-    """Name the candidates, and then the existing sites, that are left out or share an id."""
+def warn_of_site_faults(run: Run, site_layers: dict[str, Table], travel: Travel) -> None:
+    """Name the sites that are left out or share an id. Each layer goes by its noun."""
     first = 0
-    for layer, noun in zip(site_layers, ("candidate", "existing site")):
+    for noun, layer in site_layers.items():
         lost = [place for place in travel.column_reasons if first <= place < first + len(layer)]
         if lost:
             run.warn(

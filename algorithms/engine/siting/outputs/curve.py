@@ -24,14 +24,19 @@ def curve_table(problem: SitingProblem, curve: dict[int, Plan], objective_name: 
     )
 
 
-def curve_section(problem: SitingProblem, curve: dict[int, Plan], table: ResultTable) -> Section:
-    """Show the curve in the report, as a chart above its `table`."""
-    if problem.maximises_coverage:
-        name, values = "Demand covered (%)", _percent_served(problem, curve)
+def curve_section(problem: SitingProblem, plan: Plan, table: ResultTable) -> Section:
+    """Show a plan's curve in the report, as a chart above its `table`."""
+    curve = plan.curve
+    if problem.is_maximised:
+        name = "Demand covered (%)" if problem.maximises_coverage else "Share of the demand (%)"
+        values = (
+            np.array([100 * each.grade.objective for each in curve.values()])
+            / problem.weights.sum()
+        )
     else:
         name, values = f"Mean cost ({problem.travel.unit})", _mean_costs(curve)
     series = Series(name, np.array(list(curve), dtype=float), values, dots=True)
-    chart = line_chart([series], "New sites", name, mark=problem.count)
+    chart = line_chart([series], "New sites", name, mark=len(plan.sites))
     text = "Each number of sites has its own best plan. The dashed line marks this one."
     return Section.of_table("How many sites are needed?", table, text, chart)
 

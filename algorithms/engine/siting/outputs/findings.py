@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 from ....requests.sites import Criterion
 from ....requests.siting import MaxCoverageRequest, SetCoverRequest
-from ....tables import Column
+from ....tables import Column, ResultTable
 from ...core.run import Run
 from ...core.words import count, number, percent
+from ...report.page import Section
 from ..check import allocate_today
 from ..inputs.layers import Inputs
 from ..problem import Allocation, BuildOrder, Plan, RobustPlan, SitingProblem
@@ -29,6 +30,10 @@ class Findings:
     site_columns: list[Column] = field(default_factory=list)
     # Further numeric outputs.
     values: dict[str, float | None] = field(default_factory=dict)
+    # Further fields of the served demand, layers, and first sections of the report.
+    demand_columns: list[Column] = field(default_factory=list)
+    tables: dict[str, ResultTable] = field(default_factory=dict)
+    sections: list[Section] = field(default_factory=list)
 
 
 def of_pmedian(run: Run, inputs: Inputs, plan: Plan, order: BuildOrder | None) -> Findings:
@@ -39,7 +44,7 @@ def of_pmedian(run: Run, inputs: Inputs, plan: Plan, order: BuildOrder | None) -
         warn_of_islands(run, inputs, allocation)
     today = allocate_today(problem)
     unit = problem.travel.unit
-    sites = _sites_phrase(problem, allocation)
+    sites = sites_phrase(problem, allocation)
     answer = f"With {sites}, the mean cost is {number(allocation.mean)} {unit}"
     if today and len(plan.sites) and today.served.any():
         answer += f", against {number(today.mean)} {unit} today"
@@ -48,7 +53,7 @@ def of_pmedian(run: Run, inputs: Inputs, plan: Plan, order: BuildOrder | None) -
         answer=f"{answer}.",
         objective_name="Total weight \u00d7 cost",
         today=today,
-        site_columns=_order_columns(problem, order, "Gain (weight \u00d7 cost)"),
+        site_columns=order_columns(problem, order, "Gain (weight \u00d7 cost)"),
         values={"GAIN": _gain(today, allocation) if today else None},
     )
 
@@ -59,7 +64,7 @@ def of_fixed_charge(run: Run, inputs: Inputs, plan: Plan) -> Findings:
     warn_of_islands(run, inputs, plan.allocation)
     opening = float(problem.site_costs[plan.sites].sum())
     travel = problem.travel_price * plan.allocation.total
-    sites = _sites_phrase(problem, plan.allocation)
+    sites = sites_phrase(problem, plan.allocation)
     return Findings(
         title="Sites with the least opening and travel cost",
         answer=f"With {sites}, opening costs {number(opening)} and travel {number(travel)}.",
@@ -81,9 +86,9 @@ def of_max_coverage(
     today = allocate_today(problem)
     all_weight = problem.weights.sum()
     answer = (
-        f"With {_sites_phrase(problem, allocation)}, "
-        f"{percent(allocation.served_weight, all_weight)} of the demand is served within "
-        f"{number(request.radius)} {unit}"
+        f"With {sites_phrase(problem, allocation)}, "
+        f"{percent(allocation.served_weight, all_weight)} of the demand is served{_times(problem)} "
+        f"within {number(request.radius)} {unit}"
     )
     if today and problem.count:
         answer += f", against {percent(today.served_weight, all_weight)} today"
@@ -92,7 +97,7 @@ def of_max_coverage(
         answer=f"{answer}.",
         objective_name="Weight covered",
         today=today,
-        site_columns=_order_columns(problem, order, "Weight newly covered"),
+        site_columns=order_columns(problem, order, "Weight newly covered"),
         values={"COVERED_SHARE": 100 * allocation.served_weight / all_weight},
     )
 
@@ -106,8 +111,10 @@ def of_set_cover(run: Run, request: SetCoverRequest, inputs: Inputs, plan: Plan)
     warn_of_islands(run, inputs, allocation)
     uncovered = len(allocation.reasons)
     whom = f"all but {count(uncovered, 'point')}" if uncovered else "all the demand"
-    sites = _sites_phrase(problem, allocation)
-    answer = f"It takes {sites} to cover {whom} within {number(request.radius)} {unit}"
+    sites = sites_phrase(problem, allocation)
+    answer = (
+        f"It takes {sites} to cover {whom}{_times(problem)} within {number(request.radius)} {unit}"
+    )
     if not request.site_cost_field:
         return Findings(
             title="The fewest sites that cover all demand",
@@ -130,7 +137,7 @@ def of_pcenter(run: Run, inputs: Inputs, plan: Plan) -> Findings:
     warn_of_islands(run, inputs, plan.allocation)
     today = allocate_today(problem)
     unit = problem.travel.unit
-    sites = _sites_phrase(problem, plan.allocation)
+    sites = sites_phrase(problem, plan.allocation)
     answer = f"With {sites}, the largest cost is {number(plan.grade.objective)} {unit}"
     if today and problem.count and today.served.any():
         answer += f", against {number(today.largest)} {unit} today"
@@ -153,7 +160,7 @@ def of_scenarios(criterion: Criterion, inputs: Inputs, plan: RobustPlan) -> Find
     # In the expected average the importances are probabilities, which leave its unit as it is.
     if has_importance and criterion is not Criterion.EXPECTED:
         measure += ", times importance,"
-    sites = _sites_phrase(inputs.problem, plan.allocations[0])
+    sites = sites_phrase(inputs.problem, plan.allocations[0])
     return Findings(
         title="Sites that do well in every scenario",
         answer=f"With {sites}, the {measure} is {value}.",
@@ -161,13 +168,17 @@ def of_scenarios(criterion: Criterion, inputs: Inputs, plan: RobustPlan) -> Find
     )
 
 
-def _sites_phrase(problem: SitingProblem, allocation: Allocation) -> str:
+def sites_phrase(problem: SitingProblem, allocation: Allocation) -> str:
     """Count the open sites in words, as in `3 new sites and 2 existing sites`."""
     new = int(problem.is_new(allocation.places).sum())
     if not len(problem.kept):
         return count(new, "site")
     existing = count(len(problem.kept), "existing site")
     return f"{count(new, 'new site')} and {existing}" if new else existing
+
+
+def _times(problem: SitingProblem) -> str:
+    return f" by at least {problem.times_covered} sites" if problem.times_covered > 1 else ""
 
 
 def _gain(today: Allocation, planned: Allocation) -> float:
@@ -181,9 +192,8 @@ def _opening_cost_column(problem: SitingProblem, plan: Plan) -> Column:
     return Column("open_cost", "Cost of opening", "float", costs)
 
 
-def _order_columns(
-    problem: SitingProblem, order: BuildOrder | None, gain_name: str
-) -> list[Column]:
+def order_columns(problem: SitingProblem, order: BuildOrder | None, gain_name: str) -> list[Column]:
+    """Make the sites' fields that tell the order of building, if there is one."""
     if order is None:
         return []
     steps = range(1, len(order.gains) + 1)

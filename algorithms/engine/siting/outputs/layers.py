@@ -31,8 +31,10 @@ def make_outcome(
     run.answer(findings.answer, plan.grade.in_words())
     tables = {
         "OUTPUT": _sites_layer(inputs, allocation, findings.site_columns),
-        **_demand_layers(run, request, inputs, [allocation]),
+        **_demand_layers(run, request, inputs, [allocation], findings.demand_columns),
+        **findings.tables,
     }
+    tables |= _areas(request, inputs, allocation, tables["OUTPUT"])
     if plan.curve:
         tables["CURVE"] = curve_table(inputs.problem, plan.curve, findings.objective_name)
     values = {**plan.grade.values(), **_figures(inputs, allocation), **findings.values}
@@ -55,12 +57,23 @@ def make_robust_outcome(
         **_demand_layers(run, request, inputs, plan.allocations),
         "SCENARIOS": scenarios_table(inputs, plan.table),
     }
+    tables |= _areas(request, inputs, plan.allocations[0], tables["OUTPUT"])
     values = {**plan.grade.values(), **_figures(inputs, pooled)}
     values["UNSERVED_COUNT"] = len(plan.least_served.reasons)
     if not request.report:
         return Outcome(values, tables)
     report = make_robust_report(request, inputs, plan, findings, sites=tables["OUTPUT"])
     return Outcome(values, tables, report.render(run))
+
+
+def _areas(
+    request: ToolRequest, inputs: Inputs, allocation: Allocation, sites: ResultTable
+) -> dict[str, ResultTable]:
+    if not request.areas:
+        return {}
+    from .areas import catchments  # slow to import
+
+    return {"AREAS": catchments(inputs.problem, allocation, sites)}
 
 
 def _figures(inputs: Inputs, allocation: Allocation) -> dict[str, float]:
@@ -78,23 +91,34 @@ def _sites_layer(
     inputs: Inputs, allocation: Allocation, extra: Sequence[Column] = ()
 ) -> ResultTable:
     """Make the layer of open sites. `extra` fields follow the order of the allocation's places."""
-    places = allocation.places
-    unit = inputs.problem.travel.unit
-    is_new = inputs.problem.is_new(places)
-    kinds = np.where(is_new, "new", "existing").tolist()
+    unit, loads = inputs.problem.travel.unit, allocation.site_loads
     points = (allocation.site_points() / allocation.copies).round()
     columns = [
-        id_column("site_id", "Site", inputs.site_ids, places),
-        Column("site_kind", "New or existing", "text", kinds),
-        Column("load", "Load", "float", allocation.by_site(allocation.loads)),
+        Column(
+            "load",
+            "Load",
+            "float",
+            allocation.by_site(allocation.loads) if loads is None else loads,
+        ),
         Column("points", "Demand points", "int", points),
         Column("mean_cost", f"Mean cost ({unit})", "float", allocation.site_means()),
         Column("max_cost", f"Largest cost ({unit})", "float", allocation.site_maxima()),
     ]
     if allocation.capacities is not None:
         columns.append(Column("max_load", "Capacity", "float", allocation.capacities))
-    columns += extra
+    return open_sites_layer(inputs, allocation.places, [*columns, *extra])
 
+
+def open_sites_layer(inputs: Inputs, places: Ints, columns: list[Column]) -> ResultTable:
+    """Make a layer of these open places with their ids and kinds, and further fields."""
+    is_new = inputs.problem.is_new(places)
+    columns = [
+        id_column("site_id", "Site", inputs.site_ids, places),
+        Column(
+            "site_kind", "New or existing", "text", np.where(is_new, "new", "existing").tolist()
+        ),
+        *columns,
+    ]
     # The first layer carried gives the output its CRS, so the new sites come first.
     order = np.argsort(~is_new, kind="stable")
     columns = [replace(each, values=[each.values[row] for row in order]) for each in columns]
@@ -105,7 +129,11 @@ def _sites_layer(
 
 
 def _demand_layers(
-    run: Run, request: ToolRequest, inputs: Inputs, allocations: Sequence[Allocation]
+    run: Run,
+    request: ToolRequest,
+    inputs: Inputs,
+    allocations: Sequence[Allocation],
+    extra: Sequence[Column] = (),
 ) -> dict[str, ResultTable]:
     """Make ASSIGNMENTS, UNSERVED and, if wanted, LINES, with features for each allocation."""
     demand = inputs.demand
@@ -118,7 +146,7 @@ def _demand_layers(
     scenario = _scenario_column(inputs, served)
     tables = {
         "ASSIGNMENTS": ResultTable(
-            [site_id, cost, *scenario], "input", [Rows(demand.parameter, rows)]
+            [site_id, cost, *scenario, *extra], "input", [Rows(demand.parameter, rows)]
         ),
         "UNSERVED": _unserved_layer(inputs, allocations),
     }

@@ -30,14 +30,14 @@ def make_report(
     allocation = plan.allocation
     unit = problem.travel.unit
     charted = {"This plan": allocation}
-    sections = []
+    sections = [*findings.sections]
     if findings.today is not None and len(plan.sites):
         charted["Existing sites only"] = findings.today
         sections.append(_comparison(findings.today, allocation, unit))
     chart = _share_within(charted, f"Cost ({unit})", problem.limit)
     sections.append(Section("How far demand is from its site", chart=chart))
     if plan.curve:
-        sections.append(curve_section(problem, plan.curve, tables["CURVE"]))
+        sections.append(curve_section(problem, plan, tables["CURVE"]))
     sections.append(Section.of_table("Sites", tables["OUTPUT"]))
     return Report(
         title=findings.title,
@@ -89,6 +89,8 @@ def _input_facts(request: ToolRequest, inputs: Inputs) -> list[tuple[str, str]]:
     ]
     if inputs.existing is not None:
         facts.append(("Existing sites", f"{inputs.existing.name}: {len(problem.kept):,}"))
+    if request.min_spacing:
+        facts.append(("Least spacing", f"{number(request.min_spacing)} {travel.unit}"))
     return [
         *facts,
         ("Travel", f"{way}, in {travel.unit}, by {travel.source}"),

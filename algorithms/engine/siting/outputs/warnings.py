@@ -39,7 +39,8 @@ def warn_of_unserved(run: Run, inputs: Inputs, allocation: Allocation) -> None:
             "The unserved layer gives the reasons."
         )
     is_idle = (allocation.site_points() == 0) & inputs.problem.is_new(allocation.places)
-    if is_idle.any():
+    # A backup, or a second choice, is of use without being anyone's own site.
+    if is_idle.any() and inputs.problem.times_covered == 1 and inputs.problem.market is None:
         idle = count(int(is_idle.sum()), "new site")
         run.warn(f"No demand goes to {idle}: fewer would do as well.")
 

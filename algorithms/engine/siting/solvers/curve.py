@@ -4,9 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ....errors import AllocusError
-from ....requests.siting import MaxCoverageRequest, PMedianRequest
+from ....requests.siting import (
+    AttendanceRequest,
+    MarketShareRequest,
+    MaxCoverageRequest,
+    PMedianRequest,
+)
 from ...core.effort import Effort
 from ...core.grade import curve_sizes
 from ...core.run import Run
@@ -19,24 +25,26 @@ _CHOSEN_SHARE = 0.4
 
 def plan_with_curve(
     run: Run,
-    request: PMedianRequest | MaxCoverageRequest,
+    request: PMedianRequest | MaxCoverageRequest | MarketShareRequest | AttendanceRequest,
     problem: SitingProblem,
     plan_for: Callable[[int, Effort], Plan],
+    search: Callable[[Effort], Plan] | None = None,
 ) -> Plan:
     """Make the plan for `p` sites and, if it is wanted, its curve, all within the time limit.
 
-    `plan_for` makes a checked plan for any number of new sites.
+    `plan_for` makes a checked plan for any number of new sites. A `search` takes the place of `p`.
     """
     effort = Effort.start(run, request)
+    search = search or partial(plan_for, request.p)
     if not request.curve:
-        return plan_for(request.p, effort)
-    chosen = plan_for(request.p, effort.share(_CHOSEN_SHARE))
-    plans = {request.p: chosen}
+        return search(effort)
+    chosen = search(effort.share(_CHOSEN_SHARE))
+    plans = {len(chosen.sites): chosen}
     sizes = curve_sizes(
-        request.curve_max, request.p, len(problem.usable), from_zero=bool(len(problem.kept))
+        request.curve_max, len(chosen.sites), len(problem.usable), from_zero=bool(len(problem.kept))
     )
     # From the top down, since fewer sites need longer lists of candidates.
-    others = [size for size in reversed(sizes) if size != request.p]
+    others = [size for size in reversed(sizes) if size not in plans]
     for done, size in enumerate(others):
         if effort.deadline.passed:
             run.warn(f"The time limit ended the curve before {count(size, 'site')} and fewer.")

@@ -12,9 +12,9 @@ from ...core.effort import Effort
 from ...core.run import Run
 from ...location.median.solve import needs_complete_lists, solve_median
 from ...location.median.stages import needs_stages, solve_in_stages
-from ...location.problem import Solution
+from ...location.problem import Problem, Solution
 from ...location.uncapacitated.shortlists import Shortlists
-from ..problem import BuildOrder, SitingProblem
+from ..problem import BuildOrder
 from .base import Solver
 
 
@@ -22,10 +22,10 @@ class MedianSolver(Solver):
     """Minimises the total cost. With `only_scores` no site will open, so no costs are listed."""
 
     def __init__(
-        self, run: Run, problem: SitingProblem, method: SiteMethod, *, only_scores: bool
+        self, run: Run, problem: Problem, method: SiteMethod, *, only_scores: bool
     ) -> None:
         self._method = method
-        self._all_demand = problem.location_problem
+        self._all_demand = problem
         self._problem = self._all_demand.only(np.flatnonzero(self._all_demand.weights)).merged()
         self._lists = None
         complete = needs_complete_lists(method)

@@ -9,12 +9,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ....errors import AllocusError
 from ....requests.sites import RobustMethod, SiteMethod
 from ....requests.siting import RobustPMedianRequest
 from ...core.arrays import Ints
 from ...core.effort import Effort
+from ...location.dispersion.spacing import Attempt
 from ...location.median.solve import solve_median
 from ...location.problem import Problem, Solution
 from ...location.robust.objective import RobustObjective, average_costs
@@ -59,10 +61,38 @@ class RobustSolver:
         importance = np.array([each.importance for each in self._scenarios])
         objective = RobustObjective.of(criterion, importance, best)
         starts = [*(each.sites for each in alone), start]
-        solution = solve_robust(
-            self._lists, objective, method=self._request.method, effort=effort, starts=starts
-        )
+        too_near, method = self._scenarios[0].problem.too_near, self._request.method
+        if too_near is None:
+            solution = solve_robust(
+                self._lists, objective, method=method, effort=effort, starts=starts
+            )
+        else:
+            solution = self._keep_apart(too_near, objective, effort)
         return SolvedScenarios(Solved(solution, effort.deadline.elapsed, doubt), alone, averages)
+
+    def _keep_apart(
+        self, too_near: csr_array, objective: RobustObjective, effort: Effort
+    ) -> Solution:
+        """Search under a least spacing. Regret still counts from the plans that have none."""
+        from .spacing import search_apart
+
+        problems, size = [each.problem for each in self._lists], self._request.p
+
+        def attempt(allowed: Ints, turn: Effort) -> Attempt[Ints] | None:
+            if len(allowed) < size:
+                return None
+            lists = [self._shortlists(each.with_sites(allowed)) for each in problems]
+            start = descend(lists[0], turn).sites
+            if not np.isfinite(average_costs(problems, allowed[start])).all():
+                return None
+            found = solve_robust(
+                lists, objective, method=self._request.method, effort=turn, starts=[start]
+            )
+            sites = allowed[found.sites]
+            return Attempt(sites, 1.0, objective.true_value(problems, sites), found.bound, sites)
+
+        found = search_apart(too_near, size, attempt, effort)
+        return Solution(found.best.sites, found.bound)
 
     def _shortlists(self, problem: Problem) -> Shortlists:
         """List a scenario's costs with weights that add up to one, so that totals are averages."""

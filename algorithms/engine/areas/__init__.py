@@ -1,0 +1,1 @@
+"""Service areas: bands of travel cost round sites."""

@@ -1,0 +1,1 @@
+"""Layers, numbers and the report."""

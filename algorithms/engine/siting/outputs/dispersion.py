@@ -1,0 +1,62 @@
+"""The layers, numbers and report of a dispersion job."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....requests.siting import DispersionRequest
+from ....tables import Column, Outcome, ResultTable, Rows
+from ...core.run import Run
+from ...core.words import number
+from ...inputs.ids import id_column
+from ...report.page import Report, Section
+from ..inputs.layers import Inputs
+from ..problem import Plan
+from .findings import sites_phrase
+from .layers import open_sites_layer
+
+
+def make_dispersion_outcome(
+    run: Run, request: DispersionRequest, inputs: Inputs, plan: Plan
+) -> Outcome:
+    """Log the answer, and make the outputs. The plan allocates each site to its nearest other."""
+    problem, nearest = inputs.problem, plan.allocation
+    unit, least = problem.travel.unit, number(plan.grade.objective)
+    answer = (
+        f"With {sites_phrase(problem, nearest)}, no new site is within {least} {unit} of another."
+    )
+    run.answer(answer, plan.grade.in_words())
+    columns = [
+        id_column(
+            "nearest_id", "Nearest other site", inputs.site_ids, nearest.places[nearest.site]
+        ),
+        Column("cost", f"Cost to it ({unit})", "float", nearest.cost),
+    ]
+    lost = {
+        row: why
+        for row, why in problem.travel.column_reasons.items()
+        if problem.is_new(np.array(row))
+    }
+    reasons = Column("reason", "Reason", "text", list(lost.values()))
+    left_out = Rows(inputs.candidates.parameter, np.array([*lost], dtype=np.int64))
+    tables = {
+        "OUTPUT": open_sites_layer(inputs, nearest.places, columns),
+        "UNSERVED": ResultTable([reasons], "input", [left_out]),
+    }
+    values = {**plan.grade.values(), "SITE_COUNT": len(plan.sites)}
+    if not request.report:
+        return Outcome(values, tables)
+    report = Report(
+        title="Sites as far apart as can be",
+        answer=answer,
+        grade=plan.grade,
+        objective_name=f"Least cost between sites ({unit})",
+        figures=[(f"Mean cost to the nearest other site ({unit})", number(nearest.mean))],
+        sections=[Section.of_table("Sites", tables["OUTPUT"])],
+        facts=[
+            ("Candidates", f"{inputs.candidates.name}: {len(problem.usable):,}"),
+            ("Travel", f"the cheaper direction, in {unit}, by {problem.travel.source}"),
+            ("Method", f"{request.method.label}, seed {request.seed}"),
+        ],
+    )
+    return Outcome(values, tables, report.render(run))
