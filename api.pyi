@@ -63,8 +63,10 @@ class AttendanceResult(Result):
 
 def attendance(
     *,
-    demand: DataFrame | GeoSeries,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -505,8 +507,10 @@ class FixedChargeResult(Result):
 
 def fixedcharge(
     *,
-    demand: DataFrame | GeoSeries,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -605,9 +609,11 @@ class MarketShareResult(Result):
 
 def marketshare(
     *,
-    demand: DataFrame | GeoSeries,
     competitors: DataFrame | GeoSeries,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -695,9 +701,11 @@ class MaxCoverageResult(Result):
 
 def maxcoverage(
     *,
-    demand: DataFrame | GeoSeries,
     radius: float,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -781,8 +789,10 @@ class PCenterResult(Result):
 
 def pcenter(
     *,
-    demand: DataFrame | GeoSeries,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -861,8 +871,10 @@ class PMedianResult(Result):
 
 def pmedian(
     *,
-    demand: DataFrame | GeoSeries,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -1034,8 +1046,10 @@ class RobustPMedianResult(Result):
 
 def robustpmedian(
     *,
-    demand: DataFrame | GeoSeries,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,
@@ -1292,9 +1306,11 @@ class SetCoverResult(Result):
 
 def setcover(
     *,
-    demand: DataFrame | GeoSeries,
     radius: float,
+    demand: DataFrame | GeoSeries | None = None,
     demand_id: str | None = None,
+    demand_raster: tuple[object, object, object] | None = None,
+    raster_points: int = 20000,
     candidates: DataFrame | GeoSeries | None = None,
     candidate_id: str | None = None,
     existing: DataFrame | GeoSeries | None = None,

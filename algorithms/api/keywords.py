@@ -19,6 +19,7 @@ from ..requests.base import Request
 from ..requests.given import Given
 from ..requests.parameters import Choice, Kind, Parameter, parameters_of
 from ..tables import Geometry, Table
+from .rasters import cells_as_points
 from .reading import Layer
 
 
@@ -44,6 +45,8 @@ class Keywords(Given):
 
     def value(self, parameter: Parameter) -> Any:
         value = self._values.get(parameter.name)
+        if parameter.kind is Kind.RASTER:
+            return value is not None
         if value is None or (isinstance(value, str) and not value):
             return parameter.default
         if parameter.kind is Kind.CLOCK and parameter.is_tuple and isinstance(value, str):
@@ -76,6 +79,10 @@ class Keywords(Given):
         table = layer.read(name, geometry, fields, id_field)
         self.warnings += layer.warnings
         return table
+
+    def stand_in(self, raster: str, layer: str, most_points: int) -> None:
+        self._values[layer] = cells_as_points(self.label(raster), self._values[raster], most_points)
+        self._opened[layer] = Layer(self.label(raster), self._values[layer])
 
     def _missing_field(self, layer: Layer, field: str) -> AllocusError:
         naming = (

@@ -11,6 +11,7 @@ from ..requests.parameters import Kind, Parameter, parameters_of
 
 _TYPES = {
     Kind.LAYER: "DataFrame | GeoSeries",
+    Kind.RASTER: "tuple[object, object, object]",
     Kind.FIELD: "str",
     Kind.NUMBER: "float",
     Kind.INTEGER: "int",
@@ -51,6 +52,6 @@ def _type(parameter: Parameter) -> str:
 def _default(parameter: Parameter) -> Any:
     if parameter.is_required:
         return inspect.Parameter.empty
-    if parameter.default in ("", (), None):
+    if parameter.kind in (Kind.LAYER, Kind.RASTER) or parameter.default in ("", (), None):
         return None
     return clock_text(parameter.default) if parameter.kind is Kind.CLOCK else parameter.default

@@ -69,6 +69,10 @@ class Given(ABC):
     ) -> Table:
         """Read some fields of a layer. A `carried` one is kept whole for the outputs."""
 
+    @abstractmethod
+    def stand_in(self, raster: str, layer: str, most_points: int) -> None:
+        """Let a raster's cells be a layer's points from now on."""
+
     def read_if_needed(self, name: str, geometry: Geometry, fields: Sequence[str]) -> Table:
         """As `read`, but a plain file may be left unread until the worker asks for it."""
         return self.read(name, geometry, fields, "", carried=False)

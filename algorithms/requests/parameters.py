@@ -38,6 +38,7 @@ class Kind(Enum):
     """What a parameter holds."""
 
     LAYER = auto()
+    RASTER = auto()
     FIELD = auto()
     NUMBER = auto()
     INTEGER = auto()
@@ -93,6 +94,16 @@ def layer(geometry: Geometry, *, required: bool = False, carried: bool = False) 
     """Declare an input layer. The features of a `carried` one come back in the outputs."""
     facts = {"geometry": geometry, "is_required": required, "is_carried": carried}
     return _declare(_UNREAD if required else None, kind=Kind.LAYER, **facts)
+
+
+def layer_or_raster(geometry: Geometry) -> Any:
+    """Declare a carried layer that must be given, unless a raster stands in for it."""
+    return _declare(_UNREAD, kind=Kind.LAYER, geometry=geometry, is_carried=True)
+
+
+def raster() -> Any:
+    """Declare a raster that can stand in for a layer. The request holds whether it was given."""
+    return _declare(False, kind=Kind.RASTER)
 
 
 def field_of(layer: str, *, required: bool = False) -> Any:

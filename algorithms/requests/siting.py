@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, TypeVar
 
 from ..errors import AllocusError
+from ..rasters import WEIGHT
 from ..tables import Geometry, Table
 from ..translation import tr
 from .base import Options, SearchRequest
@@ -19,7 +20,9 @@ from .parameters import (
     group,
     id_of,
     layer,
+    layer_or_raster,
     output,
+    raster,
     required_number,
 )
 from .sites import (
@@ -33,6 +36,8 @@ from .sites import (
     Sites,
 )
 from .travel import SCENARIO_OPTIONS, TravelOptions
+
+_Siting = TypeVar("_Siting", bound="SitingRequest")
 
 
 class TravelDirection(Choice):
@@ -68,8 +73,10 @@ class AttendanceDecay(Choice):
 class Demand(Options):
     """The places to serve. It stands alone so that it is the first layer to be read."""
 
-    demand: Table = layer(Geometry.POINTS, required=True, carried=True)
+    demand: Table = layer_or_raster(Geometry.POINTS)
     demand_id: str = id_of("demand")
+    demand_raster: bool = raster()
+    raster_points: int = at_least(1, 20_000)
 
 
 @dataclass(frozen=True)
@@ -100,9 +107,30 @@ class SitingRequest(SearchRequest, Sites, Demand):
         super().check(given)
         if self.candidate_id != self.demand_id:
             given.need("CANDIDATE_ID", "CANDIDATES")
+        given.need_one(["DEMAND", "DEMAND_RASTER"], tr("This tool"))
+        for name in (
+            "DEMAND",
+            "DEMAND_ID",
+            "WEIGHT_FIELD",
+            "WEIGHT_FIELDS",
+            "LOAD_FIELD",
+            "MATRIX",
+        ):
+            given.exclude("DEMAND_RASTER", name)
         given.exclude("AREAS", "MATRIX")
         if self.min_spacing:
             given.exclude("MIN_SPACING", "MATRIX")
+
+    def with_layers(self: _Siting, given: Given) -> _Siting:
+        """Read the layers. A raster's cells are the demand, and their totals its weights."""
+        if not self.demand_raster:
+            return Options.with_layers(self, given)
+        given.stand_in("DEMAND_RASTER", "DEMAND", self.raster_points)
+        is_robust = isinstance(self, RobustPMedianRequest)
+        weights: dict[str, Any] = (
+            {"weight_fields": (WEIGHT,)} if is_robust else {"weight_field": WEIGHT}
+        )
+        return Options.with_layers(replace(self, **weights), given)
 
     @property
     def fields_of_every_site(self) -> list[str]:

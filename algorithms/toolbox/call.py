@@ -73,7 +73,7 @@ class Call(Given):
 
     def value(self, parameter: Parameter) -> Any:
         name, kind = parameter.name, parameter.kind
-        if kind is Kind.OUTPUT:
+        if kind in (Kind.OUTPUT, Kind.RASTER):
             return self.has(name)
         if parameter.may_be_none and not self.has(name):
             return None
@@ -186,6 +186,14 @@ class Call(Given):
         )
         self.warnings += reader.warnings
         return self.layers[name].table
+
+    def stand_in(self, raster: str, layer: str, most_points: int) -> None:
+        from ..layers.rasters import cells_as_points  # GDAL's bindings are slow to import
+
+        cells = self.get("RasterLayer", raster)
+        if cells is None:
+            raise AllocusError(self.algorithm.invalidRasterError(self.parameters, raster))
+        self.parameters[layer] = cells_as_points(cells, most_points, self.feedback)
 
     def read_if_needed(self, name: str, geometry: Geometry, fields: Sequence[str]) -> Table:
         layer = self.source(name).leave_unread(geometry, fields, self.context.transformContext())

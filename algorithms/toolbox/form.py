@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
@@ -77,7 +78,7 @@ class Form:
         )
 
     def option(self, name: str, label: str, help_text: str, *, added: bool = False) -> None:
-        """Add a field, a number, a switch, a text, a time of day or a choice.
+        """Add a raster, a field, a number, a switch, a text, a time of day or a choice.
 
         One that was `added` to a released tool must be optional, or saved models become invalid.
         """
@@ -127,6 +128,8 @@ def _definition(own: Parameter, label: str, *, optional: bool) -> QgsProcessingP
             allowMultiple=own.takes_several,
             optional=not own.is_required,
         )
+    if own.kind is Kind.RASTER:
+        return QgsProcessingParameterRasterLayer(name, label, optional=True)
     if own.kind is Kind.CHOICE:
         shown = [tr(each.label) for each in own.choices]
         if default is not None:

@@ -51,7 +51,11 @@ class SitingTool(Tool):
         """Outputs beyond those that every siting tool has."""
 
     def declare(self, form: Form) -> None:
-        form.layer("DEMAND", "Demand", "Points or polygons. With a cost table, any table will do.")
+        form.layer(
+            "DEMAND",
+            "Demand",
+            "Points or polygons. With a cost table, any table. A raster goes under Advanced.",
+        )
         self.declare_weights(form)
         form.layer(
             "CANDIDATES",
@@ -80,6 +84,17 @@ class SitingTool(Tool):
 
     def _declare_advanced(self, form: Form) -> None:
         ids = "Names features in outputs and messages, and joins a cost table."
+        form.option(
+            "DEMAND_RASTER",
+            "Demand as a raster",
+            "In place of the demand layer: one band of counts, such as WorldPop or GHSL.",
+        )
+        form.option(
+            "RASTER_POINTS",
+            "Raster: at most this many points",
+            "With more cells than this, squares of them are merged. Their total is kept.",
+            added=True,
+        )
         form.option("DEMAND_ID", "Demand id", ids)
         form.option("CANDIDATE_ID", "Candidate id", ids)
         form.option(

@@ -170,7 +170,7 @@ def test_warnings_are_python_s_and_point_at_the_caller():
     ("mistake", "error", "words"),
     [
         ({"weight": "people"}, TypeError, "no keyword 'weight'. Did you mean 'weight_field'"),
-        ({"demand": None}, TypeError, "needs the keyword 'demand'"),
+        ({"demand": None}, api.AllocusError, "needs demand or demand_raster"),
         ({"weight_field": "pop"}, api.AllocusError, "weight_field: Layer 'demand' has no field"),
         ({"weight_field": pd.Series([1])}, api.AllocusError, "weight_field must be the name of"),
         ({"p": 2.5}, api.AllocusError, "p must be a whole number"),
@@ -216,3 +216,15 @@ def test_a_long_run_shows_progress_and_ctrl_c_ends_it_and_its_worker():
         assert notebook.stdout.readline() == b"stopped\n"
         assert psutil.Process(notebook.pid).children() == []
         notebook.communicate(b"\n")
+
+
+def test_demand_from_a_masked_array():
+    values = np.ma.masked_equal([[2, -1, 0], [0, 5, 1]], -1)
+    raster = values, (500_000, 100, 0, 5_000_000, 0, -100), "EPSG:32631"
+    result = api.pmedian(demand_raster=raster, p=1, progress=False)
+    assert (result.served_weight, result.output.geometry.iloc[0].coords[0]) == (
+        8,
+        pytest.approx((500_150, 4_999_850)),
+    )
+    with pytest.raises(api.AllocusError, match=r"must be \(values, transform, crs\)"):
+        api.pmedian(demand_raster="people.tif")

@@ -49,7 +49,8 @@ def test_parameters_and_outputs_are_as_released_and_new_ones_are_optional(tool):
     for name, facts in old["parameters"].items():
         if "options" in facts:
             del now[name]["options"][len(facts["options"]) :]
-        assert now.pop(name) == facts, name
+        # A call that gave what was required still works if that becomes optional.
+        assert now.pop(name) in (facts, {**facts, "optional": True}), name
     assert [name for name, facts in now.items() if not facts["optional"]] == []
     assert old["outputs"].items() <= {o.name(): o.type() for o in form.outputDefinitions()}.items()
 
