@@ -424,6 +424,7 @@ class DistrictsResult(Result):
     balance_objective: float
     balance_bound: float
     moved_share: float
+    districts_used: int
 
 def districts(
     *,
@@ -449,6 +450,7 @@ def districts(
     connectors: DataFrame | GeoSeries | None = None,
     barriers: DataFrame | GeoSeries | None = None,
     method: DistrictMethod | str | int = ...,
+    workload_limit: float | None = None,
     unserved: bool = True,
     report: bool = True,
     outlines: bool = True,

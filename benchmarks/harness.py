@@ -65,6 +65,8 @@ def beside_peer(ours: float, cap: float, function: str, *arguments: Any) -> tupl
     peer = on_peers(function, *arguments, cap=cap)
     if peer is None:
         return f"> {cap:.0f}", f"> {cap / ours:,.0f}"
+    if peer.get("failed"):
+        return "failed", "-"
     return peer["seconds"], f"{peer['seconds'] / ours:,.0f}"
 
 

@@ -2,7 +2,7 @@
 
 import time
 
-from qgis.core import QgsProcessingContext
+from qgis.core import QgsProcessingContext, QgsProject
 
 from allocus.benchmarks import instances, porto
 from allocus.benchmarks.harness import beside_peer, heading, on_runtime, row, timed
@@ -81,6 +81,8 @@ def areas():
 
 def _on_the_ellipsoid():
     context = QgsProcessingContext()
+    # QGIS 3.22's tool crashes without a project.
+    context.setProject(QgsProject.instance())
     context.setEllipsoid("WGS84")
     return context
 

@@ -55,7 +55,11 @@ def logit_program(name, beta, alpha, count):
             won += shares
         model += pulp.lpSum(opens) == count
         model.setObjective(pulp.lpSum(won))
-        model.solve(pulp.HiGHS(msg=False))
+        try:
+            model.solve(pulp.HiGHS(msg=False))
+        except IndexError:
+            # HiGHS has refused a huge coefficient, and PuLP looks for the rows that it left out.
+            return {"failed": True}
         return {"objective": model.objective.value()}
 
     return solve

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFillSymbol, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.core import QgsFillSymbol, QgsSymbol, QgsVectorLayer, QgsVectorLayerUtils, QgsWkbTypes
 
 from . import symbols
 
@@ -11,11 +11,15 @@ def units(layer: QgsVectorLayer) -> None:
     # In one call, since a Python loop over a large map would stall the window.
     pairs, _ = QgsVectorLayerUtils.getValues(layer, "coalesce(district || ' ' || colour, '')")
     shades = [tuple(map(int, pair.split())) for pair in set(pairs) if pair]
-    drawn = [
-        (district, symbols.fill(symbols.distinct_colour(shade - 1), opacity=0.55))
-        for district, shade in sorted(shades)
-    ]
+    drawn = [(district, _unit_symbol(layer, shade)) for district, shade in sorted(shades)]
     symbols.draw_by(layer, "district", drawn)
+
+
+def _unit_symbol(layer: QgsVectorLayer, shade: int) -> QgsSymbol:
+    colour = symbols.distinct_colour(shade - 1)
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+        return symbols.marker(colour, 2)
+    return symbols.fill(colour, opacity=0.55)
 
 
 def outlines(layer: QgsVectorLayer) -> None:
@@ -28,6 +32,7 @@ def links(layer: QgsVectorLayer) -> None:
     kinds = {
         "border": symbols.line(symbols.INK, 0.1),
         "island": symbols.line(symbols.ALERT, 0.6),
+        "bank": symbols.line(symbols.GREY, 0.6),
         "given": symbols.line(symbols.TEAL, 0.6),
     }
     symbols.draw_by(layer, "kind", kinds.items())

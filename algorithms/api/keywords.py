@@ -74,7 +74,7 @@ class Keywords(Given):
         for field in filter(None, (*fields, id_field)):
             if not layer.find(field):
                 raise self._missing_field(layer, field)
-        if geometry is Geometry.POINTS and not self.has("MATRIX"):
+        if geometry in (Geometry.POINTS, Geometry.AREAS) and not self.has("MATRIX"):
             layer.locate_rows()
         table = layer.read(name, geometry, fields, id_field)
         self.warnings += layer.warnings

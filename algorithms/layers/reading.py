@@ -148,7 +148,8 @@ class Reader:
         indexes = {name: self._index(name) for name in wanted}
         if self._sheet:
             self._sheet.check([*map(self.find, indexes)], self.find(id_field))
-        if locate and geometry == Geometry.POINTS and self.source.wkbType() == WkbType.NoGeometry:
+        may_be_points = geometry in (Geometry.POINTS, Geometry.AREAS)
+        if locate and may_be_points and self.source.wkbType() == WkbType.NoGeometry:
             self._located = locate_rows(
                 self.source, self._features(None, Geometry.NONE), self.name, self._feedback
             )

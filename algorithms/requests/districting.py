@@ -49,6 +49,7 @@ class DistrictsRequest(SearchRequest):
         "BALANCE_OBJECTIVE": float,
         "BALANCE_BOUND": float,
         "MOVED_SHARE": float,
+        "DISTRICTS_USED": int,
     }
 
     input: Table = layer(Geometry.AREAS, required=True, carried=True)
@@ -73,8 +74,12 @@ class DistrictsRequest(SearchRequest):
     outlines: bool = output()
     links: bool = output(by_default=False)
     outside: bool = output(by_default=False)
+    workload_limit: float | None = None
 
     def check(self, given: Given) -> None:
         given.exclude("WORKLOAD_FIELD", "POINTS")
         given.need("POINT_FIELD", "POINTS")
         given.need("MAX_MOVED", "CURRENT_FIELD")
+        # These are about a known number of districts, or their mean.
+        for name in ("MAX_DEVIATION", "SECOND_FIELD", "MAX_MOVED", "LOCK_FIELD"):
+            given.exclude("WORKLOAD_LIMIT", name)

@@ -27,13 +27,20 @@ class Districts(Tool):
     }
 
     def declare(self, form: Form) -> None:
-        form.layer("INPUT", "Units", "Neighbourhoods, tracts or other polygons.", POLYGON)
+        form.layer(
+            "INPUT", "Units", "Polygons such as tracts, or points such as customers.", ANY_GEOMETRY
+        )
         form.option(
             "WORKLOAD_FIELD",
             "Workload",
             "If empty, each unit counts as one, unless points are given under Advanced.",
         )
         form.option("DISTRICT_COUNT", "Number of districts", "Exactly this many.")
+        form.option(
+            "WORKLOAD_LIMIT",
+            "Or the most workload in a district",
+            "Finds the fewest districts that keep to it. It replaces the number and the slack.",
+        )
         form.option(
             "COMPACTNESS",
             "Compactness",
@@ -63,10 +70,10 @@ class Districts(Tool):
             "Automatic searches on all cores, then proves what the size allows. The integer "
             "program is that of the literature, and suits a few dozen units.",
         )
-        form.sink("OUTPUT", "Units by district", "Each unit with its district.", POLYGON)
+        form.sink("OUTPUT", "Units by district", "Each unit with its district.", ANY_GEOMETRY)
         form.sink("OUTLINES", "Districts", "Outlines with workload, size and shape.", POLYGON)
         form.sink("LINKS", "Links between units", "Which count as neighbours.", LINE)
-        form.sink("UNSERVED", "Units left out", "Those with no area.", POLYGON)
+        form.sink("UNSERVED", "Units left out", "Those with no area or position.", ANY_GEOMETRY)
         form.sink("OUTSIDE", "Points in no unit", "They count for nothing.", ANY_GEOMETRY)
         declare_grade(form, "The compactness measure")
         form.figures(
@@ -74,6 +81,7 @@ class Districts(Tool):
             DEVIATION="Furthest workload from the mean (%)",
             BALANCE_OBJECTIVE="Largest workload of the most even plan",
             BALANCE_BOUND="Proven bound on that workload",
+            DISTRICTS_USED="Number of districts",
             MOVED_SHARE="Workload that changes district (%)",
         )
 

@@ -51,6 +51,8 @@ class Design:
     audit: Audit
     grade: Grade
     balance: Grade | None
+    # With a workload limit: it is proven that no fewer districts can keep to it.
+    least_count: int | None = None
 
 
 def check_design(stages: list[Stage], slack: float | None, seconds: float) -> Design:
@@ -77,6 +79,17 @@ def check_design(stages: list[Stage], slack: float | None, seconds: float) -> De
         )
         grade = replace(grade, doubt=doubt)
     return Design(last.problem, plan, found, grade, balance=balance)
+
+
+def with_least_count(design: Design, least_count: int) -> Design:
+    """Add the bound on the number of districts, and the doubt that remains if it is not reached."""
+    if least_count > design.problem.count:
+        raise AssertionError("The bound on the number of districts is above the plan's.")
+    doubt = f"as few as {least_count:,} districts might keep to the limit."
+    grade = (
+        replace(design.grade, doubt=doubt) if least_count < design.problem.count else design.grade
+    )
+    return replace(design, grade=grade, least_count=least_count)
 
 
 def audit(problem: Problem, plan: Ints) -> Audit:

@@ -8,16 +8,23 @@ from ...requests.districting import DistrictsRequest
 from ...tables import Outcome
 from ..core.effort import Effort
 from ..core.run import Run
-from .check import check_design
-from .inputs.layers import read_inputs
-from .inputs.obstacles import check_pieces, evident_obstacle, no_plan_error
+from .check import Design, check_design, with_least_count
+from .fewest import fewest_districts
+from .inputs.layers import read_inputs, with_workload_limit
+from .inputs.obstacles import check_limit, check_pieces, evident_obstacle, no_plan_error
 from .outputs.layers import make_outcome
 from .outputs.renumbering import renumbered
+from .problem import Stage
 from .solve import nearest_miss, solve_stages
+
+# With a workload limit, the share of the time in which the number of districts is sought.
+_COUNTING_SHARE = 0.6
 
 
 def districts(run: Run, request: DistrictsRequest) -> Outcome:
     """Design the districts, check them and describe them."""
+    if request.workload_limit is not None:
+        return _fewest_within(run, request, request.workload_limit)
     inputs = read_inputs(run, request)
     problem = inputs.problem
 
@@ -29,12 +36,31 @@ def districts(run: Run, request: DistrictsRequest) -> Outcome:
         raise no_plan_error(request, nearest_miss(problem, effort), obstacle)
     slack = request.slack if request.max_deviation is None else None
     stages = solve_stages(problem, slack, request.method, effort)
-    seconds = effort.deadline.elapsed
-    last = stages[-1]
+    return make_outcome(run, request, inputs, _checked(run, request, stages, slack, effort))
+
+
+def _fewest_within(run: Run, request: DistrictsRequest, limit: float) -> Outcome:
+    """Find how few districts keep to the limit, and then make that many compact."""
+    # Today's districts can be matched with the new ones only once those are counted.
+    inputs = read_inputs(run, replace(request, district_count=1, current_field=""))
+    check_limit(inputs.problem, inputs.units, limit)
+
+    run.phase("Drawing districts", 25, 80)
+    effort = Effort.start(run, request)
+    fewest = fewest_districts(inputs.problem, limit, effort.share(_COUNTING_SHARE))
+    request = replace(request, district_count=fewest.count)
+    inputs = with_workload_limit(run, request, inputs, limit)
+    stages = solve_stages(inputs.problem, None, request.method, effort, fewest.plan)
+    design = _checked(run, request, stages, None, effort)
+    return make_outcome(run, request, inputs, with_least_count(design, fewest.bound))
+
+
+def _checked(
+    run: Run, request: DistrictsRequest, stages: list[Stage], slack: float | None, effort: Effort
+) -> Design:
+    seconds, last = effort.deadline.elapsed, stages[-1]
     if last.plan is None or not last.is_feasible:
         raise no_plan_error(request, last)
-
     run.phase("Checking and outlining the districts", 80, 85)
-    stages[-1] = replace(last, plan=renumbered(last.problem, last.plan))
-    design = check_design(stages, slack, seconds)
-    return make_outcome(run, request, inputs, design)
+    last = replace(last, plan=renumbered(last.problem, last.plan))
+    return check_design([*stages[:-1], last], slack, seconds)

@@ -138,8 +138,9 @@ class Problem:
 
     @cached_property
     def unit_width(self) -> float:
-        """Give the mean side of a unit's box."""
-        return float(np.mean(self.boxes[:, 2:] - self.boxes[:, :2])) or 1.0
+        """Give the mean side of a unit's box, or for points their typical spacing."""
+        side = np.mean(self.boxes[:, 2:] - self.boxes[:, :2])
+        return float(side or np.ptp(self.centres, axis=0).mean() / math.sqrt(self.size)) or 1.0
 
     @property
     def typical_box(self) -> float:

@@ -44,20 +44,31 @@ _PARAMS = SolveParams()
 
 
 def solve_stages(
-    problem: Problem, slack: float | None, method: DistrictMethod, effort: Effort
+    problem: Problem,
+    slack: float | None,
+    method: DistrictMethod,
+    effort: Effort,
+    start: Ints | None = None,
 ) -> list[Stage]:
     """Solve for balance, and then for compactness within `slack` percent of that balance.
 
-    With no slack there is one stage, for compactness within the problem's own band. The list ends
-    early at a stage that has no feasible plan.
+    With no slack there is one stage, for compactness within the problem's own band, which may
+    `start` from a known plan. The list ends early at a stage that has no feasible plan.
     """
     if slack is None:
-        return [_solve_stage(problem, method, effort)]
+        return [_solve_stage(problem, method, effort, start)]
     first = _solve_balance(problem, method, effort)
     if first.plan is None or not first.is_feasible:
         return [first]
     band = Band(0.0, (1 + slack / 100) * first.problem.value(first.plan))
     return [first, _solve_stage(replace(problem, band=band), method, effort, start=first.plan)]
+
+
+def find_any_plan(problem: Problem, effort: Effort) -> Stage:
+    """Search until a plan keeps the limits, or it is proven that none can."""
+    search = Search(replace(problem, measure=Measure.CUT_EDGES), effort.seed, 0.0)
+    _search_and_prove(search, replace(effort.quiet(), gap=1.0))
+    return Stage(problem, search.plan, search.bound)
 
 
 def nearest_miss(problem: Problem, effort: Effort) -> Stage:

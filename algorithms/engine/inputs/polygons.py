@@ -23,13 +23,17 @@ _POINTS_SAMPLED = 100
 
 @dataclass(frozen=True)
 class Units:
-    """The features of `table` in `rows`: as they came (`drawn`), and on the flat map (`flat`)."""
+    """The features of `table` in `rows`: as they came (`drawn`), and on the flat map (`flat`).
+
+    If the features are points, `spots` holds their coordinates, and the shapes are their cells.
+    """
 
     table: Table
     rows: Ints
     ground: Ground
     drawn: np.ndarray
     flat: np.ndarray
+    spots: FloatGrid | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -41,6 +45,14 @@ class Units:
     def flatten(self, shapes: np.ndarray) -> np.ndarray:
         """Lay other shapes on the units' flat map."""
         return np.asarray(shapely.transform(shapes, self.ground.flatten))
+
+    def own_shapes(self) -> np.ndarray:
+        """Give the features' own polygons or points, as they came."""
+        return self.drawn if self.spots is None else np.asarray(shapely.points(self.spots))
+
+    def measured_shapes(self) -> np.ndarray:
+        """Give the features' own polygons or points on the flat map."""
+        return self.flat if self.spots is None else self.flatten(self.own_shapes())
 
     def typical_width(self) -> float:
         """Give the side of a square with the units' median area, in the ground's unit."""
@@ -92,9 +104,7 @@ def read_units(run: Run, table: Table, others: list[Table]) -> Units:
     """Read every feature that has an area. `others` are the layers to be laid over them."""
     shapes = read_shapes(table)
     corners = _corners(shapes)
-    placed = [(other, other.points) for other in others if other.points is not None]
-    placed += [(other, _corners(read_shapes(other))) for other in others if other.points is None]
-    check_frames(run, [(table, corners), *placed])
+    check_overlay(run, table, corners, others)
     ground = Ground.around(corners, planar=table.planar)
     shapes = shapely.transform(shapes, ground.unwrap)
     broken = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
@@ -114,13 +124,20 @@ def read_units(run: Run, table: Table, others: list[Table]) -> Units:
     return Units(table=table, rows=rows, ground=ground, drawn=shapes[rows], flat=flat)
 
 
+def check_overlay(run: Run, table: Table, xy: FloatGrid, others: list[Table]) -> None:
+    """Check that `others` can be laid over `table`, which has a feature at each of `xy`."""
+    placed = [(other, other.points) for other in others if other.points is not None]
+    placed += [(other, _corners(read_shapes(other))) for other in others if other.points is None]
+    check_frames(run, [(table, xy), *placed])
+
+
 def repaired(shapes: np.ndarray) -> np.ndarray:
     """Make polygons valid, without the lines and points that repairing can leave."""
     return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
 
 
 def lines_between(shapes: np.ndarray, pairs: Ints) -> np.ndarray:
-    """Draw a straight line for each pair of polygons, from inside one to inside the other."""
+    """Draw a straight line for each pair of shapes, from inside one to inside the other."""
     inside = shapely.get_coordinates(shapely.point_on_surface(shapes))
     return np.asarray(shapely.linestrings(inside[pairs].reshape(-1, 2, 2)))
 

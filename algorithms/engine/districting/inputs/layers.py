@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from ....errors import AllocusError
 from ....requests.districting import DistrictsRequest
+from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count
-from ...inputs.polygons import Units, read_units
+from ...inputs.polygons import Units, read_shapes, read_units
 from ..problem import Band, Measure, Problem
 from .borders import Borders, find_borders
 from .links import Links, link_units
 from .numbering import Numbering, read_numbering
+from .points import read_point_units
 from .workload import Workload, read_amounts, read_workload
 
 
@@ -37,14 +39,15 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
     """Read the units, with their neighbours, workloads and limits."""
     run.phase("Finding neighbours", 10, 25)
     others = [table for table in (request.points, request.connectors, request.barriers) if table]
-    units = read_units(run, request.input, others)
+    units = _read_any_units(run, request.input, others)
     if request.district_count > len(units):
         raise AllocusError(
             f"{request.district_count:,} districts were asked for, but layer '{units.table.name}' "
-            f"has only {count(len(units), 'unit')} with an area. Ask for fewer, or use smaller "
+            f"has only {count(len(units), 'unit')} to divide. Ask for fewer, or use smaller "
             "units."
         )
-    borders = find_borders(units, request.border_tolerance)
+    # The cells of points fit exactly.
+    borders = find_borders(units, request.border_tolerance if units.spots is None else 0)
     links = link_units(run, request, units, borders)
     workload = read_workload(run, request, units, borders.tolerance)
     second_loads = np.zeros(len(units))
@@ -56,11 +59,12 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
     most_moved = math.inf
     if request.max_moved is not None:
         most_moved = workload.loads.sum() * request.max_moved / 100
+    shapes = units.measured_shapes()
     problem = Problem(
         edges=links.pairs,
         borders=links.lengths,
-        boxes=shapely.bounds(units.flat),
-        centres=shapely.get_coordinates(shapely.centroid(units.flat)),
+        boxes=shapely.bounds(shapes),
+        centres=shapely.get_coordinates(shapely.centroid(shapes)),
         loads=workload.loads,
         second_loads=second_loads,
         locks=numbering.locks,
@@ -79,6 +83,26 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
         numbering=numbering,
         problem=problem,
     )
+
+
+def with_workload_limit(
+    run: Run, request: DistrictsRequest, inputs: Inputs, limit: float
+) -> Inputs:
+    """Pose the problem again, for the request's number of districts and a limit on each."""
+    numbering = read_numbering(run, request, inputs.units, inputs.workload.loads)
+    problem = replace(
+        inputs.problem, count=request.district_count, homes=numbering.homes, band=Band(0.0, limit)
+    )
+    return replace(inputs, numbering=numbering, problem=problem)
+
+
+def _read_any_units(run: Run, table: Table, others: list[Table]) -> Units:
+    dimension = shapely.get_dimensions(read_shapes(table)).max(initial=-1)
+    if dimension not in (0, 2):
+        raise AllocusError(
+            f"Layer '{table.name}' has no polygons or points. Choose a layer that has."
+        )
+    return (read_units if dimension else read_point_units)(run, table, others)
 
 
 def _band(amounts: Floats, district_count: int, percent: float | None) -> Band:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -10,6 +10,7 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from ....requests.districting import DistrictsRequest
 from ....tables import Table
@@ -20,6 +21,9 @@ from ...inputs.polygons import Units, lines_between, read_shapes, repaired
 from ...network.lines import read_lines
 from .borders import Borders
 
+# How many points beside a barrier each of them tries, to find another on its own bank.
+_BANK_NEIGHBOURS = 128
+
 
 class LinkKind(Enum):
     """Why two units are neighbours. The values are those of the links output."""
@@ -27,6 +31,7 @@ class LinkKind(Enum):
     BORDER = "border"
     GIVEN = "given"
     ISLAND = "island"
+    BANK = "bank"
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Links:
 def link_units(run: Run, request: DistrictsRequest, units: Units, borders: Borders) -> Links:
     """Link the units that share an open border or a connector, and islands to the nearest land."""
     _describe(run, units, borders)
-    given = islands = np.zeros((0, 2), dtype=np.int64)
+    given = islands = banks = np.zeros((0, 2), dtype=np.int64)
     if request.connectors is not None:
         given = _read_connectors(run, units, request.connectors)
     if request.link_islands:
@@ -56,24 +61,30 @@ def link_units(run: Run, request: DistrictsRequest, units: Units, borders: Borde
         )
     is_open = np.ones(len(borders.pairs), dtype=bool)
     if request.barriers is not None:
-        is_open = ~_blocked(units, borders, read_shapes(request.barriers))
+        barriers = read_shapes(request.barriers)
+        is_open = ~_blocked(units, borders, barriers)
+        if units.spots is not None and not is_open.all():
+            banks = _bank_links(units, borders, barriers, is_open)
         tell = run.warn if is_open.all() else run.note
         tell(f"Layer '{request.barriers.name}' closes {count(int((~is_open).sum()), 'border')}.")
     groups = {
         LinkKind.BORDER: borders.pairs[is_open],
         LinkKind.GIVEN: given,
         LinkKind.ISLAND: islands,
+        LinkKind.BANK: banks,
     }
     pairs = np.sort(np.vstack(list(groups.values())), axis=1)
     kinds = np.repeat([kind.value for kind in groups], [len(group) for group in groups.values()])
-    lengths = np.append(borders.lengths[is_open], np.zeros(len(given) + len(islands)))
+    lengths = np.append(borders.lengths[is_open], np.zeros(len(pairs) - is_open.sum()))
     distinct = np.unique(label_rows(*pairs.T), return_index=True)[1]
     return Links(pairs[distinct], lengths[distinct], kinds[distinct])
 
 
 def _describe(run: Run, units: Units, borders: Borders) -> None:
     text = f"{count(len(units), 'unit')} share {count(len(borders.pairs), 'border')}."
-    if borders.is_loose.any():
+    if units.spots is not None:
+        text += " They are points, so the borders are those of the land nearest to each."
+    elif borders.is_loose.any():
         tolerance = number(borders.tolerance * units.ground.small_units)
         text += (
             f" {borders.is_loose.sum():,} of them do not match vertex for vertex, and were found "
@@ -123,6 +134,21 @@ def _island_links(units: Units, borders: Borders, pairs: Ints) -> Ints:
     return np.array(links, dtype=np.int64).reshape(-1, 2)
 
 
+def _bank_links(units: Units, borders: Borders, barriers: np.ndarray, is_open: Flags) -> Ints:
+    """Rejoin the points of one bank whose cells are kept apart by those of the other bank."""
+    joined = DisjointSet(range(len(units)))
+    for pair in borders.pairs[is_open].tolist():
+        joined.merge(*pair)
+    bank = np.unique(borders.pairs[~is_open])
+    xy = shapely.get_coordinates(units.measured_shapes()[bank])
+    gaps, nearest = KDTree(xy).query(xy, min(_BANK_NEIGHBOURS, len(bank)))
+    pairs = np.column_stack([bank.repeat(gaps.shape[1]), bank[nearest.ravel()]])
+    pairs = pairs[np.argsort(gaps.ravel(), kind="stable")]
+    pairs = pairs[[not joined.connected(*pair) for pair in pairs.tolist()]]
+    pairs = pairs[~_blocked(units, replace(borders, pairs=pairs), barriers)]
+    return pairs[[joined.merge(*pair) for pair in pairs.tolist()]]
+
+
 def _nearest_of_another(shapes: np.ndarray, group: Ints) -> tuple[Ints, Floats]:
     """Find each shape's nearest in another group, and the distance to it.
 
@@ -148,6 +174,32 @@ def _blocked(units: Units, borders: Borders, barriers: np.ndarray) -> Flags:
     dimensions = shapely.get_dimensions(parts)
     water = shapely.union_all(repaired(parts[dimensions == 2]))
     lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts[dimensions == 1])))
+    if units.spots is None:
+        is_blocked, ways = _parted_polygons(units, borders, water)
+    else:
+        is_blocked, ways = _parted_points(units, borders, water)
+    way, line = shapely.STRtree(lines).query(ways, "intersects")
+    crossings = shapely.get_num_geometries(shapely.intersection(ways[way], lines[line]))
+    # A way that crosses a meander twice ends on the side where it began.
+    is_blocked[way[crossings % 2 == 1]] = True
+    return is_blocked
+
+
+def _parted_points(units: Units, borders: Borders, water: object) -> tuple[Flags, np.ndarray]:
+    """Mark the pairs with water between them, and draw the way between each pair."""
+    spots = units.measured_shapes()
+    shapely.prepare(water)
+    is_wet = shapely.intersects(water, spots)
+    if is_wet.any() and not is_wet.all():
+        # A point in the water belongs to the bank of the nearest dry one.
+        dry = spots[~is_wet]
+        spots[is_wet] = dry[shapely.STRtree(dry).nearest(spots[is_wet])]
+    ways = lines_between(spots, borders.pairs)
+    return np.asarray(shapely.intersects(water, ways)), ways
+
+
+def _parted_polygons(units: Units, borders: Borders, water: object) -> tuple[Flags, np.ndarray]:
+    """Mark the pairs whose dry land does not meet, and draw the way between each pair."""
     is_blocked = np.zeros(len(borders.pairs), dtype=bool)
     wet = shapely.STRtree(units.flat).query(water, "intersects")
     land = units.flat.copy()
@@ -158,9 +210,4 @@ def _blocked(units: Units, borders: Borders, barriers: np.ndarray) -> Flags:
     land[wet[owner[largest]]] = banks[largest]
     near = np.isin(borders.pairs, wet).any(axis=1)
     is_blocked[near] = ~shapely.dwithin(*land[borders.pairs[near].T], borders.tolerance)
-    ways = lines_between(land, borders.pairs)
-    way, line = shapely.STRtree(lines).query(ways, "intersects")
-    crossings = shapely.get_num_geometries(shapely.intersection(ways[way], lines[line]))
-    # A way that crosses a meander twice ends on the side where it began.
-    is_blocked[way[crossings % 2 == 1]] = True
-    return is_blocked
+    return is_blocked, lines_between(land, borders.pairs)

@@ -37,6 +37,17 @@ def check_pieces(problem: Problem, units: Units) -> None:
             )
 
 
+def check_limit(problem: Problem, units: Units, limit: float) -> None:
+    """Raise AllocusError if one unit alone passes the workload limit."""
+    heaviest = int(problem.loads.argmax())
+    if problem.loads[heaviest] > limit * (1 + ROUNDING):
+        raise AllocusError(
+            f"In layer '{units.table.name}', {units.table.feature(units.rows[heaviest])} has a "
+            f"workload of {number(problem.loads[heaviest])}, more than the {number(limit)} that a "
+            "district may hold. Raise the limit (WORKLOAD_LIMIT), or split that unit."
+        )
+
+
 def evident_obstacle(request: DistrictsRequest, problem: Problem, units: Units) -> str:
     """Give a reason why no plan keeps the limits that shows without any search, or ''."""
     second = f"'{request.second_field}'"

@@ -41,6 +41,7 @@ def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: De
         "DEVIATION": deviation,
         "BALANCE_OBJECTIVE": balance and balance.objective,
         "BALANCE_BOUND": balance and balance.bound,
+        "DISTRICTS_USED": design.problem.count,
         "MOVED_SHARE": design.problem.moved_percent(design.plan) if request.current_field else None,
     }
     answer = (
@@ -48,6 +49,11 @@ def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: De
         f"{number(found.loads.min())} to {number(found.loads.max())}: all within "
         f"{number(round(deviation, 2))} % of the mean."
     )
+    if design.least_count is not None:
+        answer += (
+            f" Fewer than {design.least_count:,} cannot keep to the limit of "
+            f"{number(design.problem.band.upper)}."
+        )
     run.answer(answer, design.grade.in_words())
     if not request.report:
         return Outcome(values, tables)
@@ -78,7 +84,7 @@ def _make_tables(
 def _unit_table(
     request: DistrictsRequest, inputs: Inputs, design: Design, colours: Ints
 ) -> ResultTable:
-    """List every feature, in its order. One with no area has no district."""
+    """List every feature, in its order. One that is no unit has no district."""
     units = inputs.units
     plan = design.plan
     fields: dict[str, tuple[str, str, Any]] = {
@@ -123,15 +129,16 @@ def _outline_table(
 
 
 def _left_out(run: Run, inputs: Inputs) -> ResultTable:
-    """List the features that have no area, and warn of them."""
+    """List the features that have no area or no position, and warn of them."""
+    lack = "no area" if inputs.units.spots is None else "no position"
     table = inputs.units.table
     rows = np.setdiff1d(np.arange(len(table)), inputs.units.rows)
     if len(rows):
         run.warn(
-            f"Layer '{table.name}': {count(len(rows), 'feature')} with no area "
+            f"Layer '{table.name}': {count(len(rows), 'feature')} with {lack} "
             f"({table.features(rows)}) cannot be in a district, and the workload there is left out."
         )
-    reasons = ["no area" if (table.shapes or [])[row] else "no geometry" for row in rows.tolist()]
+    reasons = [lack if (table.shapes or [])[row] else "no geometry" for row in rows.tolist()]
     return ResultTable(
         [Column("reason", "Reason", "text", reasons)], "input", [Rows("INPUT", rows)]
     )
@@ -153,5 +160,5 @@ def _link_table(inputs: Inputs, plan: Ints) -> ResultTable:
         ),
         Column("cut", "Between districts", "int", plan[first] != plan[second]),
     ]
-    lines = lines_between(units.drawn, links.pairs)
+    lines = lines_between(units.own_shapes(), links.pairs)
     return ResultTable(columns, "line", shapes=list(shapely.to_wkb(lines)))

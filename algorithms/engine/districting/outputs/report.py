@@ -59,7 +59,9 @@ def make_report(
 def _balance(request: DistrictsRequest, inputs: Inputs, design: Design) -> Section:
     problem = design.problem
     first = design.balance
-    if first is None:
+    if design.least_count is not None:
+        text = f"No district may hold more than {number(problem.band.upper)} (dashed)."
+    elif first is None:
         text = (
             f"Every district must be within {request.max_deviation:g} % of the mean: from "
             f"{number(problem.band.lower)} to {number(problem.band.upper)} (dashed)."

@@ -111,7 +111,8 @@ def _box_bound(problem: Problem) -> float:
     if problem.count == 1:
         return problem.value(np.zeros(problem.size, dtype=np.int64))
     # The districts' boxes cover those of the units, and a square covers most for its size.
-    area = shapely.union_all(shapely.box(*boxes.T)).area
+    has_area = (boxes[:, 2:] > boxes[:, :2]).all(axis=1)
+    area = shapely.union_all(shapely.box(*boxes[has_area].T)).area
     largest_unit = (boxes[:, 2:] - boxes[:, :2]).sum(axis=1).max()
     bounds = [2 * math.sqrt(area / problem.count), largest_unit]
     least_load = problem.least_load * (1 - LIMIT_TOLERANCE)

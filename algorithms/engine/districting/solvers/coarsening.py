@@ -70,6 +70,7 @@ def _grow_clusters(problem: Problem, rng: np.random.Generator) -> tuple[Ints, In
     one_of_each_piece = np.unique(problem.pieces_of(kinds), return_index=True)[1]
     # Half the chance goes by size, so that the large units in the outskirts stay apart.
     areas = (problem.boxes[:, 2:] - problem.boxes[:, :2]).prod(axis=1)
+    areas = areas if areas.any() else np.ones(problem.size)
     chances = (areas / areas.sum() + 1 / problem.size) / 2
     size = _PARAMS.clusters_a_district * problem.count
     seeds = np.union1d(one_of_each_piece, rng.choice(problem.size, size, replace=False, p=chances))
