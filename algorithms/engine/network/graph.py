@@ -126,6 +126,11 @@ class Network:
             return np.zeros(len(self.tail), dtype=bool)
         return self.rules.is_ferry[self.origin]
 
+    @cached_property
+    def start_coordinates(self) -> FloatGrid:
+        """The x of each edge's start, and in a second row its y."""
+        return np.ascontiguousarray(self.xy_at(self.begin).T)
+
     @staticmethod
     def undirected(edges: Ints) -> Ints:
         """The numbers of edges that are complemented where they are run against."""

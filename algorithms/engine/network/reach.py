@@ -47,12 +47,12 @@ class Reach:
     def edges_within(self, limit: float) -> Ints:
         """List the edges of which any part is within a limit."""
         own = self.hubs.edge[self.hubs.edge != NOWHERE]
-        return np.union1d(np.flatnonzero(self.ends.min(axis=1) < limit), own)
+        return np.union1d(np.flatnonzero(np.minimum(*self.ends.T) < limit), own)
 
     def at(self, edges: Ints, shares: Floats) -> tuple[Floats, Ints]:
         """Give the cost of some points inside edges, and the nearest hub to each or NOWHERE."""
         by_end = self.ends[edges] + self.slopes[edges] * np.column_stack([shares, 1 - shares])
-        costs, hub = by_end.min(axis=1), self.hub_of_end[edges, by_end.argmin(axis=1)]
+        costs, hub = np.minimum(*by_end.T), self.hub_of_end[edges, by_end.argmin(axis=1)]
         beside = np.flatnonzero(np.isin(edges, self.hubs.edge))
         for own in np.flatnonzero(self.hubs.edge != NOWHERE):
             edge = self.hubs.edge[own]

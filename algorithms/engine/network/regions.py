@@ -22,6 +22,8 @@ from .roles import RoadRoles, Role
 NO_REGION = -1
 _KM_A_DEGREE = 111.2
 _MARGIN_KM, _LEAST_CELL_KM = 0.15, 0.01
+# On a grid of more than so many cells across, those finer than a street's width add only time.
+_FEW_CELLS, _STREET_KM = 200, 0.025
 # The margin is at least so many cells. With no CRS it is this share of the extent.
 _LEAST_MARGIN_CELLS, _PLANAR_MARGIN = 3, 0.02
 # A hole is filled if its area is less than a square of so many margins.
@@ -47,11 +49,8 @@ class Grid:
         if not ground.planar:
             scale = _KM_A_DEGREE * np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
         extent = float(((high - low) * scale).max())
-        size = (
-            (extent or 1) / most_cells
-            if ground.planar
-            else max(extent / most_cells, _LEAST_CELL_KM)
-        )
+        finest = float(np.clip(extent / _FEW_CELLS, _LEAST_CELL_KM, _STREET_KM))
+        size = (extent or 1) / most_cells if ground.planar else max(extent / most_cells, finest)
         margin = max(
             _PLANAR_MARGIN * extent if ground.planar else _MARGIN_KM, _LEAST_MARGIN_CELLS * size
         )
@@ -82,10 +81,11 @@ def regions_along_roads(
     """Make the polygon of each label that `label_of` gives to points on edges, by their shares."""
     # Land does not open onto a motorway, a bridge or a tunnel, unless there is nothing else.
     role = min(filter(roles.has, Role))
-    starts, reach = network.xy_at(network.begin), network.length[:, None] / grid.size
-    cells = (starts - grid.corner) / grid.step
-    is_near = ((cells > -reach - 1) & (cells < np.add(grid.shape, reach) + 1)).all(axis=1)
-    edges = np.flatnonzero(is_near & (roles.role == role))
+    is_near, reach = roles.role == role, network.length / grid.size + 1
+    for axis, starts in enumerate(network.start_coordinates):
+        cells = (starts - grid.corner[axis]) / grid.step[axis]
+        is_near &= (cells > -reach) & (cells < grid.shape[axis] + reach)
+    edges = np.flatnonzero(is_near)
     counts = np.ceil(network.length[edges] / grid.size).astype(np.int64).clip(1)
     own = owners(offsets(counts))
     edge, share = edges[own], (spans(np.zeros_like(counts), counts) + 0.5) / counts[own]
