@@ -32,6 +32,8 @@ def links(layer: QgsVectorLayer) -> None:
     kinds = {
         "border": symbols.line(symbols.INK, 0.1),
         "island": symbols.line(symbols.ALERT, 0.6),
+        "road": symbols.line(symbols.INK, 0.1),
+        "together": symbols.line(symbols.TEAL, 0.3),
         "bank": symbols.line(symbols.GREY, 0.6),
         "given": symbols.line(symbols.TEAL, 0.6),
     }

@@ -13,10 +13,12 @@ from .parameters import (
     Choice,
     at_least,
     field_of,
+    group,
     id_of,
     layer,
     output,
 )
+from .travel import COST_OPTIONS, NETWORK_ONLY, TravelOptions
 
 
 class Compactness(Choice):
@@ -75,8 +77,11 @@ class DistrictsRequest(SearchRequest):
     links: bool = output(by_default=False)
     outside: bool = output(by_default=False)
     workload_limit: float | None = None
+    together_field: str = field_of("input")
+    travel: TravelOptions = group(TravelOptions(), omit=(*NETWORK_ONLY, *COST_OPTIONS))
 
     def check(self, given: Given) -> None:
+        super().check(given)
         given.exclude("WORKLOAD_FIELD", "POINTS")
         given.need("POINT_FIELD", "POINTS")
         given.need("MAX_MOVED", "CURRENT_FIELD")

@@ -11,6 +11,7 @@ from ..requests.districting import DistrictsRequest
 from .base import Tool
 from .form import ANY_GEOMETRY, LINE, POLYGON, Form
 from .optimiser import declare_grade, declare_search
+from .travel import declare_network_options
 
 
 class Districts(Tool):
@@ -63,8 +64,16 @@ class Districts(Tool):
             "Today's district",
             "The report compares the two plans, and numbers are kept where they can be.",
         )
+        form.layer(
+            "NETWORK",
+            "Road network",
+            "Makes units neighbours only where a road joins them, so that a river with no bridge "
+            "divides. Shapes are still measured in straight lines.",
+            LINE,
+        )
         self._declare_limits(form.advanced)
         self._declare_neighbours(form.advanced)
+        declare_network_options(form.added)
         declare_search(
             form,
             "Automatic searches on all cores, then proves what the size allows. The integer "
@@ -107,6 +116,11 @@ class Districts(Tool):
             "LOCK_FIELD",
             "Locked to district",
             "The number, or today's name, of the district that a unit must be in. NULL is free.",
+        )
+        form.option(
+            "TOGETHER_FIELD",
+            "Keep together by",
+            "Units with the same value are in one district, whichever it is. NULL is free.",
         )
 
     def _declare_neighbours(self, form: Form) -> None:

@@ -45,6 +45,7 @@ class Form:
     declared: Mapping[str, Parameter]
     is_advanced: bool = False
     skips_others: bool = False
+    is_added: bool = False
 
     @property
     def advanced(self) -> Form:
@@ -55,12 +56,21 @@ class Form:
         """For shared options: it adds only those that this tool takes."""
         return replace(self, skips_others=True)
 
+    @property
+    def added(self) -> Form:
+        """For shared options that a released tool has gained: all are optional."""
+        return replace(self, is_added=True)
+
     def add(self, parameter: QgsProcessingParameterDefinition, help_text: str) -> None:
         parameter.setDescription(tr(parameter.description()))
         parameter.setHelp(tr(help_text))
         if self.is_advanced:
             parameter.setFlags(
                 parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
+        if self.is_added:
+            parameter.setFlags(
+                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional
             )
         self.algorithm.addParameter(parameter)
 

@@ -81,6 +81,16 @@ def check_design(stages: list[Stage], slack: float | None, seconds: float) -> De
     return Design(last.problem, plan, found, grade, balance=balance)
 
 
+def ungrouped(design: Design, whole: Problem, group_of: Ints) -> Design:
+    """Carry a design for groups over to their units, and check it again. The grades stay."""
+    if design.problem.size == whole.size:
+        return design
+    problem, plan = replace(whole, band=design.problem.band), design.plan[group_of]
+    found = audit(problem, plan)
+    confirm_limits(problem, plan, found)
+    return replace(design, problem=problem, plan=plan, audit=found)
+
+
 def with_least_count(design: Design, least_count: int) -> Design:
     """Add the bound on the number of districts, and the doubt that remains if it is not reached."""
     if least_count > design.problem.count:

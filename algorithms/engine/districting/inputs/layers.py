@@ -17,6 +17,7 @@ from ...core.words import count
 from ...inputs.polygons import Units, read_shapes, read_units
 from ..problem import Band, Measure, Problem
 from .borders import Borders, find_borders
+from .groups import Groups, check_groups, merged, read_groups
 from .links import Links, link_units
 from .numbering import Numbering, read_numbering
 from .points import read_point_units
@@ -32,7 +33,13 @@ class Inputs:
     links: Links
     workload: Workload
     numbering: Numbering
+    groups: Groups
     problem: Problem
+
+    @property
+    def for_solving(self) -> tuple[Problem, Units]:
+        """Give the problem in which each group is one unit, and the units that name those."""
+        return merged(self.problem, self.groups), self.groups.first_units(self.units)
 
 
 def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
@@ -48,7 +55,8 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
         )
     # The cells of points fit exactly.
     borders = find_borders(units, request.border_tolerance if units.spots is None else 0)
-    links = link_units(run, request, units, borders)
+    groups = read_groups(units, request.together_field)
+    links = link_units(run, request, units, borders, groups.ties)
     workload = read_workload(run, request, units, borders.tolerance)
     second_loads = np.zeros(len(units))
     second_band = Band()
@@ -75,12 +83,14 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
         second_band=second_band,
         most_moved=most_moved,
     )
+    check_groups(request, problem, units, groups)
     return Inputs(
         units=units,
         borders=borders,
         links=links,
         workload=workload,
         numbering=numbering,
+        groups=groups,
         problem=problem,
     )
 

@@ -32,6 +32,8 @@ class LinkKind(Enum):
     GIVEN = "given"
     ISLAND = "island"
     BANK = "bank"
+    ROAD = "road"
+    TOGETHER = "together"
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,15 @@ class Links:
     kinds: np.ndarray
 
 
-def link_units(run: Run, request: DistrictsRequest, units: Units, borders: Borders) -> Links:
-    """Link the units that share an open border or a connector, and islands to the nearest land."""
-    _describe(run, units, borders)
+def link_units(
+    run: Run, request: DistrictsRequest, units: Units, borders: Borders, ties: Ints
+) -> Links:
+    """Link the units that share an open border or a connector, and islands to the nearest land.
+
+    `ties` are the pairs that must stay together.
+    """
+    if units.spots is None or request.travel.network is None:
+        _describe(run, units, borders)
     given = islands = banks = np.zeros((0, 2), dtype=np.int64)
     if request.connectors is not None:
         given = _read_connectors(run, units, request.connectors)
@@ -59,25 +67,46 @@ def link_units(run: Run, request: DistrictsRequest, units: Units, borders: Borde
             f"linked to the nearest land, over at most {number(longest)} {units.ground.unit} "
             f"({units.names(np.unique(islands))}). The links output shows where."
         )
+    kind, borders = _by_road(run, request, units, borders)
     is_open = np.ones(len(borders.pairs), dtype=bool)
     if request.barriers is not None:
         barriers = read_shapes(request.barriers)
         is_open = ~_blocked(units, borders, barriers)
-        if units.spots is not None and not is_open.all():
+        if units.spots is not None and kind is LinkKind.BORDER and not is_open.all():
             banks = _bank_links(units, borders, barriers, is_open)
         tell = run.warn if is_open.all() else run.note
         tell(f"Layer '{request.barriers.name}' closes {count(int((~is_open).sum()), 'border')}.")
     groups = {
-        LinkKind.BORDER: borders.pairs[is_open],
+        kind: borders.pairs[is_open],
         LinkKind.GIVEN: given,
         LinkKind.ISLAND: islands,
         LinkKind.BANK: banks,
+        LinkKind.TOGETHER: ties,
     }
     pairs = np.sort(np.vstack(list(groups.values())), axis=1)
     kinds = np.repeat([kind.value for kind in groups], [len(group) for group in groups.values()])
     lengths = np.append(borders.lengths[is_open], np.zeros(len(pairs) - is_open.sum()))
     distinct = np.unique(label_rows(*pairs.T), return_index=True)[1]
     return Links(pairs[distinct], lengths[distinct], kinds[distinct])
+
+
+def _by_road(
+    run: Run, request: DistrictsRequest, units: Units, borders: Borders
+) -> tuple[LinkKind, Borders]:
+    """Given a network, pair points along it, or keep the borders of polygons that it crosses."""
+    if request.travel.network is None:
+        return LinkKind.BORDER, borders
+    from .roads import crossed_by_road, road_neighbours  # slow to import
+
+    if units.spots is not None:
+        return LinkKind.ROAD, road_neighbours(run, request.travel, units, borders)
+    kept = crossed_by_road(run, request.travel, units, borders)
+    return LinkKind.BORDER, replace(
+        borders,
+        pairs=borders.pairs[kept],
+        lengths=borders.lengths[kept],
+        is_loose=borders.is_loose[kept],
+    )
 
 
 def _describe(run: Run, units: Units, borders: Borders) -> None:

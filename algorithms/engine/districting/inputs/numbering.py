@@ -35,8 +35,8 @@ def read_numbering(run: Run, request: DistrictsRequest, units: Units, loads: Flo
     A name that is a number from 1 to the number of districts is that district.
     """
     size = request.district_count
-    today = _read_names(units, request.current_field)
-    locked = _read_names(units, request.lock_field)
+    today = read_names(units, request.current_field)
+    locked = read_names(units, request.lock_field)
     _check_locks(request, units, locked, set(today))
     ranked = _by_precedence(request, today, locked, loads)
     kept, dissolved = ranked[:size], ranked[size:]
@@ -82,7 +82,8 @@ def _by_precedence(
     return [*locks, *sorted(set(today) - {"", *locks}, key=precedence)]
 
 
-def _read_names(units: Units, field: str) -> list[str]:
+def read_names(units: Units, field: str) -> list[str]:
+    """Read each unit's value as text, which is empty for NULL or with no field."""
     if not field:
         return [""] * len(units)
     return [plain_name(units.table.columns[field][row]) for row in units.rows.tolist()]
