@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from qgis.core import QgsProcessingException
 
-from allocus.benchmarks import instances
+from allocus.benchmarks import instances, porto
 from allocus.benchmarks.harness import heading, on_peers, on_runtime, row, timed
 from allocus.tests.support.maps import voronoi_town
 
@@ -49,4 +49,21 @@ def many_units():
     row(*(found[each] for each in ("SECONDS", "SOLVE_SECONDS", "DEVIATION", "GAP", "GB")))
 
 
-SUITES = {"cutedges": cut_edges, "boxes": boxes, "manyunits": many_units}
+def territories():
+    """Porto's roads: 20,000 customers into 30 territories by road, within 2 % of the mean"""
+    heading("Centres", "Limit (s)", "Whole run (s)", "Deviation (%)", "Mean (km)", "Gap (%)", "GB")
+    size = 20_000
+    given = {"INPUT": porto.scattered(size, 1), "NETWORK": porto.roads(), "DISTRICT_COUNT": 30}
+    given |= {"COMPACTNESS": 3, "MAX_DEVIATION": 2, "TIME_LIMIT": 90}
+    for name, centres in (("Chosen", None), ("Given", porto.scattered(30, 5))):
+        found = timed("districts", **given, CENTRES=centres)
+        figures = found["DEVIATION"], found["OBJECTIVE"] / size, found["GAP"], found["GB"]
+        row(name, given["TIME_LIMIT"], found["SECONDS"], *figures)
+
+
+SUITES = {
+    "territories": territories,
+    "cutedges": cut_edges,
+    "boxes": boxes,
+    "manyunits": many_units,
+}

@@ -13,7 +13,7 @@ from allocus.algorithms.engine.costs.straight import StraightCosts
 from allocus.algorithms.engine.costs.travel import read_travel
 from allocus.algorithms.engine.districting import problem as districting
 from allocus.algorithms.engine.districting.check import audit, confirm_limits
-from allocus.algorithms.engine.districting.solve import solve_stages
+from allocus.algorithms.engine.districting.solvers.stages import solve_stages
 from allocus.algorithms.engine.location.median.solve import solve_median
 from allocus.algorithms.engine.location.problem import Problem
 from allocus.algorithms.engine.location.share.solve import Capture, solve_capture

@@ -18,7 +18,7 @@ from .parameters import (
     layer,
     output,
 )
-from .travel import COST_OPTIONS, NETWORK_ONLY, TravelOptions
+from .travel import NETWORK_ONLY, TravelOptions
 
 
 class Compactness(Choice):
@@ -27,6 +27,7 @@ class Compactness(Choice):
     BOX = 0, "Bounding box"
     CUT_EDGES = 1, "Cut edges"
     DISTANCE = 2, "Distance to centre"
+    TRAVEL = 3, "Travel to the centre"
 
 
 class DistrictMethod(Choice):
@@ -78,7 +79,15 @@ class DistrictsRequest(SearchRequest):
     outside: bool = output(by_default=False)
     workload_limit: float | None = None
     together_field: str = field_of("input")
-    travel: TravelOptions = group(TravelOptions(), omit=(*NETWORK_ONLY, *COST_OPTIONS))
+    travel: TravelOptions = group(TravelOptions(), omit=NETWORK_ONLY)
+    centres: Table | None = layer(Geometry.POINTS)
+    centre_id: str = id_of("centres")
+
+    @property
+    def is_by_travel(self) -> bool:
+        """Whether compactness is the cost to centres from a source of travel costs."""
+        to_given = self.compactness is Compactness.DISTANCE and self.centres is not None
+        return to_given or self.compactness is Compactness.TRAVEL
 
     def check(self, given: Given) -> None:
         super().check(given)
@@ -86,5 +95,5 @@ class DistrictsRequest(SearchRequest):
         given.need("POINT_FIELD", "POINTS")
         given.need("MAX_MOVED", "CURRENT_FIELD")
         # These are about a known number of districts, or their mean.
-        for name in ("MAX_DEVIATION", "SECOND_FIELD", "MAX_MOVED", "LOCK_FIELD"):
+        for name in ("MAX_DEVIATION", "SECOND_FIELD", "MAX_MOVED", "LOCK_FIELD", "CENTRES"):
             given.exclude("WORKLOAD_LIMIT", name)

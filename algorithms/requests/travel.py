@@ -19,19 +19,6 @@ MATRIX_OPTIONS = ("matrix", "matrix_from", "matrix_to", "matrix_cost")
 SCENARIO_OPTIONS = ("speed_fields", "cost_fields", "times_of_day", "matrix_scenario")
 # What a tool on a network alone leaves out, if it has one set of costs in any unit.
 NETWORK_ONLY = (*MATRIX_OPTIONS, *SCENARIO_OPTIONS, "cost_unit")
-# What a tool leaves out as well if it asks only where the roads lead.
-COST_OPTIONS = (
-    *("strategy", "direction_field", "value_forward", "value_backward", "value_both"),
-    *(
-        "default_direction",
-        "speed_field",
-        "cost_field",
-        "reverse_speed_field",
-        "reverse_cost_field",
-    ),
-    *("default_speed", "speed_unit", "time_of_day", "traffic_factor"),
-    *("turns", "turn_from", "turn_to", "road_id"),
-)
 # The fields of Allocus's own cost tables.
 USUAL_FROM, USUAL_TO, USUAL_COST = "origin_id", "destination_id", "cost"
 # A tolerance of this many degrees is over a kilometre, and can only have been meant as metres.

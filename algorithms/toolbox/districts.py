@@ -47,7 +47,7 @@ class Districts(Tool):
             "Compactness",
             "What to make least: the largest district's height plus width, the number of "
             "neighbouring pairs in different districts, or the workload times its distance from "
-            "the district's most central unit.",
+            "the district's centre, in a straight line or by road.",
         )
         form.option(
             "SLACK",
@@ -68,8 +68,17 @@ class Districts(Tool):
             "NETWORK",
             "Road network",
             "Makes units neighbours only where a road joins them, so that a river with no bridge "
-            "divides. Shapes are still measured in straight lines.",
+            "divides. Travel to the centre follows it too.",
             LINE,
+        )
+        form.added.option(
+            "STRATEGY", "Travel cost", "Kilometres or minutes, for travel to the centre."
+        )
+        form.layer(
+            "CENTRES",
+            "Centres",
+            "Depots or offices. Each gets one district, so they replace the number of districts.",
+            ANY_GEOMETRY,
         )
         self._declare_limits(form.advanced)
         self._declare_neighbours(form.advanced)
@@ -96,6 +105,7 @@ class Districts(Tool):
 
     def _declare_limits(self, form: Form) -> None:
         form.option("UNIT_ID", "Unit id", "Names units in messages and links.")
+        form.option("CENTRE_ID", "Centre id", "Names each district's centre.")
         form.layer(
             "POINTS",
             "Workload from points",

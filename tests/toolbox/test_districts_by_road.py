@@ -42,7 +42,17 @@ def test_points_are_neighbours_where_their_roads_meet_and_one_off_the_roads_is_k
     results = run("districts", **asked, NETWORK=riverside(9000))
     along = [(first, first + 1) for first in (1, 2, 3, 5, 6, 7)]
     assert links(results) == dict.fromkeys([*along, (4, 8), (1, 9)], "road")
-    assert "1 point off the roads (feature id 9)" in " ".join(results["LOG"].warnings)
+    assert "or on a separate scrap of road (feature id 9)" in " ".join(results["LOG"].warnings)
+
+
+def test_a_customer_on_a_scrap_of_road_has_the_travel_of_the_nearest_other():
+    roads = lines([[(0, 0), (6000, 0)], [(0, 3000), (200, 3000)]])
+    units = points([*((100 * step, 0) for step in range(60)), (0, 3000)])
+    asked = {"INPUT": units, "NETWORK": roads, "COMPACTNESS": 3, "DISTRICT_COUNT": 1}
+    travel = column(run("districts", **asked)["OUTPUT"], "travel")
+    assert travel[-1] == travel[0] > 2
+    with pytest.raises(QgsProcessingException, match="falls into 2 separate pieces"):
+        run("districts", **asked, LINK_ISLANDS=False)
 
 
 def test_a_closed_bridge_divides():

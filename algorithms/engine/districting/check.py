@@ -43,6 +43,16 @@ class Audit:
 
 
 @dataclass(frozen=True)
+class Trips:
+    """Each unit's cost to its centre, found afresh, and each district's centre as a cost column."""
+
+    costs: Floats
+    columns: Ints
+    unit: str
+    weighted_total: float
+
+
+@dataclass(frozen=True)
 class Design:
     """A checked plan. `grade` is for its compactness, and `balance` for the first stage, if any."""
 
@@ -51,22 +61,25 @@ class Design:
     audit: Audit
     grade: Grade
     balance: Grade | None
+    trips: Trips | None = None
     # With a workload limit: it is proven that no fewer districts can keep to it.
     least_count: int | None = None
 
 
-def check_design(stages: list[Stage], slack: float | None, seconds: float) -> Design:
+def check_design(
+    stages: list[Stage], slack: float | None, seconds: float, trips: Trips | None = None
+) -> Design:
     """Check the plan of each stage, and grade the last.
 
     With a `slack`, in percent, the first stage is the one that sought the best balance.
     """
     first, last = stages[0], stages[-1]
     plan, found = _check_stage(last)
-    objective = _rescore(last.problem, plan, found)
+    objective = trips.weighted_total if trips else _rescore(last.problem, plan, found)
     confirm(last.problem.value(plan), objective)
     grade = Grade(objective, last.bound, seconds)
     if slack is None:
-        return Design(last.problem, plan, found, grade, balance=None)
+        return Design(last.problem, plan, found, grade, balance=None, trips=trips)
 
     _, most_even = _check_stage(first)
     largest = found.loads.max()
@@ -78,13 +91,11 @@ def check_design(stages: list[Stage], slack: float | None, seconds: float) -> De
             f"{number(balance.objective)}, and the workload limit rests on it."
         )
         grade = replace(grade, doubt=doubt)
-    return Design(last.problem, plan, found, grade, balance=balance)
+    return Design(last.problem, plan, found, grade, balance=balance, trips=trips)
 
 
 def ungrouped(design: Design, whole: Problem, group_of: Ints) -> Design:
     """Carry a design for groups over to their units, and check it again. The grades stay."""
-    if design.problem.size == whole.size:
-        return design
     problem, plan = replace(whole, band=design.problem.band), design.plan[group_of]
     found = audit(problem, plan)
     confirm_limits(problem, plan, found)

@@ -29,12 +29,13 @@ _MOST_CENTRES_TRIED = 64
 
 
 class Measure(IntEnum):
-    """What a problem minimises. The first three have the names of the request's `Compactness`."""
+    """What a problem minimises. All but BALANCE have the names of the request's `Compactness`."""
 
     BOX = 0  # the largest height plus width of a district's bounding box
     CUT_EDGES = 1  # the number of neighbouring pairs in different districts
     DISTANCE = 2  # the sum of workload times distance to the district's best centre
     BALANCE = 3  # the largest workload of a district
+    TRAVEL = 4  # the sum of each unit's entry for its district in `Problem.travel`
 
 
 class Band(NamedTuple):
@@ -94,6 +95,8 @@ class Problem:
     second_band: Band = Band()  # noqa: RUF009
     # The most workload that may leave its home district.
     most_moved: float = math.inf
+    # Each unit's workload times its cost to each district's fixed centre.
+    travel: FloatGrid | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.count <= self.size:
@@ -112,7 +115,19 @@ class Problem:
     @property
     def is_labelled(self) -> bool:
         """Say whether it matters which district has which number."""
-        return self.most_moved < math.inf or bool((self.locks >= 0).any())
+        is_tied = self.most_moved < math.inf or self.measure is Measure.TRAVEL
+        return is_tied or bool((self.locks >= 0).any())
+
+    @property
+    def travel_table(self) -> FloatGrid:
+        """Give `travel`, or a table with no columns."""
+        return np.zeros((self.size, 0)) if self.travel is None else self.travel
+
+    def group_travel(self, groups: Ints) -> FloatGrid | None:
+        """Add up the rows of `travel`, given each unit's group."""
+        if self.travel is None:
+            return None
+        return np.column_stack([sums(groups, column) for column in self.travel.T])
 
     @property
     def is_integral(self) -> bool:
@@ -196,6 +211,8 @@ class Problem:
             return float(self.is_cut(plan).sum())
         if self.measure is Measure.BALANCE:
             return float(self.totals(plan).max())
+        if self.measure is Measure.TRAVEL:
+            return float(self.travel_table[np.arange(self.size), plan].sum())
         return sum(self._median_cost(np.flatnonzero(plan == each)) for each in range(self.count))
 
     def rank(self, plan: Ints) -> Rank:
@@ -242,6 +259,7 @@ class Problem:
             locks=new_number[self.locks[units]],
             homes=new_number[self.homes[units]],
             count=len(districts),
+            travel=None if self.travel is None else self.travel[np.ix_(units, districts)],
             most_moved=self.most_moved - self.loads[self.moved(plan) & ~is_inside].sum(),
         )
         return part, units, new_number[plan[units]]

@@ -1,143 +1,152 @@
-"""The two stages of Atasagun and others, and the choice of method for each.
+"""Solving for any measure of compactness.
 
-The first stage minimises the largest workload. The second minimises a measure of compactness,
-among the plans whose largest workload is within a slack of the first's.
+Travel to given centres is a table of costs for the usual stages. Without centres, a plan that is
+compact in straight lines is improved by location-allocation (Cooper, 1963), with a p-median bound.
 """
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ...requests.districting import DistrictMethod
-from ..core.arrays import Ints
+from ...requests.sites import SiteMethod
+from ..core.arrays import FloatGrid, Ints
 from ..core.effort import Effort
-from ..core.grade import OPTIMAL_GAP
-from ..core.run import Deadline, Run
-from .problem import Band, Measure, Problem, Stage
-from .solvers.bounds import quick_bound, rounded_up
-from .solvers.coarsening import coarsened, is_large
-from .solvers.search import Search
+from ..core.machine import on_all_cores
+from ..costs.base import Costs
+from .inputs.groups import merged
+from .inputs.layers import Inputs
+from .outputs.renumbering import renumbered
+from .problem import Measure, Problem, Rank, Stage
+from .solvers.coarsening import is_large
+from .solvers.stages import improve_travel, solve_stages
+from .solvers.starts import random_plan
+
+# Each share is of the time that is left when its step begins.
+_STRAIGHT_SHARE, _BOUND_SHARE, _ROUND_SHARE = 0.3, 0.25, 0.25
+# The least gain of a round, as a share of the travel, for which another follows.
+_LEAST_GAIN = 1e-5
+# The search ends after so many fresh starts in a row that bring nothing.
+_PATIENCE = 12
+# Of a larger district, so many units near its middle are tried as the centre.
+_MOST_CENTRES_TRIED = 500
+# A journey that cannot be made counts as this many of the longest, so that it is avoided.
+_NO_WAY = 1000
 
 
-@dataclass(frozen=True)
-class SolveParams:
-    """How the time is divided. Each share is of the time that is left when its step begins."""
+class _Located(NamedTuple):
+    """A plan, the unit at the centre of each district, and the problem of travel to those."""
 
-    balance_share: float = 0.25
-    # For a second try, if the first stage has found no feasible plan.
-    balance_retry_share: float = 0.7
-    bound_share: float = 0.1
-    coarse_share: float = 0.4
-    refining_share: float = 0.6
-    search_share: float = 0.5
-    proof_share: float = 0.5
-    tie_break_share: float = 0.15
-    # The rounds without progress after which a search ends.
-    patience: int = 6
-    coarse_patience: int = 24
-    nearest_miss_patience: int = 4
-    nearest_miss_seconds: float = 2.0
+    problem: Problem
+    plan: Ints
+    centres: Ints
+
+    @property
+    def rank(self) -> Rank:
+        return self.problem.rank(self.plan)
 
 
-_PARAMS = SolveParams()
-
-
-def solve_stages(
-    problem: Problem,
+def solve_districts(
+    inputs: Inputs,
+    costs: Costs | None,
     slack: float | None,
     method: DistrictMethod,
     effort: Effort,
-    start: Ints | None = None,
-) -> list[Stage]:
-    """Solve for balance, and then for compactness within `slack` percent of that balance.
-
-    With no slack there is one stage, for compactness within the problem's own band, which may
-    `start` from a known plan. The list ends early at a stage that has no feasible plan.
-    """
-    if slack is None:
-        return [_solve_stage(problem, method, effort, start)]
-    first = _solve_balance(problem, method, effort)
-    if first.plan is None or not first.is_feasible:
-        return [first]
-    band = Band(0.0, (1 + slack / 100) * first.problem.value(first.plan))
-    return [first, _solve_stage(replace(problem, band=band), method, effort, start=first.plan)]
-
-
-def find_any_plan(problem: Problem, effort: Effort) -> Stage:
-    """Search until a plan keeps the limits, or it is proven that none can."""
-    search = Search(replace(problem, measure=Measure.CUT_EDGES), effort.seed, 0.0)
-    _search_and_prove(search, replace(effort.quiet(), gap=1.0))
-    return Stage(problem, search.plan, search.bound)
-
-
-def nearest_miss(problem: Problem, effort: Effort) -> Stage:
-    """Search briefly for the plan that comes nearest to limits that cannot be kept."""
-    search = Search(replace(problem, measure=Measure.CUT_EDGES), effort.seed, 0.0)
-    deadline = Deadline.after(min(_PARAMS.nearest_miss_seconds, effort.deadline.left))
-    search.improve(replace(effort, deadline=deadline), _PARAMS.nearest_miss_patience)
-    return Stage(problem, search.plan, 0.0)
+    start: Ints | None,
+) -> tuple[list[Stage], Ints]:
+    """Give the stages, and for travel by `costs` the column of each district's centre."""
+    whole, districts = inputs.problem, np.arange(inputs.problem.count)
+    if costs is None:
+        return solve_stages(inputs.for_solving[0], slack, method, effort, start), districts
+    if inputs.centres is not None:
+        problem = _with_table(inputs, whole, costs.grid())
+        return solve_stages(problem, slack, method, effort), districts
+    briefly = effort.quiet().share(_STRAIGHT_SHARE)
+    *stages, last = solve_stages(inputs.for_solving[0], slack, method, briefly, start)
+    if last.plan is None or not last.is_feasible:
+        return [*stages, last], districts
+    bound = _median_bound(whole, costs, effort.quiet().share(_BOUND_SHARE))
+    inputs = replace(inputs, problem=replace(whole, band=last.problem.band))
+    best = _alternate(inputs, costs, last.plan, effort, bound)
+    rng, idle = np.random.default_rng(effort.seed), 0
+    while idle < _PATIENCE and not _is_over(best, effort, bound):
+        idle += 1
+        plan = best.plan if is_large(whole) else random_plan(last.problem, rng, from_home=False)
+        if plan is not None:
+            anew = replace(effort.quiet(), seed=int(rng.integers(2**31)))
+            found = _alternate(inputs, costs, plan, anew, bound)
+            if found.rank < best.rank:
+                best, idle = found, 0
+                effort.show(best.rank.value, bound)
+    return [*stages, Stage(best.problem, best.plan, bound)], best.centres
 
 
-def _solve_balance(problem: Problem, method: DistrictMethod, effort: Effort) -> Stage:
-    problem = replace(problem, measure=Measure.BALANCE)
-    # The second stage's limit rests on this result, so it is held to a fine gap whatever was asked.
-    effort = replace(effort, gap=min(effort.gap, OPTIMAL_GAP / 100))
-    stage = _solve_stage(problem, method, effort.share(_PARAMS.balance_share))
-    if not stage.is_feasible and stage.bound < math.inf:
-        stage = _solve_stage(problem, method, effort.share(_PARAMS.balance_retry_share))
-    return stage
+def _alternate(inputs: Inputs, costs: Costs, plan: Ints, effort: Effort, bound: float) -> _Located:
+    """Choose the centres for the plan and the plan for the centres in turn, while that gains."""
+    plan = renumbered(inputs.for_solving[0], plan)
+    best = _located(inputs, costs, plan, np.full(inputs.problem.count, -1))
+    while not _is_over(best, effort, bound):
+        plan = improve_travel(best.problem, best.plan, effort.quiet().share(_ROUND_SHARE))
+        before, best = best.rank, _located(inputs, costs, plan, best.centres)
+        if best.rank >= before._replace(value=before.value * (1 - _LEAST_GAIN)):
+            break
+        effort.show(best.rank.value, bound)
+    return best
 
 
-def _solve_stage(
-    problem: Problem, method: DistrictMethod, effort: Effort, start: Ints | None = None
-) -> Stage:
-    search = Search(problem, effort.seed, quick_bound(problem, effort.share(_PARAMS.bound_share)))
-    if start is not None:
-        search.offer(start)
-    if method is DistrictMethod.FLOW_PROGRAM:
-        _run_flow_program(search, effort)
-    elif problem.measure is Measure.BALANCE:
-        _search_and_prove(search, effort)
-    else:
-        _search_and_prove(search, effort.share(1 - _PARAMS.tie_break_share))
-        if search.rank.is_feasible:
-            search.break_ties(effort, _PARAMS.patience)
-    return Stage(problem, search.plan, search.bound)
+def _is_over(found: _Located, effort: Effort, bound: float) -> bool:
+    rank = found.rank
+    is_close = rank.is_feasible and rank.value - bound <= effort.gap * rank.value
+    return is_close or effort.deadline.passed
 
 
-def _search_and_prove(search: Search, effort: Effort) -> None:
-    """Run the automatic method: anneal, try to prove the result, and anneal on if that fails."""
-    if search.problem.measure is not Measure.BALANCE and is_large(search.problem):
-        _start_from_clusters(search, effort)
-    search.improve(effort.share(_PARAMS.search_share), _PARAMS.patience)
-    if search.is_settled(effort.gap) or effort.deadline.passed:
-        return
-    # Loading PuLP and HiGHS is wasted on the many runs that the search settles.
-    from .solvers.proof import is_within_reach, provable_gap, prove
-
-    if is_within_reach(search.problem):
-        prove(search, effort.share(_PARAMS.proof_share))
-    if not search.is_settled(provable_gap(effort)):
-        search.improve(effort)
+def _located(inputs: Inputs, costs: Costs, plan: Ints, current: Ints) -> _Located:
+    """Choose each district's centre, and lock it there."""
+    whole = inputs.problem
+    centres, locks = (
+        _best_centres(whole, costs, plan[inputs.groups.of_unit], current),
+        whole.locks.copy(),
+    )
+    locks[centres] = np.arange(whole.count)
+    grid = costs.only_columns(centres).grid()
+    return _Located(_with_table(inputs, replace(whole, locks=locks), grid), plan, centres)
 
 
-def _start_from_clusters(search: Search, effort: Effort) -> None:
-    coarse_problem, cluster_of = coarsened(search.problem, effort.seed)
-    coarse = Search(coarse_problem, effort.seed, 0.0)
-    # The values of coarse plans would mislead in the log.
-    silently = replace(effort.share(_PARAMS.coarse_share), run=Run())
-    coarse.improve(silently, _PARAMS.coarse_patience)
-    if coarse.plan is not None:
-        search.refine(coarse.plan[cluster_of], effort.share(_PARAMS.refining_share))
+def _with_table(inputs: Inputs, whole: Problem, grid: FloatGrid) -> Problem:
+    travel = whole.loads[:, None] * _finite(grid)
+    return merged(replace(whole, measure=Measure.TRAVEL, travel=travel), inputs.groups)
 
 
-def _run_flow_program(search: Search, effort: Effort) -> None:
-    from .solvers.flow_program import solve_flow_program  # PuLP is slow to import
+def _finite(grid: FloatGrid) -> FloatGrid:
+    is_known = np.isfinite(grid)
+    return np.where(is_known, grid, _NO_WAY * (grid[is_known].max(initial=0) or 1))
 
-    plan, bound = solve_flow_program(search.problem, effort)
-    if plan is not None:
-        search.offer(plan)
-    # HiGHS's tolerances can call a tight model infeasible although a plan is in hand.
-    if bound < math.inf or not search.rank.is_feasible:
-        search.bound = max(search.bound, rounded_up(search.problem, bound))
+
+def _best_centres(problem: Problem, costs: Costs, plan: Ints, current: Ints) -> Ints:
+    """Find the unit of each district to which its travel is least. `current` ones are tried too."""
+
+    def best(district: int) -> int:
+        members = np.flatnonzero(plan == district)
+        xy = problem.centres[members]
+        order = np.argsort(np.hypot(*(xy - np.median(xy, axis=0)).T), kind="stable")
+        tried = np.union1d(
+            members[order[:_MOST_CENTRES_TRIED]], members[members == current[district]]
+        )
+        return int(tried[(problem.loads[members] @ _finite(costs.block(members, tried))).argmin()])
+
+    return np.array(list(on_all_cores(best, range(problem.count))))
+
+
+def _median_bound(problem: Problem, costs: Costs, effort: Effort) -> float:
+    """Bound the p-median problem that is left when the limits and connectivity are relaxed."""
+    # Loading the siting kernels takes time that given centres need not spend.
+    from ..location import problem as siting
+    from ..location.median.solve import solve_median
+    from ..location.uncapacitated.shortlists import Shortlists
+
+    busy = np.flatnonzero(problem.loads > 0)
+    relaxed = siting.Problem.of(costs.only_rows(busy), problem.loads[busy], problem.count)
+    return max(solve_median(Shortlists(relaxed), SiteMethod.AUTOMATIC, effort).bound or 0.0, 0.0)

@@ -50,6 +50,12 @@ class Units:
         """Give the features' own polygons or points, as they came."""
         return self.drawn if self.spots is None else np.asarray(shapely.points(self.spots))
 
+    def positions(self) -> FloatGrid:
+        """Give the centroid of each feature of the layer, or NaN for one that is no unit."""
+        xy = np.full((len(self.table), 2), np.nan)
+        xy[self.rows] = shapely.get_coordinates(shapely.centroid(self.own_shapes()))
+        return xy
+
     def measured_shapes(self) -> np.ndarray:
         """Give the features' own polygons or points on the flat map."""
         return self.flat if self.spots is None else self.flatten(self.own_shapes())

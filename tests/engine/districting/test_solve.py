@@ -5,7 +5,7 @@ import pytest
 
 from allocus.algorithms.engine.districting.check import audit
 from allocus.algorithms.engine.districting.problem import Band, Measure
-from allocus.algorithms.engine.districting.solve import solve_stages
+from allocus.algorithms.engine.districting.solvers.stages import solve_stages
 from allocus.algorithms.requests.districting import DistrictMethod
 from allocus.tests.support.district_cases import (
     COMPACTNESS_MEASURES,

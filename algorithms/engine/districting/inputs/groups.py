@@ -93,6 +93,7 @@ def merged(problem: Problem, groups: Groups) -> Problem:
         loads=sums(group, problem.loads),
         second_loads=sums(group, problem.second_loads),
         locks=_greatest(groups, problem.locks),
+        travel=problem.group_travel(group),
         homes=problem.homes[least_of_each(group, -problem.loads)],
     )
 

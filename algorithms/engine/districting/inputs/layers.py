@@ -17,6 +17,7 @@ from ...core.words import count
 from ...inputs.polygons import Units, read_shapes, read_units
 from ..problem import Band, Measure, Problem
 from .borders import Borders, find_borders
+from .centres import Centres, read_centres
 from .groups import Groups, check_groups, merged, read_groups
 from .links import Links, link_units
 from .numbering import Numbering, read_numbering
@@ -34,6 +35,7 @@ class Inputs:
     workload: Workload
     numbering: Numbering
     groups: Groups
+    centres: Centres | None
     problem: Problem
 
     @property
@@ -45,7 +47,8 @@ class Inputs:
 def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
     """Read the units, with their neighbours, workloads and limits."""
     run.phase("Finding neighbours", 10, 25)
-    others = [table for table in (request.points, request.connectors, request.barriers) if table]
+    overlays = (request.points, request.connectors, request.barriers, request.centres)
+    others = [table for table in overlays if table]
     units = _read_any_units(run, request.input, others)
     if request.district_count > len(units):
         raise AllocusError(
@@ -64,6 +67,10 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
         second_loads = read_amounts(run, units, request.second_field)
         second_band = _band(second_loads, request.district_count, request.second_deviation)
     numbering = read_numbering(run, request, units, workload.loads)
+    centres, locks = None, numbering.locks.copy()
+    if request.centres is not None:
+        centres = read_centres(run, request.centres, units, numbering, groups)
+        locks[centres.units] = np.arange(request.district_count)
     most_moved = math.inf
     if request.max_moved is not None:
         most_moved = workload.loads.sum() * request.max_moved / 100
@@ -75,10 +82,11 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
         centres=shapely.get_coordinates(shapely.centroid(shapes)),
         loads=workload.loads,
         second_loads=second_loads,
-        locks=numbering.locks,
+        locks=locks,
         homes=numbering.homes,
         count=request.district_count,
-        measure=Measure[request.compactness.name],
+        # The table of travel comes later, once there are centres.
+        measure=Measure.DISTANCE if request.is_by_travel else Measure[request.compactness.name],
         band=_band(workload.loads, request.district_count, request.max_deviation),
         second_band=second_band,
         most_moved=most_moved,
@@ -91,6 +99,7 @@ def read_inputs(run: Run, request: DistrictsRequest) -> Inputs:
         workload=workload,
         numbering=numbering,
         groups=groups,
+        centres=centres,
         problem=problem,
     )
 

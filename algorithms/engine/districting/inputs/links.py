@@ -99,7 +99,7 @@ def _by_road(
     from .roads import crossed_by_road, road_neighbours  # slow to import
 
     if units.spots is not None:
-        return LinkKind.ROAD, road_neighbours(run, request.travel, units, borders)
+        return LinkKind.ROAD, road_neighbours(run, request, units, borders)
     kept = crossed_by_road(run, request.travel, units, borders)
     return LinkKind.BORDER, replace(
         borders,

@@ -48,6 +48,17 @@ def check_limit(problem: Problem, units: Units, limit: float) -> None:
         )
 
 
+def check_reached(units: Units, costs: Floats) -> None:
+    """Raise AllocusError if a unit has no way to its district's centre."""
+    lost = np.flatnonzero(~np.isfinite(costs))
+    if len(lost):
+        raise AllocusError(
+            f"Layer '{units.table.name}': in the best plan found, no road leads from "
+            f"{count(len(lost), 'unit')} ({units.names(lost)}) to the district's centre. Look at "
+            "the roads there with Check network, or filter those units out."
+        )
+
+
 def evident_obstacle(request: DistrictsRequest, problem: Problem, units: Units) -> str:
     """Give a reason why no plan keeps the limits that shows without any search, or ''."""
     second = f"'{request.second_field}'"

@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
+from scipy.sparse.csgraph import connected_components, dijkstra
 
+from ....requests.districting import DistrictsRequest
 from ....requests.travel import TravelOptions
 from ...core.arrays import (
     Flags,
-    FloatGrid,
     Floats,
     Ints,
     label_rows,
@@ -26,32 +25,30 @@ from ...core.words import count
 from ...inputs.polygons import Units
 from ...network.graph import Network
 from ...network.prepared import PreparedRoads
-from ...network.snapping import Snapper, snap_layer, why_unplaced
+from ...network.snapping import Snapper, snap_layer
 from .borders import Borders
+from .hosts import find_hosts
 
 # A sparse matrix would lose a stretch of no length.
 _LEAST_LENGTH = 1e-12
 
 
-def road_neighbours(run: Run, options: TravelOptions, units: Units, cells: Borders) -> Borders:
+def road_neighbours(run: Run, request: DistrictsRequest, units: Units, cells: Borders) -> Borders:
     """Pair the points whose nearest stretches of road meet, as in a network Voronoi diagram."""
+    options = request.travel
     roads = _prepare(run, options, units)
-    table = replace(units.table, points=_positions(units))
+    table = replace(units.table, points=units.positions())
     snapped = snap_layer(run, Snapper(roads.network, options, roads.roles), table)
-    is_placed = snapped.placed[units.rows]
-    placed, lost = np.flatnonzero(is_placed), np.flatnonzero(~is_placed)
+    placed = np.flatnonzero(snapped.placed[units.rows])
     rows = units.rows[placed]
     pairs = placed[_meeting(roads.network, snapped.edge[rows], snapped.position[rows])]
-    if len(lost):
-        reason = why_unplaced(roads.network, options, snapped, units.rows[lost[0]])
-        run.warn(
-            f"Layer '{table.name}': {count(len(lost), 'point')} off the roads "
-            f"({units.names(lost)}) will go with the nearest point on them; the first is {reason}."
-        )
-        xy = shapely.get_coordinates(units.measured_shapes())
-        pairs = np.vstack(
-            [pairs, np.column_stack([lost, placed[KDTree(xy[placed]).query(xy[lost])[1]]])]
-        )
+    graph = csr_array((np.ones(len(pairs)), pairs.T), shape=(len(units), len(units)))
+    pieces = np.where(
+        snapped.placed[units.rows], connected_components(graph, directed=False)[1], -1
+    )
+    hosts = find_hosts(run, units, pieces, links_scraps=request.link_islands)
+    guests = np.flatnonzero(hosts != np.arange(len(units)))
+    pairs = np.vstack([pairs, np.column_stack([guests, hosts[guests]])])
     pairs = np.unique(np.sort(pairs, axis=1), axis=0)
     shared = csr_array((cells.lengths, cells.pairs.T), shape=(len(units), len(units)))
     lengths = shared[pairs[:, 0], pairs[:, 1]] if len(pairs) else np.zeros(0)
@@ -87,14 +84,7 @@ def crossed_by_road(run: Run, options: TravelOptions, units: Units, borders: Bor
 
 
 def _prepare(run: Run, options: TravelOptions, units: Units) -> PreparedRoads:
-    return PreparedRoads(run, options, [replace(units.table, points=_positions(units))])
-
-
-def _positions(units: Units) -> FloatGrid:
-    """Give a point for each feature of the layer, or NaN for one that is no unit."""
-    xy = np.full((len(units.table), 2), np.nan)
-    xy[units.rows] = shapely.get_coordinates(shapely.centroid(units.own_shapes()))
-    return xy
+    return PreparedRoads(run, options, [replace(units.table, points=units.positions())])
 
 
 def _open_edges(network: Network) -> Ints:

@@ -9,7 +9,7 @@ import shapely
 
 from ....requests.districting import DistrictsRequest
 from ....tables import Column, Outcome, ResultTable, Rows
-from ...core.arrays import Ints
+from ...core.arrays import Ints, sums
 from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
@@ -93,6 +93,8 @@ def _unit_table(
     }
     if inputs.workload.outside is not None:
         fields["workload"] = ("Workload", "float", design.problem.loads)
+    if design.trips is not None:
+        fields["travel"] = (f"To the centre ({design.trips.unit})", "float", design.trips.costs)
     if request.current_field:
         fields["moved"] = ("Changes district", "int", design.problem.moved(plan))
     columns = []
@@ -117,6 +119,7 @@ def _outline_table(
         Column("box_size", f"Box height + width ({unit})", "float", found.boxes),
         Column("polsby", "Polsby-Popper", "float", polsby_popper(inputs.units.flatten(shapes))),
     ]
+    columns += _centre_columns(request, inputs, design)
     if request.second_field:
         columns.append(
             Column("second", f"Total of {request.second_field}", "float", found.second_loads)
@@ -126,6 +129,20 @@ def _outline_table(
         columns.append(Column("continues", "Continues", "text", names))
     columns.append(Column("colour", "Map colour", "int", colours))
     return ResultTable(columns, "polygon", shapes=list(shapely.to_wkb(shapes)))
+
+
+def _centre_columns(request: DistrictsRequest, inputs: Inputs, design: Design) -> list[Column]:
+    """Name each district's centre, given or chosen, with the mean travel to it."""
+    columns, trips, units = [], design.trips, inputs.units
+    if request.centres is not None and inputs.centres is not None:
+        columns.append(id_column("centre_id", "Centre", request.centres.ids, inputs.centres.rows))
+    elif trips is not None:
+        columns.append(id_column("centre_id", "Centre", units.table.ids, units.rows[trips.columns]))
+    if trips is not None:
+        totals, loads = sums(design.plan, trips.costs * design.problem.loads), design.audit.loads
+        means = totals / np.where(loads > 0, loads, np.nan)
+        columns.append(Column("travel", f"Mean travel ({trips.unit})", "float", means))
+    return columns
 
 
 def _left_out(run: Run, inputs: Inputs) -> ResultTable:

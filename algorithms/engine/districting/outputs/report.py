@@ -29,6 +29,8 @@ def make_report(
         Measure.CUT_EDGES: "Cut edges",
         Measure.DISTANCE: f"Workload x distance to the centre ({unit})",
     }[design.problem.measure]
+    if design.trips is not None:
+        objective_name = f"Workload x travel to the centre ({design.trips.unit})"
     figures = [
         ("Largest workload", number(found.loads.max())),
         ("Mean workload", number(found.loads.mean())),
@@ -42,7 +44,7 @@ def make_report(
     facts = [
         ("Units", f"{len(inputs.units):,} from '{inputs.units.table.name}'"),
         ("Workload", inputs.workload.source),
-        ("Locked", count(int((design.problem.locks >= 0).sum()), "unit")),
+        ("Locked", count(int((inputs.numbering.locks >= 0).sum()), "unit")),
         ("Method", request.method.label),
     ]
     return Report(

@@ -77,6 +77,10 @@ def _shape_change(state: State, unit: int, target: int) -> float:
         if unit == old.centre or scalars.distance + further > scalars.cap:
             return math.inf
         change += scalars.distance_weight * further
+    if scalars.measure == Measure.TRAVEL:
+        change += scalars.distance_weight * (
+            state.travel[unit, target] - state.travel[unit, source]
+        )
     if scalars.box_weight:
         change += box_change(scalars, own, old, new)
     if own.home >= 0:
@@ -194,7 +198,7 @@ def _keep_if_best(state: State) -> None:
         value = tie_breaker
     elif scalars.measure == Measure.BOX:
         value = largest_box + _TIE_BREAK_WEIGHT * scalars.smoothing * tie_breaker
-    elif scalars.measure == Measure.DISTANCE:
+    elif scalars.measure == Measure.DISTANCE or scalars.measure == Measure.TRAVEL:
         value = scalars.distance
     else:
         value = float(scalars.cut_count)

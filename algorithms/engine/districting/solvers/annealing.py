@@ -42,6 +42,8 @@ class AnnealingParams:
     evenness_weight: _Range = (0.3, 3)
     # The energy of a unit's mean workload at a unit's width from its centre.
     distance_weight: _Range = (2, 10)
+    # The mean way to the middle of a square, which turns travel into unit widths.
+    mean_way_in_sides: float = 0.38
 
     first_penalty: float = 0.3
     first_moved_penalty: float = 1.0
@@ -159,6 +161,10 @@ def _draw_weights(problem: Problem, rng: np.random.Generator) -> dict[str, float
     if problem.measure is Measure.DISTANCE:
         typical = (problem.loads.mean() or 1.0) * width
         return {"distance_weight": _draw(rng, _PARAMS.distance_weight) / typical}
+    if problem.measure is Measure.TRAVEL:
+        side = math.sqrt(problem.size / problem.count)
+        typical = problem.travel_table.min(axis=1).mean() / (_PARAMS.mean_way_in_sides * side)
+        return {"distance_weight": _draw(rng, _PARAMS.distance_weight) / (typical or 1.0)}
     return {}
 
 
@@ -177,7 +183,7 @@ def _draw_schedule(
     pair_size = 2 * problem.size / problem.count
     recombine_share = _draw(rng, _PARAMS.recombine_work) / pair_size
     recombine_share *= min(_PARAMS.recombine_pair_size / pair_size, 1)
-    is_fine = problem.measure is Measure.DISTANCE or is_tie_break
+    is_fine = problem.measure in (Measure.DISTANCE, Measure.TRAVEL) or is_tie_break
     return {
         "first_temperature": first_temperature,
         "last_temperature": _PARAMS.fine_last_temperature if is_fine else _PARAMS.last_temperature,
@@ -200,7 +206,8 @@ def _cut_costs(problem: Problem, *, is_tie_break: bool) -> Floats:
     """Give the energy of cutting each edge."""
     if is_tie_break:
         return problem.borders / _typical_border(problem)
-    costs = {Measure.BOX: _PARAMS.cut_cost_for_box, Measure.DISTANCE: _PARAMS.cut_cost_for_distance}
+    costs = dict.fromkeys((Measure.DISTANCE, Measure.TRAVEL), _PARAMS.cut_cost_for_distance)
+    costs[Measure.BOX] = _PARAMS.cut_cost_for_box
     return np.full(len(problem.edges), costs.get(problem.measure, 1.0))
 
 
@@ -251,6 +258,7 @@ def _empty_state(problem: Problem, plan: Ints, cut_costs: Floats) -> State:
         cut=np.zeros(room, dtype=np.int32),
         queue=np.zeros(room, dtype=np.int32),
         frontier=np.zeros(room, dtype=np.int32),
+        travel=np.ascontiguousarray(problem.travel_table),
     )
 
 

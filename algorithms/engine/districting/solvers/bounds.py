@@ -2,6 +2,7 @@
 
 Balance is bounded by counting, and boxes by area and by farthest-first traversal (Gonzalez, 1985).
 Cut edges are bounded by a multicommodity flow, and distance by the p-median relaxation.
+Travel to fixed centres is bounded by prices on the workloads.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from ...core.arrays import Floats, Ints, sums
 from ...core.effort import Effort
 from ..problem import ROUNDING, Measure, Problem
 from .arcs import adjacency
+from .prices import priced_plan
 from .traffic_kernels import route_traffic
 
 # A bound eases a workload limit by this share, so that rounding cannot rule out a feasible plan.
@@ -54,6 +56,8 @@ def quick_bound(problem: Problem, effort: Effort) -> float:
         return _box_bound(problem)
     if problem.measure is Measure.CUT_EDGES:
         return rounded_up(problem, _cut_bound(problem, effort))
+    if problem.measure is Measure.TRAVEL:
+        return priced_plan(problem, effort.deadline)[1]
     return _distance_bound(problem, effort)
 
 

@@ -55,6 +55,7 @@ def coarsened(problem: Problem, seed: int) -> tuple[Problem, Ints]:
         second_loads=sums(cluster_of, problem.second_loads),
         locks=problem.locks[seeds],
         homes=problem.homes[seeds],
+        travel=problem.group_travel(cluster_of),
         band=_widened(problem.band),
         second_band=_widened(problem.second_band),
     )

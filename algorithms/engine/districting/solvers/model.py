@@ -61,6 +61,7 @@ class Model:
             Measure.BOX: self._add_largest_box,
             Measure.CUT_EDGES: self._add_cut_edges,
             Measure.DISTANCE: self._add_distances,
+            Measure.TRAVEL: self._add_travel,
         }[problem.measure]
         self.objective, self.scale = add_objective()
         self.program.setObjective(self.objective)
@@ -140,6 +141,13 @@ class Model:
         ]
         self.require(cut >= first - second for cut, first, second in ends)
         return pulp.lpSum(cut for cut, _, _ in ends), 1.0
+
+    def _add_travel(self) -> _Objective:
+        travel = self.problem.travel_table
+        scale = float(travel.min(axis=1).mean()) or 1.0
+        return _weighted(
+            [each for row in self.member for each in row], travel.ravel() / scale
+        ), scale
 
     def _add_distances(self) -> _Objective:
         """Send each unit to a centre in its own district, and allow only `count` centres."""

@@ -142,6 +142,9 @@ def _measure_side(state: State, members: SmallInts, side: int) -> _Side:
     centre, distance = -1, 0.0
     if scalars.measure == Measure.DISTANCE:
         centre, distance = choose_centre(units, state.frontier[:size], -1)
+    if scalars.measure == Measure.TRAVEL:
+        for member in state.frontier[:size]:
+            distance += state.travel[member, side]
     energy += scalars.distance_weight * distance
     return _Side(energy=energy, cut_edges=cut_edges, moved=moved, distance=distance, centre=centre)
 

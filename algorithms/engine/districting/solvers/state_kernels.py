@@ -12,7 +12,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.arrays import SmallInts, record_layout
+from ...core.arrays import FloatGrid, SmallInts, record_layout
 from ...core.compiling import lean_kernel
 from ..problem import Measure
 
@@ -92,6 +92,8 @@ class State(NamedTuple):
     # Scratch space for walks over the units.
     queue: SmallInts
     frontier: SmallInts
+    # As in `Problem`.
+    travel: FloatGrid
 
 
 @lean_kernel
@@ -306,6 +308,10 @@ def move_unit(state: State, unit: int, target: int) -> None:
     units, arcs = state.units, state.arcs
     plan = state.plan
     scalars = state.scalars[0]
+    if scalars.measure == Measure.TRAVEL:
+        scalars.distance += state.travel[unit, target]
+        if plan[unit] >= 0:
+            scalars.distance -= state.travel[unit, plan[unit]]
     if plan[unit] >= 0:
         _leave(units, state.districts, scalars, unit=unit, source=plan[unit])
     own = units[unit]

@@ -5,8 +5,8 @@ import pytest
 
 from allocus.algorithms.engine.districting.check import audit, confirm_limits
 from allocus.algorithms.engine.districting.problem import Band
-from allocus.algorithms.engine.districting.solve import solve_stages
 from allocus.algorithms.engine.districting.solvers.coarsening import coarsened, is_large
+from allocus.algorithms.engine.districting.solvers.stages import solve_stages
 from allocus.algorithms.engine.districting.solvers.starts import random_plan
 from allocus.algorithms.requests.districting import DistrictMethod
 from allocus.tests.support.district_cases import random_map

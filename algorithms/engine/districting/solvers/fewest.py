@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Ints, sums
-from ..core.effort import Effort
-from .problem import ROUNDING, Band, Problem
-from .solve import find_any_plan
+from ...core.arrays import Ints, sums
+from ...core.effort import Effort
+from ..problem import ROUNDING, Band, Problem
+from .stages import find_any_plan
 
 # Each try has this share of the time that is left.
 _TRY_SHARE = 0.4
