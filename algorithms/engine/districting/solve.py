@@ -31,6 +31,8 @@ _STRAIGHT_SHARE, _BOUND_SHARE, _ROUND_SHARE = 0.3, 0.25, 0.25
 _LEAST_GAIN = 1e-5
 # The search ends after so many fresh starts in a row that bring nothing.
 _PATIENCE = 12
+# Beyond this many pairs of units, the bound merges units that lie together.
+_MOST_BOUND_CELLS = 40_000_000
 # Of a larger district, so many units near its middle are tried as the centre.
 _MOST_CENTRES_TRIED = 500
 # A journey that cannot be made counts as this many of the longest, so that it is avoided.
@@ -143,10 +145,15 @@ def _best_centres(problem: Problem, costs: Costs, plan: Ints, current: Ints) -> 
 def _median_bound(problem: Problem, costs: Costs, effort: Effort) -> float:
     """Bound the p-median problem that is left when the limits and connectivity are relaxed."""
     # Loading the siting kernels takes time that given centres need not spend.
+    from ..costs.floors import floors_of_groups
     from ..location import problem as siting
     from ..location.median.solve import solve_median
     from ..location.uncapacitated.shortlists import Shortlists
 
     busy = np.flatnonzero(problem.loads > 0)
-    relaxed = siting.Problem.of(costs.only_rows(busy), problem.loads[busy], problem.count)
+    rows = max(_MOST_BOUND_CELLS // problem.size, 1)
+    floors, weights = floors_of_groups(
+        costs.only_rows(busy), problem.loads[busy], rows, effort.seed
+    )
+    relaxed = siting.Problem.of(floors, weights, problem.count)
     return max(solve_median(Shortlists(relaxed), SiteMethod.AUTOMATIC, effort).bound or 0.0, 0.0)
