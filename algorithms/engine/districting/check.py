@@ -94,6 +94,15 @@ def check_design(
     return Design(last.problem, plan, found, grade, balance=balance, trips=trips)
 
 
+def certainty(design: Design) -> str:
+    """Say what is proven, and that it is about the shapes and not the balance."""
+    measure = {Measure.BOX: "the largest box", Measure.CUT_EDGES: "cut edges"}.get(
+        design.problem.measure,
+        "distance to the centres" if design.trips is None else "travel to the centres",
+    )
+    return f"{design.grade.in_words()} That is about {measure}, among plans within the limits."
+
+
 def ungrouped(design: Design, whole: Problem, group_of: Ints) -> Design:
     """Carry a design for groups over to their units, and check it again. The grades stay."""
     problem, plan = replace(whole, band=design.problem.band), design.plan[group_of]

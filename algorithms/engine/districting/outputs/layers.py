@@ -14,7 +14,7 @@ from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
 from ...inputs.polygons import lines_between
-from ..check import Design
+from ..check import Design, certainty
 from ..inputs.layers import Inputs
 from ..inputs.links import LinkKind
 from .outlines import choose_colours, dissolve, polsby_popper
@@ -54,7 +54,7 @@ def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: De
             f" Fewer than {design.least_count:,} cannot keep to the limit of "
             f"{number(design.problem.band.upper)}."
         )
-    run.answer(answer, design.grade.in_words())
+    run.answer(answer, certainty(design))
     if not request.report:
         return Outcome(values, tables)
     from .report import make_report  # jinja2 is slow to import

@@ -13,7 +13,7 @@ from ...core.words import count, number, percent
 from ...inputs.ids import natural_order
 from ...report.charts import Series, bar_chart
 from ...report.page import Report, Section
-from ..check import Audit, Design, audit
+from ..check import Audit, Design, audit, certainty
 from ..inputs.layers import Inputs
 from ..problem import Measure
 
@@ -55,6 +55,7 @@ def make_report(
         figures=figures,
         sections=sections,
         facts=facts,
+        certainty=certainty(design),
     )
 
 

@@ -1,6 +1,7 @@
 """Lower bounds that take no integer program.
 
-Balance is bounded by counting, and boxes by area and by farthest-first traversal (Gonzalez, 1985).
+Balance is bounded by counting, and boxes by area, windows and farthest-first traversal (Gonzalez,
+1985).
 Cut edges are bounded by a multicommodity flow, and distance by the p-median relaxation.
 Travel to fixed centres is bounded by prices on the workloads.
 """
@@ -20,6 +21,7 @@ from ..problem import ROUNDING, Measure, Problem
 from .arcs import adjacency
 from .prices import priced_plan
 from .traffic_kernels import route_traffic
+from .windows import window_bound
 
 # A bound eases a workload limit by this share, so that rounding cannot rule out a feasible plan.
 LIMIT_TOLERANCE = 1e-7
@@ -34,6 +36,8 @@ class BoundParams:
     # The units that the bound on boxes looks from, and how many of them start a traversal.
     outlying_units: int = 200
     traversals: int = 20
+    # Smaller maps are left to the integer program.
+    least_units_for_windows: int = 100
     # The rounds of routing traffic: so many for each unit, within a range.
     rounds_a_unit: int = 2
     least_rounds: int = 40
@@ -53,7 +57,9 @@ def quick_bound(problem: Problem, effort: Effort) -> float:
     if problem.measure is Measure.BALANCE:
         return rounded_up(problem, _balance_bound(problem))
     if problem.measure is Measure.BOX:
-        return _box_bound(problem)
+        bound = _box_bound(problem)
+        has_many = problem.size >= _PARAMS.least_units_for_windows and bound > 0
+        return window_bound(problem, bound, effort.deadline) if has_many else bound
     if problem.measure is Measure.CUT_EDGES:
         return rounded_up(problem, _cut_bound(problem, effort))
     if problem.measure is Measure.TRAVEL:
