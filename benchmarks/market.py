@@ -1,12 +1,13 @@
-"""Market share beside the textbook linear program, and service areas beside QGIS's."""
+"""Market share, dispersion, backup cover and service areas, each beside a peer."""
 
 import time
 
+import numpy as np
 from qgis.core import QgsProcessingContext, QgsProject
 
 from allocus.benchmarks import instances, porto
-from allocus.benchmarks.harness import beside_peer, heading, on_runtime, row, timed
-from allocus.tests.support.qgis_session import processing
+from allocus.benchmarks.harness import beside_peer, heading, on_peers, on_runtime, row, timed
+from allocus.tests.support.qgis_session import points, processing, run
 
 _SECONDS = 15
 
@@ -56,6 +57,22 @@ def huff():
         row(name, rate, *(found[each] for each in ("SECONDS", "SHARE", "GAP", "GB")))
 
 
+def spread():
+    """Dispersion and backup cover on random points, as Allocus / spopt"""
+    heading("Points", "Least gap, p = 5", "Sites to cover twice", "Points covered twice")
+    for size in (20, 30, 40):
+        xy, radius = np.random.default_rng(size).uniform(0, 100, (size, 2)), 40
+        peer = on_peers("peers:spopt_spread", xy.tolist(), 5, radius)
+        places = points(xy, None)
+        cover = {"DEMAND": places, "CANDIDATES": places, "RADIUS": radius, "TIMES_COVERED": 2}
+        ours = {
+            "dispersion": run("dispersion", CANDIDATES=places, P=5),
+            "twice": run("setcover", **cover),
+            "backup": run("maxcoverage", **cover, P=round(peer["sites"])),
+        }
+        row(size, *(f"{own['OBJECTIVE']:.4g} / {peer[name]:.4g}" for name, own in ours.items()))
+
+
 def areas():
     """Three bands of up to 3 km round 50 sites in Porto, beside QGIS's tool for one band's roads"""
     given = {"SITES": porto.scattered(50, 4), "NETWORK": porto.roads(), "BREAKS": "1, 2, 3"}
@@ -87,4 +104,4 @@ def _on_the_ellipsoid():
     return context
 
 
-SUITES = {"logit": logit, "huff": huff, "areas": areas}
+SUITES = {"logit": logit, "huff": huff, "spread": spread, "areas": areas}

@@ -37,6 +37,27 @@ def spopt_setcover(name, radius):
     return lambda: _solved(locate.LSCP.from_cost_matrix(grid, radius))
 
 
+def spopt_spread(xy, count, radius):
+    """Dispersion, the fewest sites that cover twice, and backup cover with the fewest for once."""
+    grid, solver = np.linalg.norm(np.array(xy)[:, None] - xy, axis=2), pulp.HiGHS(msg=False)
+
+    def solve():
+        twice = locate.LSCP.from_cost_matrix(grid, radius)
+        # spopt has no model for this, so each row of its set cover is made to ask for two sites.
+        for constraint in twice.problem.constraints():
+            constraint.changeRHS(2)
+        apart = locate.PDispersion.from_cost_matrix(grid, count)
+        backup = locate.LSCPB.from_cost_matrix(grid, radius, solver)
+        return {
+            "dispersion": apart.solve(solver).problem.objective.value(),
+            "twice": _solved(twice)["objective"],
+            "backup": backup.solve(results=False).problem.objective.value(),
+            "sites": backup.lscp_obj_value,
+        }
+
+    return solve
+
+
 def logit_program(name, beta, alpha, count):
     """Haase's linear program for maximum capture, with a share for each customer and site."""
     pulls = instances.logit_pulls(name, beta, alpha)
