@@ -16,4 +16,7 @@ def test_the_quick_search_for_a_centre_finds_the_best():
 
 
 def test_each_choice_of_compactness_names_a_measure():
-    assert tuple(Measure[choice.name] for choice in Compactness) == COMPACTNESS_MEASURES
+    assert tuple(Measure[choice.name] for choice in Compactness) == (
+        *COMPACTNESS_MEASURES,
+        Measure.TRAVEL,
+    )
