@@ -26,7 +26,7 @@ from .solvers.stages import improve_travel, solve_stages
 from .solvers.starts import random_plan
 
 # Each share is of the time that is left when its step begins.
-_STRAIGHT_SHARE, _BOUND_SHARE, _ROUND_SHARE = 0.3, 0.25, 0.25
+_STRAIGHT_SHARE, _RETRY_SHARE, _BOUND_SHARE, _ROUND_SHARE = 0.3, 0.8, 0.25, 0.25
 # The least gain of a round, as a share of the travel, for which another follows.
 _LEAST_GAIN = 1e-5
 # The search ends after so many fresh starts in a row that bring nothing.
@@ -68,6 +68,9 @@ def solve_districts(
         return solve_stages(problem, slack, method, effort), districts
     briefly = effort.quiet().share(_STRAIGHT_SHARE)
     *stages, last = solve_stages(inputs.for_solving[0], slack, method, briefly, start)
+    if not last.is_feasible and last.bound < np.inf:
+        longer = effort.quiet().share(_RETRY_SHARE)
+        *stages, last = solve_stages(inputs.for_solving[0], slack, method, longer, last.plan)
     if last.plan is None or not last.is_feasible:
         return [*stages, last], districts
     bound = _median_bound(whole, costs, effort.quiet().share(_BOUND_SHARE))
