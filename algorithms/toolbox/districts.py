@@ -71,7 +71,7 @@ class Districts(Tool):
             "divides. Travel to the centre follows it too.",
             LINE,
         )
-        form.added.option(
+        form.advanced.added.option(
             "STRATEGY", "Travel cost", "Kilometres or minutes, for travel to the centre."
         )
         form.layer(

@@ -47,7 +47,7 @@ def drawn_km(output):
 def test_every_tool_with_a_network_takes_the_same_optional_settings():
     names = ("TIME_OF_DAY", "TRAFFIC_FACTOR", "CLOSURES", "TURNS", "REVERSE_SPEED_FIELD")
     tools = [t for t in all_tools() if t.parameterDefinition("NETWORK") and t.groupId() != "chains"]
-    assert len(tools) == 17
+    assert len(tools) == 18
     for tool in tools:
         for parameter in map(tool.parameterDefinition, names):
             assert parameter.flags() & parameter.Flag.FlagOptional, (tool.name(), parameter.name())

@@ -50,15 +50,15 @@ class Dispersion:
 
 def solve_dispersion(problem: Dispersion, method: QuickMethod, effort: Effort) -> Solution:
     """Choose the sites, by the chosen method."""
-    random, size = np.random.default_rng(effort.seed), len(problem.clearance)
+    rng, size = np.random.default_rng(effort.seed), len(problem.clearance)
     firsts = [int(np.argmax(np.minimum(problem.apart[0], problem.clearance)))]
     firsts += (
-        [] if method is QuickMethod.GREEDY else random.integers(size, size=_PARAMS.starts).tolist()
+        [] if method is QuickMethod.GREEDY else rng.integers(size, size=_PARAMS.starts).tolist()
     )
     sites = max((_furthest_first(problem, first) for first in firsts), key=problem.value)
     if method is QuickMethod.GREEDY:
         return Solution(sites, claimed=problem.value(sites))
-    sites = _improve(problem, sites, effort.share(_PARAMS.search_share), random)
+    sites = _improve(problem, sites, effort.share(_PARAMS.search_share), rng)
     if method is QuickMethod.SWAP:
         return Solution(sites, claimed=problem.value(sites))
 
@@ -78,7 +78,7 @@ def solve_dispersion(problem: Dispersion, method: QuickMethod, effort: Effort) -
         turn = effort.share(_PARAMS.proof_share if is_first else _PARAMS.step_share)
         found, is_settled = sites_apart(problem, values[step], turn)
         if found is not None:
-            sites = _improve(problem, found, effort.share(_PARAMS.step_share), random)
+            sites = _improve(problem, found, effort.share(_PARAMS.step_share), rng)
             floor = low = int(np.searchsorted(values, problem.value(sites))) + 1
         elif is_settled:
             high = step
@@ -142,7 +142,7 @@ def _furthest_first(problem: Dispersion, first: int) -> Ints:
     return np.array(sites)
 
 
-def _improve(problem: Dispersion, best: Ints, effort: Effort, random: np.random.Generator) -> Ints:
+def _improve(problem: Dispersion, best: Ints, effort: Effort, rng: np.random.Generator) -> Ints:
     """Move a site that is no further apart than the best plan to where it clashes least."""
     sites, apart, size = best.copy(), problem.apart, len(problem.clearance)
     while (value := problem.value(best)) < np.inf:
@@ -153,10 +153,10 @@ def _improve(problem: Dispersion, best: Ints, effort: Effort, random: np.random.
             stuck = np.flatnonzero((clashes[sites] > 1) | is_barred[sites])
             if not len(stuck) or effort.deadline.passed:
                 break
-            slot = random.choice(stuck)
+            slot = rng.choice(stuck)
             clashes -= apart[sites[slot]] <= value
-            tabu_until[sites[slot]] = move + random.integers(*_PARAMS.tabu_moves)
-            harm = clashes + size * (is_barred | (tabu_until > move)) + random.random(size)
+            tabu_until[sites[slot]] = move + rng.integers(*_PARAMS.tabu_moves)
+            harm = clashes + size * (is_barred | (tabu_until > move)) + rng.random(size)
             harm[np.delete(sites, slot)] = np.inf
             sites[slot] = np.argmin(harm)
             clashes += apart[sites[slot]] <= value
