@@ -142,11 +142,12 @@ class ResultTable:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a job returns: numbers, layers by output name, and the report's HTML."""
+    """What a job returns: numbers, layers by output name, the report's HTML and other files."""
 
     values: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, ResultTable] = field(default_factory=dict)
     report: str = ""
+    texts: dict[str, str] = field(default_factory=dict)
 
     def figure(self, name: str) -> Any:
         """Give one of the values. It is None if it is absent, or is no finite number."""

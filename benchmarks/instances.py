@@ -7,7 +7,6 @@ import gzip
 import json
 import os
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -70,50 +69,6 @@ def census_graph(name: str) -> tuple[np.ndarray, np.ndarray]:
     pairs = [(a, index[b["id"]]) for a, others in enumerate(graph["adjacency"]) for b in others]
     people = np.array([node["TOTPOP"] for node in graph["nodes"]], dtype=float)
     return np.array([(a, b) for a, b in pairs if a < b]), people
-
-
-def routing(name: str) -> dict[str, Any]:
-    """A routing instance with its depot first. Times follow its own set's rounding."""
-    import vrplib
-
-    (path,) = (each for each in DATA.glob(f"vrp_*/{name}.*") if each.suffix != ".sol")
-    form = "solomon" if path.suffix == ".txt" else "vrplib"
-    given = vrplib.read_instance(path, form, compute_edge_weights=False)
-    xy = given["node_coord"].astype(float)
-    times, scale = np.hypot(*(xy[:, None] - xy).T), 1000
-    if path.parent.name == "vrp_capacitated":
-        times, scale = times.round(), 1
-    if path.parent.name == "vrp_time_windows":
-        times, scale = np.floor(10 * times) / 10, 10
-    windows = given.get("time_window", np.tile([0, 10**7], (len(xy), 1))).astype(float)
-    service = np.append(0.0, np.broadcast_to(given.get("service_time", 0), len(xy))[1:])
-    return {
-        "times": times,
-        "scale": scale,
-        "service": service,
-        "windows": windows if "time_window" in given else None,
-        "loads": given["demand"],
-        "capacity": int(given["capacity"]),
-        "shift": float(given.get("distance", windows[0, 1])),
-    }
-
-
-def field_day(size: int, seed: int) -> dict[str, Any]:
-    """Generated jobs of 10 to 60 minutes round a few centres, in the form of `routing`."""
-    random = np.random.default_rng(seed)
-    centres = random.uniform(0, 60, (6, 2))
-    xy = random.normal(random.choice(centres, size + 1), random.choice([3, 10], (size + 1, 1)))
-    xy[0] = 30
-    times = np.hypot(*(xy[:, None] - xy).T) * random.uniform(1, 1.1, (size + 1, size + 1))
-    service = np.append(0.0, random.integers(2, 13, size) * 5)
-    loads = np.zeros(size + 1, dtype=int)
-    given = {"times": times.round(2), "scale": 100, "service": service, "windows": None}
-    return {**given, "loads": loads, "capacity": 1, "shift": 540.0}
-
-
-def routing_case(name: str) -> dict[str, Any]:
-    """A public instance, or a generated one named as `field-SIZE-SEED`."""
-    return field_day(*map(int, name.split("-")[1:])) if name.startswith("field") else routing(name)
 
 
 def logit_pulls(name: str, beta: float, alpha: float) -> np.ndarray:

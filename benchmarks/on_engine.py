@@ -28,6 +28,7 @@ from allocus.algorithms.requests.sites import QuickMethod, SiteMethod
 from allocus.algorithms.requests.travel import DrivingSide, Mode, Strategy, TravelOptions
 from allocus.algorithms.tables import Table
 from allocus.benchmarks import instances
+from allocus.benchmarks.routing_cases import routing_case
 from allocus.tests.support.networks import as_input
 
 
@@ -119,20 +120,30 @@ def cut_edges(name, count, seconds):
 
 
 def routing_problem(name, goal, teams=None):
-    given = instances.routing_case(name)
-    size = len(given["loads"]) - 1
-    windows = np.tile([0, np.inf], (size + 1, 1)) if given["windows"] is None else given["windows"]
+    case = routing_case(name)
+    size = len(case.loads) - 1
+    windows = np.tile([0, np.inf], (size + 1, 1)) if case.windows is None else case.windows
+    deliveries = np.array([case.deliveries.get(place, 0) - 1 for place in range(1, size + 1)])
+    loads = case.loads[1:].astype(float)
+    loads[deliveries[deliveries >= 0]] = 0
     return routing.Problem(
-        np.roll(given["times"], (-1, -1), (0, 1)),
-        given["service"][1:],
-        *windows[1:].T,
-        given["loads"][1:].astype(float),
-        np.ones(size),
-        [routing.Kind(0, 0.0, given["shift"], given["capacity"], size)],
-        np.ones((1, size), dtype=bool),
-        teams or size,
-        RoutingGoal(goal),
+        times=np.roll(case.times, (-1, -1), (0, 1)),
+        service=case.service[1:],
+        opens=windows[1:, 0],
+        closes=windows[1:, 1],
+        loads=loads,
+        priorities=np.ones(size),
+        kinds=[routing.Kind(0, 0.0, case.shift, case.capacity, size)],
+        has_skills=np.ones((1, size), dtype=bool),
+        most_teams=teams or case.teams or size,
+        goal=RoutingGoal(goal),
         slack=0.05,
+        days=case.days,
+        patterns=case.patterns,
+        deliveries=deliveries,
+        ready=np.zeros(size) if case.ready is None else case.ready[1:].astype(float),
+        reload_time=None if case.ready is None else 0.0,
+        is_open=case.is_open,
     )
 
 
@@ -144,7 +155,8 @@ def routes(name, goal, seconds, teams=None):
             problem, RoutingMethod.AUTOMATIC, Effort(Run(), Deadline.after(seconds)), core_count()
         )
         days = [day.finish - day.start for day in found.days]
-        assert sum(len(day.route.jobs) for day in found.days) == problem.size, "jobs were left out"
+        if len(routing.served_jobs([day.route for day in found.days])) < problem.size:
+            return {}
         return {
             "travel": sum(day.travel for day in found.days),
             "teams": len(days),

@@ -19,7 +19,7 @@ from ..worker.install import compile_kernels
 from ..worker.runtime import Runtime
 from .keywords import Keywords
 from .progress import Progress
-from .results import AllocusWarning, Report, Result
+from .results import AllocusWarning, Document, Report, Result
 from .signatures import signature_of
 from .writing import as_drawn, to_frame
 
@@ -85,6 +85,7 @@ def _outputs(request: Request, keywords: Keywords, outcome: Outcome) -> dict[str
                 found[each.attribute] = to_frame(table, keywords.layers, crs)
     if getattr(request, "report", False):
         found["report"] = Report(outcome.report)
+    found |= {name.lower(): Document(text) for name, text in outcome.texts.items()}
     for name in request.figures:
         found[name.lower()] = outcome.figure(name)
     return found

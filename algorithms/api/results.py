@@ -18,12 +18,16 @@ class AllocusWarning(UserWarning):
     """Something in the input was left out, repaired or assumed."""
 
 
-class Report(str):
-    """A report's HTML. A notebook shows it as a page."""
+class Document(str):
+    """The text of a file."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it to a file, which needs nothing else to be opened."""
         Path(path).write_text(self, encoding="utf-8")
+
+
+class Report(Document):
+    """A report's HTML. A notebook shows it as a page."""
 
     def _repr_html_(self) -> str:
         # In a frame of its own, so that its styles leave the notebook's alone.

@@ -113,11 +113,16 @@ class Form:
         )
         self.add(parameter, help_text)
 
-    def report(self) -> None:
+    def file(self, name: str, label: str, help_text: str, file_filter: str) -> None:
+        """Add an output file that is no layer, and that can be skipped."""
         parameter = QgsProcessingParameterFileDestination(
-            "REPORT", "Report", "HTML files (*.html)", optional=True, createByDefault=True
+            name, label, file_filter, optional=True, createByDefault=self.declared[name].default
         )
-        self.add(parameter, "The answer, how sure it is, charts and tables, in one HTML file.")
+        self.add(parameter, help_text)
+
+    def report(self) -> None:
+        help_text = "The answer, how sure it is, charts and tables, in one HTML file."
+        self.file("REPORT", "Report", help_text, "HTML files (*.html)")
 
     def figures(self, **labels: str) -> None:
         """Add the outputs that are numbers or text."""

@@ -58,8 +58,9 @@ def write_outcome(call: Call, outcome: Outcome) -> dict[str, Any]:
         output = Output(table, call.layers, crs, worker_crs(crs), call.context.transformContext())
         with whole_or_absent(file_of(call.parameters.get(name))):
             results[name] = _write_layer(call, name, output)
-    if outcome.report and call.has("REPORT"):
-        results["REPORT"] = _write_report(call, outcome.report)
+    for name, text in {"REPORT": outcome.report, **outcome.texts}.items():
+        if text and call.has(name):
+            results[name] = _write_text(call, name, text)
     return results
 
 
@@ -102,12 +103,12 @@ def _write_layer(call: Call, name: str, output: Output) -> str:
     return str(destination)
 
 
-def _write_report(call: Call, html: str) -> str:
-    path = Path(call.get("FileOutput", "REPORT"))
+def _write_text(call: Call, name: str, text: str) -> str:
+    path = Path(call.get("FileOutput", name))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with whole_or_absent(path):
-            path.write_text(html, encoding="utf-8")
+            path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise write_error(str(path), error.strerror or str(error)) from error
     return str(path)

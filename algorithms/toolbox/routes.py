@@ -27,7 +27,10 @@ class Routes(Tool):
     request = RoutesRequest
     title = "Plan team routes (vehicle routing)"
     group_id = "field"
-    keywords = "vrp,vrptw,cvrp,tsp,travelling salesman,crews,fleet,tours,work orders,delivery"
+    keywords = (
+        "vrp,vrptw,cvrp,tsp,travelling salesman,crews,fleet,tours,work orders,delivery,pickup,"
+        "time window,periodic,multi-trip,reload,waste collection,gpx"
+    )
     styles: ClassVar[Mapping[str, Style]] = {
         "OUTPUT": route_styles.routes,
         "STOPS": route_styles.stops,
@@ -35,9 +38,11 @@ class Routes(Tool):
     }
 
     def declare(self, form: Form) -> None:
-        form.layer("JOBS", "Jobs", "The places to visit, each once.")
+        form.layer("JOBS", "Jobs", "The places to visit.")
         form.option("SERVICE_FIELD", "Service time", "Minutes of work at each job.")
-        form.layer("DEPOTS", "Depots", "A team returns to the depot that it left.")
+        form.layer(
+            "DEPOTS", "Depots", "A team reloads at the depot that it left, and returns there."
+        )
         travel.declare_network(form)
         form.option(
             "GOAL",
@@ -47,7 +52,7 @@ class Routes(Tool):
         form.option(
             "TEAMS",
             "Teams",
-            "The most that each group may use. Jobs that do not fit are left out and listed.",
+            "The most that each group may use on a day. Jobs that do not fit are listed.",
         )
         form.option("START_TIME", "Start time", "When teams leave the depot.")
         form.option("SHIFT", "Shift (minutes)", "Until they must be back, any break included.")
@@ -59,6 +64,8 @@ class Routes(Tool):
         self._declare_jobs(form.advanced)
         declare_time_unit(form.advanced, "SERVICE_UNIT", "Unit of the service time field")
         self._declare_teams(form.advanced)
+        self._declare_trips(form.advanced.added)
+        self._declare_days(form.advanced.added)
         travel.declare_network_options(form)
         travel.declare_matrix(form)
         declare_search(
@@ -67,12 +74,19 @@ class Routes(Tool):
             "is that of the literature, and suits about a dozen jobs in a group.",
         )
         form.sink("OUTPUT", "Routes", "A line for each team's day, with its times.", LINE)
-        form.sink("STOPS", "Stops", "Each job with its team, its turn and its times.", TABLE)
+        form.sink("STOPS", "Stops", "Each visit with its team, its turn and its times.", TABLE)
         form.sink("UNSERVED", "Jobs left out", "Each with the reason.", TABLE)
+        form.file(
+            "GPX",
+            "Routes for a phone",
+            "A route for each team's day, with its stops in order.",
+            "GPX files (*.gpx)",
+        )
         declare_grade(form, "Teams, minutes of travel or the longest day, as the goal has it")
         form.figures(
-            TEAMS_USED="Teams, summed over the groups",
-            TEAMS_BOUND="Proven least number of teams",
+            TEAMS_USED="Teams, summed over the groups and the days",
+            TEAMS_BOUND="Proven least for that sum",
+            BUSIEST_DAY_TEAMS="Teams on the busiest day",
             TRAVEL_TIME="Travel (minutes)",
             LONGEST_DAY="Longest working day (minutes)",
             UNSERVED_COUNT="Jobs left out",
@@ -89,7 +103,7 @@ class Routes(Tool):
         )
         form.option("WINDOW_END_FIELD", "Latest start of work", "Blank means any time.")
         form.option("LOAD_FIELD", "Load", "In any unit. If empty, each job counts as one.")
-        form.option("CAPACITY", "Capacity", "The most load for one team.")
+        form.option("CAPACITY", "Capacity", "The most load that a team can carry at once.")
         form.option(
             "PRIORITY_FIELD",
             "Priority",
@@ -117,3 +131,42 @@ class Routes(Tool):
         form.option("TEAM_ID", "Team id", "It is shown in the outputs.")
         for name, (label, help_text) in _TEAM_FIELDS.items():
             form.option(name, label, help_text)
+
+    def _declare_trips(self, form: Form) -> None:
+        form.option(
+            "END", "Routes end", "At the last job, the way back is neither timed nor drawn."
+        )
+        form.option("LOAD_KIND", "Loads are", "This is for jobs that are no pickup or delivery.")
+        form.option("RELOAD", "Teams may reload or tip at the depot", "As often as they need to.")
+        form.option("RELOAD_TIME", "Time to reload (minutes)", "At the depot, between two trips.")
+        form.option(
+            "READY_FIELD",
+            "Goods are ready from",
+            "A time of day. No trip with the job's goods leaves the depot sooner.",
+        )
+        form.option(
+            "DELIVERY_FIELD",
+            "Delivery of a pickup",
+            "On a pickup, the id of the job where its load is dropped. One team does both on one "
+            "trip, pickup first.",
+        )
+
+    def _declare_days(self, form: Form) -> None:
+        form.option(
+            "DAYS",
+            "Days to plan",
+            "Each job's day is chosen with the routes. If empty, up to the last that a job names.",
+        )
+        form.option("FIRST_DAY_FIELD", "First day", "A date, or a day from 1. Blank means day 1.")
+        form.option("DUE_FIELD", "Due day", "The last on which the job may be done.")
+        form.option(
+            "DAY_CHOICES_FIELD",
+            "Choices of days",
+            "1 3; 2 4 means visits on days 1 and 3, or on days 2 and 4. Mon Thu; Tue Fri means the "
+            "same in every week.",
+        )
+        form.option(
+            "START_DATE", "Date of day 1", "If empty, the jobs' earliest date, or else a Monday."
+        )
+        form.option("WORKING_DAYS", "Working days", "If none is ticked, teams work every day.")
+        form.option("HOLIDAYS", "Holidays", "Dates with no work, such as 2026-04-03, 2026-04-06.")

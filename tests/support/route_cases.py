@@ -3,10 +3,12 @@
 import functools
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from allocus.algorithms.engine.routing.problem import Kind, Lunch, Problem
+from allocus.algorithms.engine.routing.inputs.reasons import impossible_jobs
+from allocus.algorithms.engine.routing.problem import RELOAD, Kind, Lunch, Problem, Rank
 from allocus.algorithms.engine.routing.solvers.reach import Reach
 
 
@@ -45,65 +47,143 @@ def random_day(seed, goal, size=6):
     return problem.only(np.flatnonzero(Reach.of(problem).possible.any(axis=0)))
 
 
-def working_day(problem, kind, order):
+def random_week(seed, goal, size=5):
+    """A `random_day` with any of days, reloads, late goods, pairs, collecting and open routes."""
+    problem = random_day(seed, goal, size)
+    rng = np.random.default_rng((seed, 1))
+    size = problem.size
+    has_days, reloads, is_late, has_pairs, is_collecting, is_open = rng.random(6) < 0.5
+    choices = [((0,), (1,)), ((0,),), ((1,),), ((0, 1),), ((0,), (1,)), ((1,), (0, 1))]
+    patterns = [choices[at] if has_days else ((0,),) for at in rng.integers(6, size=size)]
+    loads, deliveries = problem.loads.copy(), np.full(size, -1)
+    pairs = rng.permutation(size)[: 2 * has_pairs * rng.integers(1, 3)]
+    for pickup, delivery in zip(pairs[::2], pairs[1::2]):
+        deliveries[pickup], loads[delivery], patterns[delivery] = delivery, 0, patterns[pickup]
+    problem = replace(
+        problem,
+        loads=loads,
+        service=problem.service // 2,
+        kinds=[kind._replace(capacity=min(kind.capacity, 8 + seed % 5)) for kind in problem.kinds],
+        days=1 + int(has_days),
+        patterns=patterns,
+        deliveries=deliveries,
+        ready=rng.choice([0.0, 0, 560, 640, 740], size) * is_late * ~np.isin(range(size), pairs),
+        reload_time=float(rng.choice([0, 15])) if reloads else None,
+        is_collecting=bool(is_collecting),
+        is_open=bool(is_open),
+    )
+    impossible = {*impossible_jobs(problem, [frozenset()] * size)}
+    impossible |= {other for job in impossible for other in (deliveries[job], problem.pickups[job])}
+    return problem.only(np.array(sorted(set(range(size)) - impossible), dtype=int))
+
+
+def _trip_fits(problem, capacity, trip):
+    pairs = [(a, b) for a, b in enumerate(problem.deliveries) if b >= 0 and {a, b} & {*trip}]
+    if not all(a in trip and b in trip[trip.index(a) :] for a, b in pairs):
+        return False
+    single = [job for job in trip if not any(job in pair for pair in pairs)]
+    for at in range(len(trip) + 1):
+        done = trip[:at]
+        aboard = [job for job in single if (job in done) == problem.is_collecting]
+        aboard += [a for a, b in pairs if a in done and b not in done]
+        if sum(problem.loads[job] for job in aboard) > capacity:
+            return False
+    return True
+
+
+def working_day(problem, kind, stops):
     """The length of a route's day and its travel, or None if it breaks a rule."""
     team, lunch = problem.kinds[kind], problem.lunch
-    if (
-        problem.loads[list(order)].sum() > team.capacity
-        or not problem.has_skills[kind, list(order)].all()
-    ):
+    trips = [[]]
+    for stop in stops:
+        trips.append([]) if stop == RELOAD else trips[-1].append(stop)
+    if not all(problem.has_skills[kind, job] for trip in trips for job in trip):
+        return None
+    if not all(_trip_fits(problem, team.capacity, trip) for trip in trips):
         return None
     home = problem.size + team.depot
-    legs = [problem.times[pair] for pair in zip((home, *order), (*order, home))]
+    # Each place, with the earliest and latest start there, and the time that it takes.
+    calls = []
+    for trip in trips:
+        loading = problem.reload_time if calls else 0
+        calls.append((home, problem.ready[trip].max() - loading, math.inf, loading))
+        calls += [(j, problem.opens[j], problem.closes[j], problem.service[j]) for j in trip]
+    calls.append((calls[-1][0] if problem.is_open else home, 0, math.inf, 0))
     # The clocks that are possible so far, each with whether the break is behind it.
     clocks = {(team.start, not lunch.length or team.start > lunch.earliest)}
-    for leg, job in zip(legs, (*order, None)):
+    here, travel = home, 0
+    for place, opens, closes, minutes in calls:
+        leg = problem.times[here, place]
+        here, travel = place, travel + leg
         rests = [
             max(t + leg, lunch.earliest) for t, done in clocks if not done and t <= lunch.latest
         ]
         clocks = {(t + leg, done) for t, done in clocks} | {(t + lunch.length, True) for t in rests}
-        if job is not None:
-            begun = [(max(t, problem.opens[job]), done) for t, done in clocks]
-            clocks = {(t + problem.service[job], d) for t, d in begun if t <= problem.closes[job]}
+        begun = [(max(t, opens), done) for t, done in clocks]
+        clocks = {(t + minutes, done) for t, done in begun if t <= closes}
     ends = [t for t, done in clocks if t <= team.end and (done or t <= lunch.latest)]
-    return (min(ends) - team.start, sum(legs)) if ends else None
+    return (min(ends) - team.start, travel) if ends else None
+
+
+def _orders(problem, members):
+    """Every order of some jobs, with a reload or none between each two."""
+    gaps = ((), (RELOAD,)) if problem.reload_time is not None else ((),)
+    for first, *rest in itertools.permutations(members):
+        for between in itertools.product(gaps, repeat=len(rest)):
+            yield first, *(stop for gap, job in zip(between, rest) for stop in (*gap, job))
+
+
+def _rank(problem, lost, longest, teams_by_day, travel):
+    busiest = max(teams_by_day) * (problem.goal == 0)
+    teams = sum(teams_by_day) * (1, 0, -1)[problem.goal]
+    return lost, round(longest, 6) * (problem.goal == 2), busiest, teams, travel
 
 
 def best_rank(problem):
-    """Priority left out, longest day, teams and travel, as the goal counts them."""
-    jobs, kinds = range(problem.size), range(len(problem.kinds))
+    """Priority left out, longest day, busiest day, routes and travel, as the goal counts them."""
+    kinds = range(len(problem.kinds))
 
     @functools.cache
     def routes(members, kind):
-        days = (working_day(problem, kind, order) for order in itertools.permutations(members))
+        days = (working_day(problem, kind, order) for order in _orders(problem, members))
         days = sorted(filter(None, days))
         return [day for at, day in enumerate(days) if all(day[1] < o[1] for o in days[:at])]
 
+    @functools.cache
     def plans(left, free, teams):
+        """The longest day, the teams and the travel of each plan for one day's jobs."""
         if not left:
-            yield 0, 0, 0, 0
-            return
+            return {(0, 0, 0)}
         first, *others = left
-        for lost, *rest in plans(others, free, teams):
-            yield lost + problem.priorities[first], *rest
+        found = set()
         subsets = (c for n in range(len(left)) for c in itertools.combinations(others, n))
         for rest, kind in itertools.product(subsets, kinds) if teams else ():
             for day, travel in routes((first, *rest), kind) if free[kind] else ():
-                fewer = [count - (at == kind) for at, count in enumerate(free)]
-                remaining = [job for job in others if job not in rest]
-                for lost, longest, used, more in plans(remaining, fewer, teams - 1):
-                    yield lost, max(longest, day), used + 1, travel + more
+                fewer = tuple(count - (at == kind) for at, count in enumerate(free))
+                remaining = tuple(job for job in others if job not in rest)
+                for longest, used, more in plans(remaining, fewer, teams - 1):
+                    found.add((max(longest, day), used + 1, travel + more))
+        return found
 
-    free = [kind.available for kind in problem.kinds]
-    return min(
-        (lost, round(longest, 6) * (problem.goal == 2), used * (1, 0, -1)[problem.goal], travel)
-        for lost, longest, used, travel in plans(list(jobs), free, problem.most_teams)
-    )
+    def ranks():
+        free = tuple(kind.available for kind in problem.kinds)
+        for chosen in itertools.product(*((*own, ()) for own in problem.patterns)):
+            lost = sum(problem.priorities[job] for job, days in enumerate(chosen) if not days)
+            by_day = (
+                tuple(job for job, days in enumerate(chosen) if day in days)
+                for day in range(problem.days)
+            )
+            for week in itertools.product(*(plans(j, free, problem.most_teams) for j in by_day)):
+                longest, teams, travel = zip(*week)
+                yield _rank(problem, lost, max(longest), teams, sum(travel))
+
+    return Rank(*min(ranks()))
 
 
 def rank_of(problem, routes):
-    days = [working_day(problem, *route) for route in routes]
+    days = [working_day(problem, route.kind, route.stops) for route in routes]
     visited = [job for route in routes for job in route.jobs]
     lost = sum(problem.priorities[job] for job in range(problem.size) if job not in visited)
-    longest = max((day for day, _ in days), default=0) * (problem.goal == 2)
-    return lost, longest, len(routes) * (1, 0, -1)[problem.goal], sum(travel for _, travel in days)
+    teams = [sum(route.day == day for route in routes) for day in range(problem.days)]
+    longest = max((day for day, _ in days), default=0)
+    return _rank(problem, lost, longest, teams, sum(travel for _, travel in days))

@@ -1,34 +1,13 @@
-import collections
 import itertools
 import math
-import re
 
 import pytest
 from qgis.core import QgsProcessingException
 
 from allocus.tests.support.data import ROADS, needs_data
 from allocus.tests.support.qgis_session import column, csv_layer, lines, points, rows, run, table
+from allocus.tests.support.route_layers import STRAIGHT, by_team, on_a_line, reasons, report_words
 from allocus.tests.support.towns import RandomTown
-
-# A kilometre takes a minute.
-STRAIGHT = {"DEPOTS": points([(0, 0)], name="depots"), "DEFAULT_SPEED": 60}
-
-
-def on_a_line(kilometres, **columns):
-    ids = list("abcdefghij"[: len(kilometres)])
-    jobs = points([(0, 1000 * each) for each in kilometres], name="jobs", job=ids, **columns)
-    return {"JOBS": jobs, "JOB_ID": "job", **STRAIGHT}
-
-
-def by_team(results, field="job"):
-    teams = collections.defaultdict(list)
-    for stop in sorted(rows(results["STOPS"]), key=lambda stop: stop["sequence"]):
-        teams[stop["team"]].append(stop[field])
-    return dict(teams)
-
-
-def reasons(results):
-    return {row["job"]: row["reason"] for row in rows(results["UNSERVED"])}
 
 
 @pytest.mark.parametrize("method", [0, 1])
@@ -140,8 +119,7 @@ def test_groups_are_planned_apart_and_totalled_by_day_and_month(tmp_path):
     assert column(results["OUTPUT"], "day") == ["2026-03-30"] * 2 + ["2026-03-31", "2026-04-01"]
     assert run("routes", GROUP_FIELDS=["day"], **given)["TEAMS_USED"] == 3
     html = path.read_text()
-    words = " ".join(re.sub("<[^>]+>", " ", html).split())
-    assert "March 2026 1 2 3 3 12 April 2026 0 1 1 1 8" in words
+    assert "March 2026 1 2 3 3 12 April 2026 0 1 1 1 8" in report_words(path)
     assert html.count('class="sheet"') == 4
     assert "<b>x" not in html
 
@@ -190,6 +168,12 @@ def test_merged_crews_need_fewer_team_days_in_the_example_month(tmp_path):
     merged = run("routes", GROUP_FIELDS=["service_day"], TIME_LIMIT=3, **given)
     assert merged["STOPS"].featureCount() == separate["STOPS"].featureCount() == 1200
     assert merged["TEAMS_BOUND"] <= merged["TEAMS_USED"] < separate["TEAMS_BOUND"]
+    spans = {"FIRST_DAY_FIELD": "first_day", "DUE_FIELD": "due_day", "WORKING_DAYS": [*range(6)]}
+    chosen = run("routes", **spans, TIME_LIMIT=5, **given)
+    assert all(s["first_day"] <= s["date"] <= s["due_day"] for s in rows(chosen["STOPS"]))
+    assert chosen["STOPS"].featureCount() == 1200
+    assert chosen["BOUND"] <= chosen["BUSIEST_DAY_TEAMS"] < merged["BUSIEST_DAY_TEAMS"]
+    assert chosen["TEAMS_BOUND"] <= chosen["TEAMS_USED"] < merged["TEAMS_USED"]
 
 
 @needs_data

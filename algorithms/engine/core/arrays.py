@@ -79,9 +79,13 @@ def order_in_space(space: FloatGrid) -> Ints:
     )
 
 
-def record_layout(floats: str, integers: str) -> np.dtype[np.void]:
-    """The type of a kernel's records, from two lists of field names."""
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+def record_layout(floats: str, integers: str, indexes: str = "") -> np.dtype[np.void]:
+    """The type of a kernel's records, from lists of field names.
+
+    `indexes` are never negative, which spares a kernel the test for counting from an array's end.
+    """
+    kinds = {"f8": floats, "i8": integers, "u4": indexes}
+    fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
     return np.dtype(fields, align=True)
 
 

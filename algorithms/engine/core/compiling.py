@@ -54,6 +54,11 @@ def lean_kernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False, error_model="numpy")
 
 
+def inlined_kernel(function: _Function) -> _Function:
+    """A lean kernel that is merged into its callers, since passing it arrays outweighs its work."""
+    return _compile(function, _nrt=False, error_model="numpy", forceinline=True)
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     parameters = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(each.annotation, function.__globals__) for each in parameters)

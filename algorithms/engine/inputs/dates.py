@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...clock import WEEKDAYS
 from ...errors import AllocusError
 from ...tables import Table
 from .ids import id_text
@@ -24,6 +25,8 @@ MONTHS = (
 _TIME = re.compile(r"(?:(?<=\d)t|[,\s]+)(?:\d{1,2}:\d\d.*|\d{1,2}\s*[ap]m)$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _PART = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
+# A comma parts two dates unless only a year follows it, as in "April 3, 2026".
+_BETWEEN_DATES = re.compile(r"[;\n]|,(?!\s*\d{4}\s*(?:[,;\n]|$))")
 # A spreadsheet counts days from this one. The range runs from 1954 to 2119.
 _SERIAL_START, SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)
 # What a text means if the day comes first, and if the month does.
@@ -60,6 +63,18 @@ def parse_dates(values: Sequence[Any], place: Callable[[int], str]) -> Dates:
         for text, (by_day, by_month) in readings.items()
     }
     return np.array([meanings.get(text) for text in texts], dtype="datetime64[D]")
+
+
+def parse_date_list(text: str, place: str) -> Dates:
+    """Read dates that were typed one after another. `place` names the text in a message."""
+    dates = parse_dates([each.strip() for each in _BETWEEN_DATES.split(text)], lambda _: place)
+    return dates[~np.isnat(dates)]
+
+
+def weekday_named(word: str) -> int | None:
+    """Find the one day whose name begins with this word. Monday is 0."""
+    named = [day for day, name in enumerate(WEEKDAYS) if name.lower().startswith(word.lower())]
+    return named[0] if len(named) == 1 else None
 
 
 def date_words(date: datetime.date) -> str:

@@ -1,13 +1,14 @@
-"""One day's vehicle routing problem, and its solution.
+"""A vehicle routing problem over one day or several, and its solution.
 
-Durations are in minutes, and times of day in minutes after midnight.
+Durations are in minutes, and times of day in minutes after midnight. Days count from zero.
 """
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +22,13 @@ ROUNDING = 1e-7
 # The typical leg is measured from about this many jobs, each to this many of its nearest places.
 _SAMPLED_JOBS = 200
 _SAMPLED_LEGS = 12
+# Among a route's stops, a return to the depot between two trips.
+RELOAD = -1
+# In `Problem.deliveries`, a job that is no pickup.
+NO_JOB = -1
+
+# The days of a job's visits, in rising order.
+Pattern = tuple[int, ...]
 
 
 class Kind(NamedTuple):
@@ -49,13 +57,26 @@ class Lunch(NamedTuple):
 
 
 class Route(NamedTuple):
-    """The jobs of one team, in order. `kind` is an index into the problem's kinds."""
+    """One team's stops on one day, each a job or `RELOAD`. `kind` is an index into the kinds."""
 
     kind: int
-    jobs: tuple[int, ...]
+    stops: tuple[int, ...]
+    day: int = 0
+
+    @property
+    def jobs(self) -> tuple[int, ...]:
+        """The stops without the reloads."""
+        return tuple(stop for stop in self.stops if stop != RELOAD)
 
 
 Plan = list[Route]
+
+
+class Fleet(NamedTuple):
+    """A number of teams on the busiest day, and of routes on all days together."""
+
+    teams: int
+    routes: int
 
 
 class Rank(NamedTuple):
@@ -65,7 +86,9 @@ class Rank(NamedTuple):
     lost: float
     # The longest working day, or zero unless the goal is even days.
     longest: float
-    # The number of teams, times the problem's `team_sign`.
+    # The teams on the busiest day, or zero unless the goal is the fewest teams.
+    busiest: int
+    # The number of routes, times the problem's `team_sign`.
     teams: int
     travel: float
 
@@ -80,11 +103,13 @@ class Problem:
     # Work on a job begins between these two times.
     opens: Floats
     closes: Floats
+    # A delivery has none of its own: it drops its pickup's.
     loads: Floats
     priorities: Floats
     kinds: Sequence[Kind]
     # A row for each kind of team, and a column for each job.
     has_skills: Flags
+    # On any one day. Every kind is available on every day.
     most_teams: int
     goal: RoutingGoal = RoutingGoal.FEWEST_TEAMS
     lunch: Lunch = Lunch()  # noqa: RUF009 - a tuple
@@ -92,6 +117,29 @@ class Problem:
     is_metric: bool = False
     # How far above the mean, as a fraction, the longest of even days may be to save travel.
     slack: float = 0.0
+    days: int = 1
+    # The patterns of which each job takes one. A pickup and its delivery have the same.
+    patterns: Sequence[tuple[Pattern, ...]] = ()
+    # For each pickup, the job where its load is dropped on the same trip.
+    deliveries: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    # No trip with this job on it leaves the depot sooner. It is zero for the jobs of pairs.
+    ready: Floats = field(default_factory=lambda: np.zeros(0))
+    # The minutes at the depot between two trips, or None if a route is one trip.
+    reload_time: float | None = None
+    # Whether routes end at their last job.
+    is_open: bool = False
+    # Whether loads that are in no pair are brought to the depot, rather than taken from it.
+    is_collecting: bool = False
+
+    def __post_init__(self) -> None:
+        defaults = {
+            "patterns": [tuple((day,) for day in range(self.days))] * self.size,
+            "deliveries": np.full(self.size, NO_JOB),
+            "ready": np.zeros(self.size),
+        }
+        for name, default in defaults.items():
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, default)
 
     @property
     def size(self) -> int:
@@ -102,6 +150,87 @@ class Problem:
     def has_lunch(self) -> bool:
         """Whether the break applies to any team."""
         return any(self.lunch.is_due(kind.start) for kind in self.kinds)
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether a time window could make a team wait or be late."""
+        first_start = min(kind.start for kind in self.kinds)
+        last_end = max(kind.end for kind in self.kinds)
+        return bool((self.opens > first_start).any() or (self.closes < last_end).any())
+
+    @property
+    def has_pairs(self) -> bool:
+        """Whether any job is a pickup."""
+        return bool((self.deliveries != NO_JOB).any())
+
+    @property
+    def has_trips(self) -> bool:
+        """Whether teams may reload, or may have to wait for goods."""
+        first_start = min(kind.start for kind in self.kinds)
+        return self.reload_time is not None or bool((self.ready > first_start).any())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has one day, no pairs, and one trip a team that leaves at once."""
+        return self.days == 1 and not (self.has_pairs or self.has_trips)
+
+    @cached_property
+    def pickups(self) -> Ints:
+        """For each delivery its pickup, and `NO_JOB` for every other job."""
+        pickups = np.full(self.size, NO_JOB)
+        is_pickup = self.deliveries != NO_JOB
+        pickups[self.deliveries[is_pickup]] = np.flatnonzero(is_pickup)
+        return pickups
+
+    @property
+    def depot_loads(self) -> Floats:
+        """The loads that travel between a job and the depot, which those of pairs do not."""
+        return np.where(self.deliveries == NO_JOB, self.loads, 0.0)
+
+    @cached_property
+    def least_visits(self) -> Ints:
+        """How many visits each job's shortest pattern has."""
+        return np.array([min(map(len, each)) for each in self.patterns], dtype=np.int64)
+
+    @cached_property
+    def most_visits(self) -> Ints:
+        """How many visits each job's longest pattern has."""
+        return np.array([max(map(len, each)) for each in self.patterns], dtype=np.int64)
+
+    @cached_property
+    def possible_days(self) -> Flags:
+        """Whether a job, in rows, has a pattern with a day, in columns."""
+        possible = np.zeros((self.size, self.days), dtype=bool)
+        for job, patterns in enumerate(self.patterns):
+            possible[job, [day for pattern in patterns for day in pattern]] = True
+        return possible
+
+    @cached_property
+    def legs(self) -> FloatGrid:
+        """`times`, except that a depot's column is the end of a route, which may be free."""
+        if not self.is_open:
+            return self.times
+        legs = self.times.copy()
+        legs[:, self.size :] = 0
+        return legs
+
+    @cached_property
+    def working_times(self) -> Floats:
+        """The minutes that each team has in a day for work and travel, most first."""
+        times = []
+        for kind in self.kinds:
+            minutes = kind.end - kind.start
+            if self.lunch.is_due(kind.start):
+                # The team takes the break, or is back before it must begin.
+                without_break = min(self.lunch.latest, kind.end) - kind.start
+                minutes = max(minutes - self.lunch.length, without_break)
+            times += [minutes] * min(kind.available, self.size)
+        return np.sort(times)[::-1]
+
+    @property
+    def most_routes(self) -> int:
+        """The most team-days that any plan can have."""
+        return min(self.most_teams * self.days, int(self.most_visits.sum()))
 
     @property
     def team_sign(self) -> int:
@@ -129,9 +258,13 @@ class Problem:
         return self.size + self.kinds[kind].depot
 
     def only(self, jobs: Ints) -> Problem:
-        """Restrict the problem to some of its jobs, given in rising order, and number them anew."""
+        """Restrict the problem to some of its jobs, given in rising order, and number them anew.
+
+        A pickup and its delivery stay or go together.
+        """
         if len(jobs) == self.size:
             return self
+        deliveries = self.deliveries[jobs]
         places = np.append(jobs, np.arange(self.size, len(self.times)))
         return replace(
             self,
@@ -142,6 +275,9 @@ class Problem:
             loads=self.loads[jobs],
             priorities=self.priorities[jobs],
             has_skills=self.has_skills[:, jobs],
+            patterns=[self.patterns[job] for job in jobs.tolist()],
+            deliveries=np.where(deliveries == NO_JOB, NO_JOB, np.searchsorted(jobs, deliveries)),
+            ready=self.ready[jobs],
         )
 
     def rank(self, plan: Plan, longest: float, travel: float) -> Rank:
@@ -150,6 +286,7 @@ class Problem:
         return Rank(
             lost=round(lost, 9),
             longest=round(longest, 7) if self.goal == RoutingGoal.EVEN_DAYS else 0.0,
+            busiest=busiest_day(plan) if self.goal == RoutingGoal.FEWEST_TEAMS else 0,
             teams=len(plan) * self.team_sign,
             travel=round(travel, 7),
         )
@@ -157,7 +294,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Visit:
-    """A stop on a route. `travel` is the leg that led here. The return to the depot has no job."""
+    """A stop on a route. `travel` is the leg that led here. A stop at the depot has no job."""
 
     job: int | None
     travel: float
@@ -166,11 +303,17 @@ class Visit:
     departure: float
     # When the break began, if it was taken on that leg.
     lunch: float | None
+    # The load as the team leaves.
+    aboard: float
 
 
 @dataclass(frozen=True)
 class Day:
-    """A route with its times. The last visit is the return to the depot."""
+    """A route with its times.
+
+    The first visit is the departure from the depot. The last is the return to it or, on a route
+    that ends at its last job, a leg of no length.
+    """
 
     route: Route
     start: float
@@ -180,12 +323,12 @@ class Day:
 
     @property
     def finish(self) -> float:
-        """When the team is back at its depot."""
+        """When the team is back at its depot, or has done the last job of an open route."""
         return self.visits[-1].arrival
 
     @property
     def duration(self) -> float:
-        """The minutes from setting out to being back."""
+        """The minutes from the start of the shift to the finish."""
         return self.finish - self.start
 
     @property
@@ -195,8 +338,13 @@ class Day:
 
     @property
     def service(self) -> float:
-        """The minutes of work."""
+        """The minutes of work, reloading included."""
         return sum(visit.departure - visit.begin for visit in self.visits)
+
+    @property
+    def trips(self) -> int:
+        """How often the team leaves the depot."""
+        return self.route.stops.count(RELOAD) + 1
 
     @property
     def waiting(self) -> float:
@@ -214,9 +362,10 @@ class Solution:
     """
 
     days: list[Day]
-    # On the goal's own measure: teams, minutes of travel, or minutes of the longest day.
+    # On the goal's own measure: teams on the busiest day, or minutes of travel or the longest day.
     bound: float
-    least_teams: int
+    # On the routes of all days together.
+    least_routes: int
     # Among plans that are as good in the goal's own measure.
     least_travel: float
     # Whether it is proven that no plan leaves out less priority.
@@ -224,10 +373,16 @@ class Solution:
 
 
 def served_jobs(plan: Plan) -> Ints:
-    """List the jobs of a plan, in rising order."""
-    return np.array(sorted(job for route in plan for job in route.jobs), dtype=np.int64)
+    """List the jobs of a plan, each once and in rising order."""
+    return np.array(sorted({job for route in plan for job in route.jobs}), dtype=np.int64)
+
+
+def busiest_day(plan: Plan) -> int:
+    """Count the teams on the day that has most."""
+    return max(Counter(route.day for route in plan).values(), default=0)
 
 
 def renumber(plan: Plan, numbers: Ints) -> Plan:
     """Copy a plan, with `numbers[job]` in the place of each job."""
-    return [Route(route.kind, tuple(numbers[list(route.jobs)].tolist())) for route in plan]
+    stop_numbers = np.append(numbers, RELOAD)
+    return [each._replace(stops=tuple(stop_numbers[list(each.stops)].tolist())) for each in plan]

@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import partial
 
 from ...requests.routing import RoutingGoal, RoutingMethod
 from ..core.effort import Effort
@@ -15,14 +15,14 @@ from ..core.machine import core_count, on_all_cores
 from ..core.run import Deadline, Run
 from ..core.words import count, number
 from .check import timetable
-from .problem import Day, Problem, Solution, served_jobs
-from .solvers.bounds import find_bounds
-from .solvers.search import DEFAULT_SEARCH, Search, SearchParams
+from .problem import Day, Problem, Solution
+from .solvers.bounding import Bounding
+from .solvers.enumeration import solve_by_enumeration
+from .solvers.evolution import Evolution
+from .solvers.proof import Proof
+from .solvers.search import Search
 
-if TYPE_CHECKING:
-    from .solvers.program import Proof
-
-# Up to this many jobs, the integer program usually settles a problem within a second or two.
+# Up to this many jobs, listing every route usually settles a problem within a second.
 _MOST_JOBS_TO_PROVE = 8
 
 
@@ -30,12 +30,17 @@ _MOST_JOBS_TO_PROVE = 8
 class SolveParams:
     """The fraction of the time then left that each stage may take, in the order that they run."""
 
+    exact_first: float = 0.5
     serving_all: float = 0.7
-    first_bound: float = 0.06
-    search_before_another_stage: float = 0.5
+    first_bound: float = 0.04
+    # On one core, while the others search.
+    column_generation: float = 0.22
+    search_before_slack: float = 0.5
     spending_slack: float = 0.92
+    # Where jobs are left out, the bound must wait until it is known which.
+    search_before_bound: float = 0.88
     # The search or the integer program, whichever is last. The rest is for the final bounds.
-    last_stage: float = 0.96
+    last_stage: float = 0.985
 
 
 _SHARES = SolveParams()
@@ -86,95 +91,106 @@ def solve_routes(
     effort: Effort,
     cores: int,
     *,
-    params: SearchParams = DEFAULT_SEARCH,
     on_start: Callable[[Search], object] = lambda _: None,
 ) -> Solution:
     """Plan one group's routes, check them apart from the solvers, and bound the optimum."""
-    search = Search(problem, effort.seed, cores, params=params)
+    search = Search(problem, effort.seed, cores)
     on_start(search)
-    is_exact = method == RoutingMethod.PROGRAM or problem.size <= _MOST_JOBS_TO_PROVE
-    least_teams = 1
-    if method == RoutingMethod.AUTOMATIC:
-        least_teams = _run_search(search, effort.deadline, is_last=not is_exact)
-    proof = None
-    if is_exact:
-        from .solvers.program import solve_exactly  # PuLP and HiGHS are slow to load
-
-        proof = solve_exactly(problem, effort.share(_SHARES.last_stage))
-        for plan in proof.plans:
-            search.offer(plan)
+    bounding = Bounding(search, effort.gap)
+    proof = Proof()
+    if method == RoutingMethod.PROGRAM:
+        proof = _solve_exactly(problem, effort.share(_SHARES.last_stage))
+    elif problem.size <= _MOST_JOBS_TO_PROVE:
+        proof = solve_by_enumeration(problem, effort.share(_SHARES.exact_first))
+    for plan in proof.plans:
+        search.offer(plan)
+    if method == RoutingMethod.AUTOMATIC and not proof.is_complete:
+        _run_search(search, bounding, effort.deadline)
 
     days = timetable(problem, search.plan)
     confirm(search.rank.travel, _travel(days))
 
-    solution = Solution(days, bound=0.0, least_teams=0, least_travel=0.0, is_most_served=False)
+    solution = Solution(days, bound=0.0, least_routes=0, least_travel=0.0, is_most_served=False)
     if days:
-        solution = _with_bounds(search, days, least_teams, effort.deadline)
-    if proof and proof.is_most_served:
-        solution = _with_proof(problem.goal, solution, proof)
+        if not (proof.is_complete or bounding.is_tightened):
+            bounding.tighten(effort.deadline)
+        solution = _with_bounds(search, days, bounding, effort.deadline)
+    if proof.is_most_served:
+        solution = _with_proof(problem, solution, proof)
     return solution
 
 
-def _run_search(search: Search, deadline: Deadline, *, is_last: bool) -> int:
-    """Run the heuristic's stages. Return a lower bound on the teams that can serve every job."""
+def _solve_exactly(problem: Problem, effort: Effort) -> Proof:
+    """Use the arc-flow program of the literature, or set partitioning where that lacks a rule."""
+    if not problem.is_plain:
+        return solve_by_enumeration(problem, effort)
+    from .solvers.program import solve_exactly  # PuLP is slow to load
+
+    return solve_exactly(problem, effort)
+
+
+def _run_search(search: Search, bounding: Bounding, deadline: Deadline) -> None:
+    """Run the heuristic's stages."""
     problem = search.problem
     is_even_days = problem.goal == RoutingGoal.EVEN_DAYS
     if is_even_days:
         search.serve_all(deadline.share(_SHARES.serving_all))
-    least_teams = 1
-    if not search.rank.lost:
-        soon = deadline.share(_SHARES.first_bound)
-        least_teams = find_bounds(problem, len(search.plan), search.rank.travel, soon).teams
-    spends_slack = is_last and is_even_days and problem.slack > 0
-    is_followed = spends_slack or not is_last
-    share = _SHARES.search_before_another_stage if is_followed else _SHARES.last_stage
-    search.improve(deadline.share(share), least_teams)
+    search.warm_up(deadline)
+    if problem.goal == RoutingGoal.FEWEST_TEAMS and not search.rank.lost:
+        search.reduce_fleet(deadline, bounding.quick(deadline.share(_SHARES.first_bound)).fleet)
+
+    spends_slack = is_even_days and problem.slack > 0 and problem.size > _MOST_JOBS_TO_PROVE
+    share = _SHARES.search_before_slack if spends_slack else _SHARES.last_stage
+    beside = None
+    if search.rank.lost:
+        share = min(share, _SHARES.search_before_bound)
+    else:
+        beside = partial(bounding.tighten, deadline.share(_SHARES.column_generation))
+    Evolution(search, bounding.is_settled).run(deadline.share(share), beside)
     if spends_slack:
         search.spend_slack(deadline.share(_SHARES.spending_slack))
-    return least_teams
 
 
-def _with_bounds(search: Search, days: list[Day], least_teams: int, deadline: Deadline) -> Solution:
-    """Bound the plans that serve the same jobs as the incumbent.
-
-    `least_teams` is a bound that is already known for plans that serve every job.
-    """
-    problem = search.problem
-    serves_all = not search.rank.lost
-    bounds = find_bounds(problem.only(served_jobs(search.plan)), len(days), _travel(days), deadline)
-    least_teams = max(bounds.teams, least_teams) if serves_all else bounds.teams
-    most_teams = len(days) if problem.goal == RoutingGoal.FEWEST_TEAMS else problem.most_teams
-    least_travel = bounds.least_travel(most_teams)
+def _with_bounds(
+    search: Search, days: list[Day], bounding: Bounding, deadline: Deadline
+) -> Solution:
+    """Bound the plans that serve the same jobs as the incumbent."""
+    bounds = bounding.quick(deadline)
+    least_travel = bounds.least_travel(bounding.most_routes)
     by_goal = {
-        RoutingGoal.FEWEST_TEAMS: least_teams,
+        RoutingGoal.FEWEST_TEAMS: bounds.fleet.teams,
         RoutingGoal.LEAST_TRAVEL: least_travel,
         RoutingGoal.EVEN_DAYS: bounds.longest,
     }
     return Solution(
         days,
-        bound=by_goal[problem.goal],
-        least_teams=least_teams,
+        bound=by_goal[search.problem.goal],
+        least_routes=bounds.fleet.routes,
         least_travel=least_travel,
-        is_most_served=serves_all,
+        is_most_served=not search.rank.lost,
     )
 
 
-def _with_proof(goal: RoutingGoal, solution: Solution, proof: Proof) -> Solution:
-    """Raise the bounds to those of an integer program that has proven the priority served."""
+def _with_proof(problem: Problem, solution: Solution, proof: Proof) -> Solution:
+    """Raise the bounds to those of an exact method that has proven the priority served."""
     if not solution.days:
         return replace(solution, is_most_served=True)
     if not solution.is_most_served:
-        # Another choice of jobs may have as much priority, and only the program has weighed those.
-        solution = replace(
-            solution, bound=0.0, least_teams=1, least_travel=0.0, is_most_served=True
+        # Another choice of jobs may have as much priority, and only the proof has weighed those.
+        solution = Solution(
+            solution.days, bound=0.0, least_routes=1, least_travel=0.0, is_most_served=True
         )
-    proven = proof.travel if goal == RoutingGoal.LEAST_TRAVEL else proof.bound
-    proven -= 1e-6 * max(proven, 1)  # HiGHS's tolerance
     least_travel = max(solution.least_travel, min(proof.travel, _travel(solution.days)))
-    if goal == RoutingGoal.FEWEST_TEAMS:
-        teams = max(solution.bound, math.ceil(proven))
-        return replace(solution, bound=teams, least_teams=int(teams), least_travel=least_travel)
-    return replace(solution, bound=max(solution.bound, proven), least_travel=least_travel)
+    solution = replace(solution, least_travel=least_travel)
+    if problem.goal == RoutingGoal.LEAST_TRAVEL:
+        return replace(solution, bound=least_travel)
+    # Less HiGHS's tolerance.
+    proven, routes = (each - 1e-6 * max(each, 1) for each in (proof.bound, proof.routes))
+    if problem.goal == RoutingGoal.EVEN_DAYS:
+        return replace(solution, bound=max(solution.bound, proven))
+    teams = max(int(solution.bound), math.ceil(proven))
+    least_routes = max(solution.least_routes, teams, math.ceil(routes))
+    return replace(solution, bound=teams, least_routes=least_routes)
 
 
 def _travel(days: list[Day]) -> float:

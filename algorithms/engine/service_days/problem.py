@@ -39,6 +39,9 @@ class Schedule:
     waits: Floats
     is_late: Flags
     reasons: dict[int, str]
+    # The days between which it could go out if it did not have to wait for its district's day.
+    first_days: Dates
+    due_days: Dates
 
     @property
     def late_orders(self) -> Ints:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...requests.service_days import Weekday
+from ..inputs.dates import Dates
 from .problem import Problem, Rota, Schedule
 
 
@@ -37,7 +39,34 @@ def solve(problem: Problem) -> Schedule:
     waits[has_day] = np.busday_count(
         earliest[has_day], days[has_day] + 1, _week_mask(problem.working_days), problem.holidays
     )
-    return Schedule(days, waits, waits > problem.deadline, dict(sorted(reasons.items())))
+    first_days, due_days = _free_days(problem, days)
+    return Schedule(
+        days=days,
+        waits=waits,
+        is_late=waits > problem.deadline,
+        reasons=dict(sorted(reasons.items())),
+        first_days=first_days,
+        due_days=due_days,
+    )
+
+
+def _free_days(problem: Problem, days: Dates) -> tuple[Dates, Dates]:
+    """Give a waiting order the days from the next working one to its deadline. Others keep one.
+
+    Those of an order for weekdays only stop short of any weekend on which teams work.
+    """
+    firsts, dues = days.copy(), days.copy()
+    calendar = np.busdaycalendar(_week_mask(problem.working_days), problem.holidays)
+    for order in np.flatnonzero(problem.waits_for_district & ~np.isnat(days)).tolist():
+        steps = np.arange(problem.deadline)
+        span = np.busday_offset(
+            problem.request_dates[order] + 1, steps, "forward", busdaycal=calendar
+        )
+        if problem.is_weekdays_only[order]:
+            runs = itertools.groupby(span, key=lambda day: bool(np.is_busday(day)))
+            span = next((np.array([*run]) for is_weekday, run in runs if is_weekday), days[[order]])
+        firsts[order], dues[order] = span[0], span[-1]
+    return firsts, dues
 
 
 def _group_by_rules(problem: Problem) -> dict[tuple[str | None, bool], list[int]]:

@@ -44,6 +44,13 @@ def read_groups(
     jobs = request.jobs
     columns = [_keys(jobs, field) for field in request.group_fields]
     _warn_of_blanks(run, request, columns)
+    for field, column in zip(request.group_fields, columns):
+        if request.has_days and _day_in(tuple(column)):
+            raise AllocusError(
+                f"Layer '{jobs.name}', field '{field}': its dates would fix the jobs' days, which "
+                "are to be chosen. Take it out of GROUP_FIELDS, or give it as both the first day "
+                "(FIRST_DAY_FIELD) and the due day (DUE_FIELD)."
+            )
     keys = _by_row(columns, len(jobs))
     if len(set(zip(keys, window_days))) > len(set(keys)):
         keys = _by_row([*columns, window_days], len(jobs))

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ....requests.routing import RoutesRequest
-from ...core.arrays import Floats
+from ....requests.routing import LoadKind, RoutesRequest
+from ...core.arrays import Floats, Ints
 from ...core.run import Run
 from ...core.words import count, number
 from ...inputs.numbers import read_weights
 from ...inputs.times import read_durations
+from ..problem import NO_JOB
+from .calendar import Calendar, read_calendar
+from .pairs import read_deliveries, read_loads
 from .teams import Team, read_skills
-from .windows import Hours, read_windows
+from .windows import Hours, read_ready, read_windows
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,16 @@ class Orders:
     skills: list[frozenset[str]]
     # The date of each job's window, or none at all.
     days: list[datetime.date]
+    ready: Floats
+    # The row of each pickup's delivery.
+    deliveries: Ints
+    calendar: Calendar
+
+    @cached_property
+    def partners(self) -> dict[int, int]:
+        """The other job of each job that is in a pair."""
+        pairs = [pair for pair in enumerate(self.deliveries.tolist()) if pair[1] != NO_JOB]
+        return dict(pairs) | {delivery: pickup for pickup, delivery in pairs}
 
 
 def read_orders(run: Run, request: RoutesRequest, teams: list[Team]) -> Orders:
@@ -37,14 +51,22 @@ def read_orders(run: Run, request: RoutesRequest, teams: list[Team]) -> Orders:
     hours = Hours(min(team.start for team in teams), max(team.end for team in teams))
     windows = read_windows(run, request, hours)
     priorities = _read_priorities(run, request)
+    deliveries = read_deliveries(run, jobs, request.delivery_field)
+    ready = read_ready(run, request, hours, windows)
+    # Goods that are picked up or collected wait at the job, and not at the depot.
+    is_at_job = (deliveries != NO_JOB) | np.isin(np.arange(len(jobs)), deliveries)
+    is_at_job |= request.load_kind is LoadKind.COLLECTED
     return Orders(
         service=_read_service(run, request),
-        opens=windows.opens,
+        opens=np.maximum(windows.opens, ready * is_at_job),
         closes=windows.closes,
-        loads=read_weights(run, jobs, request.load_field, "load"),
+        loads=read_loads(run, jobs, request.load_field, deliveries),
         priorities=priorities,
         skills=read_skills(jobs, request.skill_field),
-        days=windows.days,
+        days=[] if request.has_days else windows.days,
+        ready=ready * ~is_at_job,
+        deliveries=deliveries,
+        calendar=read_calendar(run, request, deliveries, windows.own_days),
     )
 
 

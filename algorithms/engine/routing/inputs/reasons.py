@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from ....errors import AllocusError
 from ....tables import Table
 from ...core.arrays import Ints
 from ...core.words import number
-from ..problem import Problem
-from ..solvers.reach import Condition, Reach
+from ..check import best_day
+from ..problem import NO_JOB, Problem, Route
+from ..solvers.reach import Condition, Reach, quickest_from
+from .groups import Group
+from .orders import Orders
 
 
 def impossible_jobs(problem: Problem, skills: list[frozenset[str]]) -> dict[int, str]:
@@ -27,13 +31,41 @@ def impossible_jobs(problem: Problem, skills: list[frozenset[str]]) -> dict[int,
                 reasons[job] = _reason(reach, condition, job=job, kinds=kinds, skills=skills[job])
                 break
             kinds = kinds[is_met[kinds, job]]
+    for pickup, delivery in enumerate(problem.deliveries.tolist()):
+        if delivery != NO_JOB and not {pickup, delivery} & reasons.keys():
+            why = _pair_reason(reach, pickup, delivery)
+            reasons |= dict.fromkeys((pickup, delivery), why) if why else {}
     return reasons
+
+
+def parted_pairs(jobs: Table, orders: Orders, groups: list[Group]) -> dict[int, str]:
+    """Find the pairs whose two jobs lie in different groups, by row and with the reason."""
+    group_of = {row: group for group in groups for row in group.rows.tolist()}
+    return {
+        row: f"its pair is in another group: {jobs.feature(other)} is in {group_of[other].name}"
+        for row, other in orders.partners.items()
+        if group_of[row] is not group_of[other]
+    }
+
+
+def orphans(jobs: Table, orders: Orders, reasons: dict[int, str]) -> dict[int, str]:
+    """Find the jobs that must be left out because the other job of their pair is."""
+    return {
+        row: (
+            f"its {'pickup' if orders.deliveries[row] == NO_JOB else 'delivery'} is left out: "
+            f"{jobs.feature(other)}, {reasons[other]}"
+        )
+        for row, other in orders.partners.items()
+        if other in reasons and row not in reasons
+    }
 
 
 def unplanned_reason(problem: Problem) -> str:
     """Say why the solvers left out a job that some team could do."""
     if min(problem.most_teams, *(kind.available for kind in problem.kinds)) >= problem.size:
         return "no route was found to it and back: the cost table lacks the direct ways"
+    if problem.days > 1:
+        return "no room: on its days, the teams that could do it are full with other jobs"
     return "no room: the teams that could do it are full with jobs that count for more"
 
 
@@ -83,7 +115,53 @@ def _reason(
     if failed is Condition.WINDOW:
         return (
             f"its time window ({window_text(problem, job)}) cannot be met within the shift: work "
-            f"could begin at {clock_text(reach.begins[kinds, job].min())}, and the team be back at "
+            f"could begin at {clock_text(reach.begins[kinds, job].min())}, and the day end at "
+            f"{clock_text(reach.returns[kinds, job].min())}"
+        )
+    if failed is Condition.READY:
+        return (
+            f"its goods are ready too late, at {clock_text(problem.ready[job])}: work could begin "
+            f"at {clock_text(reach.begins[kinds, job].min())}, and the day end at "
             f"{clock_text(reach.returns[kinds, job].min())}"
         )
     return f"its {number(service)} min of work fit neither before nor after the lunch break"
+
+
+def _pair_reason(reach: Reach, pickup: int, delivery: int) -> str:
+    """Say why no team can do a pair whose jobs are each possible, or nothing if one can."""
+    problem = reach.problem
+    kinds = np.flatnonzero(reach.possible[:, [pickup, delivery]].all(axis=1)).tolist()
+    if not kinds:
+        return "no one team can do both the pickup and its delivery"
+    if any(best_day(problem, Route(kind, (pickup, delivery))) for kind in kinds):
+        return ""
+    between = quickest_from(pickup, problem.times, problem.service)[delivery]
+    if between == np.inf:
+        return "unreachable: no way leads from the pickup to its delivery"
+
+    # In a cost table a way past other jobs can be quicker, so try the pair on its quickest ways.
+    pair = np.array([pickup, delivery])
+    alone = problem.only(np.sort(pair))
+    first, second = np.searchsorted(np.sort(pair), pair).tolist()
+    times = alone.times.copy()
+    times[first, second] = between
+    for kind in kinds:
+        depot = alone.depot_place(kind)
+        times[depot, first], times[second, depot] = (
+            reach.there[kind, pickup],
+            reach.back[kind, delivery],
+        )
+    if any(best_day(replace(alone, times=times), Route(kind, (first, second))) for kind in kinds):
+        return ""
+
+    service = problem.service[pair].sum()
+    travel = reach.there[kinds, pickup] + between + reach.back[kinds, delivery]
+    shifts = (reach.shift_ends - reach.shift_starts)[kinds, 0]
+    best = (travel - shifts).argmin()
+    if service + travel[best] > shifts[best]:
+        return (
+            f"the pickup and its delivery do not fit one shift: {number(service)} min of work and "
+            f"{number(travel[best].round(1))} min of travel are over {number(shifts[best])} min"
+        )
+    rules = "their time windows and the lunch break" if problem.has_lunch else "their time windows"
+    return f"the pickup and its delivery do not fit one shift: {rules} cannot be kept, pickup first"

@@ -12,7 +12,6 @@ import numpy as np
 
 from ....clock import DAY
 from ....requests.routing import RoutesRequest
-from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
 from ...core.words import count, first_few
@@ -38,6 +37,8 @@ class Windows:
     opens: Floats
     closes: Floats
     days: list[datetime.date]
+    # The same, but NaT for a job whose own window has no date.
+    own_days: Dates
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,44 @@ def read_windows(run: Run, request: RoutesRequest, hours: Hours) -> Windows:
     """Read the jobs' windows. One that spans several dates is cut to one of them."""
     given = _read_dated_windows(run, request, hours)
     if np.isnat(given.from_day).all():
-        return Windows(given.opens, given.closes, [])
+        return Windows(given.opens, given.closes, [], given.from_day)
     days = _choose_days(given, group_days(request), hours)
-    _describe(run, request.jobs, days, given)
+    _describe(run, request, days, given)
     return Windows(
         opens=np.where(days > given.from_day, 0.0, given.opens),
         closes=np.where(days < given.to_day, np.inf, given.closes),
         days=days.tolist(),
+        own_days=np.where(np.isnat(given.from_day), given.from_day, days),
     )
+
+
+def read_ready(run: Run, request: RoutesRequest, hours: Hours, windows: Windows) -> Floats:
+    """Read when each job's goods are ready, in minutes after the midnight of its day."""
+    jobs, field = request.jobs, request.ready_field
+    if not field:
+        return np.zeros(len(jobs))
+    minutes, dates = read_times(run, jobs, field, hours.start), read_days(jobs, field)
+    _move_small_hours(minutes, dates, hours)
+    days = windows.own_days
+    if not request.has_days:
+        days = np.array(windows.days or group_days(request), dtype="datetime64[D]")
+    days_later = (dates - days) / np.timedelta64(1, "D")
+    unmatched = np.flatnonzero(~np.isnat(dates) & np.isnat(days))
+    if len(set(dates[unmatched].tolist())) > (0 if request.has_days else 1):
+        run.warn(
+            f"Layer '{jobs.name}', field '{field}': only the time of day counts for "
+            f"{count(len(unmatched), 'job')} ({jobs.features(unmatched)}), and not the date. To "
+            "hold jobs back until a date, give it as their first day (FIRST_DAY_FIELD)."
+        )
+    return np.asarray(np.maximum(np.nan_to_num(minutes) + DAY * np.nan_to_num(days_later), 0))
+
+
+def _move_small_hours(minutes: Floats, days: Dates, hours: Hours) -> None:
+    """On a night shift, give times up to the middle of the hours off to the day before."""
+    if DAY < hours.end < hours.start + DAY:
+        is_early = minutes < (hours.start + hours.end - DAY) / 2
+        days -= is_early
+        minutes += DAY * is_early
 
 
 def _read_dated_windows(run: Run, request: RoutesRequest, hours: Hours) -> _DatedWindows:
@@ -77,12 +108,8 @@ def _read_dated_windows(run: Run, request: RoutesRequest, hours: Hours) -> _Date
     )
     # A date alone closes at its end.
     closes[~np.isnat(to_day) & (closes == 0) & ~(opens > 0)] = DAY
-    if DAY < hours.end < hours.start + DAY:
-        # On a night shift, times up to the middle of the hours off belong to the day before.
-        middle = (hours.start + hours.end - DAY) / 2
-        for minutes, days in ((opens, from_day), (closes, to_day)):
-            days -= minutes < middle
-            minutes += DAY * (minutes < middle)
+    _move_small_hours(opens, from_day, hours)
+    _move_small_hours(closes, to_day, hours)
     return _DatedWindows(
         from_day=np.where(np.isnat(from_day), to_day, from_day),
         opens=np.nan_to_num(opens),
@@ -111,16 +138,18 @@ def _choose_days(given: _DatedWindows, own_days: list[datetime.date | None], hou
     return days
 
 
-def _describe(run: Run, table: Table, days: Dates, given: _DatedWindows) -> None:
+def _describe(run: Run, request: RoutesRequest, days: Dates, given: _DatedWindows) -> None:
+    table = request.jobs
     dates = np.unique(days).tolist()
-    if len(dates) > 1:
+    is_split = len(dates) > 1 and not request.has_days
+    if is_split:
         run.note(
             f"Layer '{table.name}': the windows fall on {len(dates):,} dates "
             f"({first_few([*map(date_words, dates)], 3)}), and each is planned on its own."
         )
     kinds = {
         "spans several dates": given.from_day < given.to_day,
-        "has no date": np.isnat(given.from_day) & (len(dates) > 1),
+        "has no date": np.isnat(given.from_day) & is_split,
     }
     for kind, flags in kinds.items():
         rows = np.flatnonzero(flags)
@@ -128,6 +157,6 @@ def _describe(run: Run, table: Table, days: Dates, given: _DatedWindows) -> None
             run.warn(
                 f"Layer '{table.name}': the window of {count(len(rows), 'job')} {kind} "
                 f"({table.features(rows)}). Each is planned for one day, the first for "
-                f"{date_words(days[rows[0]].item())}. To choose the day, plan apart by a date "
-                "field."
+                f"{date_words(days[rows[0]].item())}. To have the day chosen, give a first day "
+                "(FIRST_DAY_FIELD) and a due day (DUE_FIELD)."
             )

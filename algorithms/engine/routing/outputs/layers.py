@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
 from ....clock import clock_text
+from ....requests.service_days import Weekday
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Floats, sums
 from ...core.run import Run
-from ...core.words import count, number
+from ...core.words import count
 from ...inputs.ids import id_column
-from ..problem import Day
+from ..problem import Day, Visit
+from .gpx import make_gpx
 from .roster import Duty, Roster
+from .wording import answer, verdict
 
 
 def make_outcome(run: Run, roster: Roster) -> Outcome:
@@ -39,38 +45,43 @@ def make_outcome(run: Run, roster: Roster) -> Outcome:
     values = {
         **roster.grade.values(),
         "TEAMS_USED": len(roster.duties),
-        "TEAMS_BOUND": roster.least_teams,
+        "TEAMS_BOUND": roster.least_routes,
+        "BUSIEST_DAY_TEAMS": roster.busiest,
         "TRAVEL_TIME": roster.travel.objective,
         "LONGEST_DAY": roster.longest,
         "UNSERVED_COUNT": len(reasons),
     }
-    answer = _answer(roster)
-    run.answer(answer, roster.certainty())
+    _warn_of_sundays(run, roster)
+    run.answer(answer(roster), verdict(roster))
+    texts = {"GPX": make_gpx(roster)} if request.gpx else {}
     if not request.report:
-        return Outcome(values, tables)
+        return Outcome(values, tables, texts=texts)
     from .report import make_report  # jinja2 is slow to load
 
-    page = make_report(roster, answer, tables["OUTPUT"])
-    return Outcome(values, tables, page.render(run))
+    return Outcome(values, tables, make_report(roster, tables["OUTPUT"]).render(run), texts)
 
 
-def _answer(roster: Roster) -> str:
-    total = len(roster.inputs.request.jobs)
-    done = count(total, "job")
-    if roster.reasons:
-        done = f"{total - len(roster.reasons):,} of {done}"
-    days = {each.group.day for each in roster.inputs.subproblems} - {None}
-    teams = count(len(roster.duties), "team")
-    if len(days) > 1:
-        teams = f"{count(len(roster.duties), 'team-day')} over {len(days):,} days"
-    travel = number(round(roster.travel.objective, 1))
-    return f"{teams} can do {done}, with {travel} min of travel."
+def _warn_of_sundays(run: Run, roster: Roster) -> None:
+    request = roster.inputs.request
+    weekdays = {duty.date.weekday() for duty in roster.duties if duty.date}
+    if request.has_days and not request.working_days and Weekday.SUNDAY in weekdays:
+        run.warn("Teams go out on a Sunday. If they should not, tick the days in WORKING_DAYS.")
+
+
+def _day_columns(duties: list[Duty]) -> list[Column]:
+    """Make the fields for a day that was chosen: its number and, if it has one, its date."""
+    if duties[0].day_number is None:
+        return []
+    columns = [Column("day", "Day", "int", [duty.day_number for duty in duties])]
+    if duties[0].date:
+        columns.append(Column("date", "Date", "date", [str(duty.date) for duty in duties]))
+    return columns
 
 
 def _team_columns(roster: Roster, duties: list[Duty]) -> list[Column]:
     """Make the fields that name a route, for the routes and for their stops."""
     team_table = roster.inputs.request.team_table
-    columns = [Column("team", "Team", "int", [duty.number for duty in duties])]
+    columns = [Column("team", "Team", "int", [duty.team for duty in duties])]
     if team_table is not None:
         rows = np.array([duty.team_row for duty in duties])
         columns.append(id_column("team_id", "Team's id", team_table.ids, rows))
@@ -89,6 +100,7 @@ def _routes(roster: Roster) -> ResultTable:
     if any(group.day for group in groups):
         dates = [group.day and group.day.isoformat() for group in groups]
         columns.append(Column("day", "Day", "date", dates))
+    columns += _day_columns(duties)
     shapes, lengths = _lines(roster)
     columns += [
         id_column("depot_id", "Depot", inputs.request.depots.ids, depots),
@@ -103,6 +115,8 @@ def _routes(roster: Roster) -> ResultTable:
     ]
     if inputs.request.break_:
         columns.append(Column("break", "Break", "text", [_lunch_text(day) for day in days]))
+    if inputs.request.reload:
+        columns.append(Column("trips", "Trips", "int", [day.trips for day in days]))
     if inputs.request.has_loads:
         columns.append(Column("load", "Load", "float", [day.load for day in days]))
     return ResultTable(columns, "line", shapes=shapes)
@@ -113,15 +127,13 @@ def _lunch_text(day: Day) -> str | None:
 
 
 def _stops(roster: Roster) -> ResultTable:
-    stops = [
-        (duty, sequence, visit)
-        for duty in roster.duties
-        for sequence, visit in enumerate(duty.day.visits[:-1], 1)
-    ]
-    duties, sequences, visits = map(list, zip(*stops))
+    request = roster.inputs.request
+    stops = [(duty, *stop) for duty in roster.duties for stop in _numbered_jobs(duty.day)]
+    duties, sequences, trips, visits = map(list, zip(*stops))
     rows = np.array(roster.rows, dtype=np.int64)
     columns = [
         *_team_columns(roster, duties),
+        *_day_columns(duties),
         Column("sequence", "Stop number", "int", sequences),
         Column("arrival", "Arrival", "text", [clock_text(each.arrival) for each in visits]),
         Column("departure", "Departure", "text", [clock_text(each.departure) for each in visits]),
@@ -130,7 +142,24 @@ def _stops(roster: Roster) -> ResultTable:
         Column("arrive_min", "Arrival (min after 0:00)", "float", [v.arrival for v in visits]),
         Column("depart_min", "Departure (min after 0:00)", "float", [v.departure for v in visits]),
     ]
+    if request.reload:
+        columns.append(Column("trip", "Trip", "int", trips))
+    if request.has_loads:
+        columns.append(Column("on_board", "Load on leaving", "float", [v.aboard for v in visits]))
     return ResultTable(columns, "input", [Rows("JOBS", rows)])
+
+
+def _numbered_jobs(day: Day) -> Iterator[tuple[int, int, Visit]]:
+    """Give each job's number, its trip's, and its visit with all the travel since the last job."""
+    sequence = trip = 0
+    to_depot = 0.0
+    for visit in day.visits:
+        if visit.job is None:
+            trip, to_depot = trip + 1, visit.travel
+        else:
+            sequence += 1
+            yield sequence, trip, replace(visit, travel=to_depot + visit.travel)
+            to_depot = 0.0
 
 
 def _lines(roster: Roster) -> tuple[list[bytes], Floats]:
@@ -139,10 +168,10 @@ def _lines(roster: Roster) -> tuple[list[bytes], Floats]:
     first_depot = len(roster.inputs.request.jobs)
     tails, heads, route_of_leg = [], [], []
     for at, duty in enumerate(roster.duties):
-        places = [first_depot + duty.depot, *duty.rows, first_depot + duty.depot]
+        places = duty.places(first_depot)
         tails += places[:-1]
         heads += places[1:]
-        route_of_leg += [at] * len(duty.day.visits)
+        route_of_leg += [at] * (len(places) - 1)
     legs = travel.lines(np.array(tails), np.array(heads), straight=False)
     xy, leg_of_vertex = shapely.get_coordinates(
         shapely.from_wkb([leg or None for leg in legs]), return_index=True

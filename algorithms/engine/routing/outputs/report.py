@@ -6,40 +6,35 @@ import datetime
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ....clock import WEEKDAYS, clock_text
 from ....requests.routing import RoutingGoal
 from ....tables import ResultTable
-from ...core.words import count, number
-from ...inputs.dates import MONTHS, date_words
+from ...core.words import number
+from ...inputs.dates import MONTHS
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
 from ...report.page import Report, Section
 from ...report.timeline import BREAK, TRAVEL, WAITING, WORK, Span, timeline
-from ..inputs.reasons import window_text
 from ..problem import Day
 from .roster import Duty, Roster
+from .sheets import make_sheets
+from .wording import answer, day_name, verdict
 
-_MEASURES = {
-    RoutingGoal.FEWEST_TEAMS: "Teams",
-    RoutingGoal.LEAST_TRAVEL: "Travel (min)",
-    RoutingGoal.EVEN_DAYS: "Longest day (min)",
-}
 # The most groups that get a column each in the totals, and the most teams in the timeline.
 _MOST_COLUMNS = 6
 _MOST_TIMELINES = 120
+_NO_DAY = "No day"
 
 
-def make_report(roster: Roster, answer: str, routes: ResultTable) -> Report:
-    """Lay out the report. `answer` is its first sentence, and `routes` the output layer."""
+def make_report(roster: Roster, routes: ResultTable) -> Report:
+    """Lay out the report. `routes` is the output layer."""
     request = roster.inputs.request
     rounded = [
         replace(each, values=np.round(each.values, 1)) if each.kind == "float" else each
         for each in routes.columns
-        if each.name != "day"
+        if each.kind != "date"
     ]
     sections = [
         *_totals(roster),
@@ -51,27 +46,38 @@ def make_report(roster: Roster, answer: str, routes: ResultTable) -> Report:
         sections.append(Section("Jobs left out", headings=("Job", "Reason"), rows=rows))
     return Report(
         title="Team routes",
-        answer=answer,
+        answer=answer(roster),
         grade=roster.grade,
-        objective_name=_MEASURES[request.goal],
+        objective_name=_measures(roster)[request.goal],
         figures=_figures(roster),
         sections=sections,
         facts=_facts(roster),
-        certainty=roster.certainty(),
-        sheets=[_sheet(roster, duty) for duty in roster.duties],
+        certainty=verdict(roster),
+        sheets=make_sheets(roster),
     )
+
+
+def _measures(roster: Roster) -> dict[RoutingGoal, str]:
+    teams = "Teams" if roster.teams == len(roster.duties) else "Teams on the busiest day"
+    return {
+        RoutingGoal.FEWEST_TEAMS: teams,
+        RoutingGoal.LEAST_TRAVEL: "Travel (min)",
+        RoutingGoal.EVEN_DAYS: "Longest day (min)",
+    }
 
 
 def _figures(roster: Roster) -> list[tuple[str, str]]:
     """List the figures that stand beside the goal's own."""
+    measures = _measures(roster)
     figures = {
-        _MEASURES[RoutingGoal.FEWEST_TEAMS]: len(roster.duties),
-        _MEASURES[RoutingGoal.LEAST_TRAVEL]: roster.travel.objective,
-        _MEASURES[RoutingGoal.EVEN_DAYS]: roster.longest,
+        measures[RoutingGoal.FEWEST_TEAMS]: roster.teams,
+        **({"Team-days": len(roster.duties)} if roster.teams < len(roster.duties) else {}),
+        measures[RoutingGoal.LEAST_TRAVEL]: roster.travel.objective,
+        measures[RoutingGoal.EVEN_DAYS]: roster.longest,
         "Mean day (min)": float(np.mean([duty.day.duration for duty in roster.duties])),
         "Jobs left out": len(roster.reasons),
     }
-    del figures[_MEASURES[roster.inputs.request.goal]]
+    del figures[measures[roster.inputs.request.goal]]
     return [(name, number(value)) for name, value in figures.items()]
 
 
@@ -88,25 +94,28 @@ def _facts(roster: Roster) -> list[tuple[str, str]]:
 
 
 def _totals(roster: Roster) -> list[Section]:
-    """Total the teams by month and by day or, where there are no dates, by group."""
-    if not any(duty.group.day for duty in roster.duties):
+    """Total the teams by month and by day or, where there are no days, by group."""
+    if not any(map(day_name, roster.duties)):
         if len(roster.inputs.subproblems) == 1:
             return []
         return [_tally("Teams by group", "Group", roster.duties, lambda duty: duty.group.name)]
     groups = sorted({duty.group.name_without_day for duty in roster.duties})
     columns = groups if 1 < len(groups) <= _MOST_COLUMNS else []
-
-    def by_date(words: Callable[[datetime.date], str]) -> Callable[[Duty], str]:
-        return lambda duty: words(duty.group.day) if duty.group.day else "No day"
-
-    duties = sorted(roster.duties, key=lambda duty: duty.group.day or datetime.date.max)
-    months = _tally("Team-days by month", "Month", duties, by_date(_month_name), columns=columns)
-    days = _tally("Teams by day", "Day", duties, by_date(_day_name), columns=columns)
+    duties = sorted(
+        roster.duties, key=lambda duty: (duty.date or datetime.date.max, duty.day_number)
+    )
+    days = _tally(
+        "Teams by day", "Day", duties, lambda duty: day_name(duty) or _NO_DAY, columns=columns
+    )
     teams = np.array([row[1 + len(columns)] for row in days.rows], dtype=float)
-    days_of_month = [row[0].split()[1] for row in days.rows]
+    day_numbers = [row[0].split()[1] for row in days.rows]
     series = Series("Teams", np.arange(len(teams), dtype=float), teams)
-    chart = bar_chart(days_of_month, [series], "Teams", "Day")
-    return [months, replace(days, chart=chart, most=len(days.rows))]
+    days = replace(
+        days, chart=bar_chart(day_numbers, [series], "Teams", "Day"), most=len(days.rows)
+    )
+    if not duties[0].date:
+        return [days]
+    return [_tally("Team-days by month", "Month", duties, _month_name, columns=columns), days]
 
 
 def _tally(
@@ -130,19 +139,20 @@ def _tally(
     return Section(title, headings=(heading, *columns, "Teams", "Jobs", "Travel (min)"), rows=rows)
 
 
-def _month_name(day: datetime.date) -> str:
-    return f"{MONTHS[day.month - 1]} {day.year}"
-
-
-def _day_name(day: datetime.date) -> str:
-    return f"{WEEKDAYS[day.weekday()][:3]} {date_words(day)}"
+def _month_name(duty: Duty) -> str:
+    return f"{MONTHS[duty.date.month - 1]} {duty.date.year}" if duty.date else _NO_DAY
 
 
 def _timeline(duties: list[Duty]) -> Section:
     shown = duties[:_MOST_TIMELINES]
-    rows = [(f"{duty.number}  {duty.group.name}", _spans(duty.day)) for duty in shown]
-    text = f"The first {len(shown)} of {len(duties):,} teams." if len(duties) > len(shown) else ""
+    rows = [(_short_name(duty), _spans(duty.day)) for duty in shown]
+    text = f"The first {len(shown)} of {len(duties):,} routes." if len(duties) > len(shown) else ""
     return Section("Timeline", text, timeline=timeline(rows))
+
+
+def _short_name(duty: Duty) -> str:
+    day = f"day {duty.day_number}" if duty.day_number else ""
+    return ", ".join(filter(None, [f"Team {duty.team}", day, duty.group.name]))
 
 
 def _spans(day: Day) -> list[Span]:
@@ -161,53 +171,3 @@ def _spans(day: Day) -> list[Span]:
         spans.append(Span(WORK, visit.begin, visit.departure))
         clock = visit.departure
     return spans
-
-
-def _sheet(roster: Roster, duty: Duty) -> Section:
-    """Make the page that a team takes along."""
-    request = roster.inputs.request
-    jobs = request.jobs
-    day = duty.day
-    has_windows = bool(request.window_start_field or request.window_end_field)
-    details = [*request.sheet_fields, *(["Window"] if has_windows else [])]
-
-    def plain_row(name: str, drive: Any = "", arrival: str = "", departure: str = "") -> list[Any]:
-        return ["", name, *[""] * len(details), drive, arrival, departure]
-
-    depot = f"Depot {id_text(request.depots.ids[duty.depot])}"
-    rows = [plain_row(depot, departure=clock_text(day.start))]
-    for sequence, visit in enumerate(day.visits, 1):
-        if visit.lunch is not None:
-            begin, end = map(clock_text, (visit.lunch, visit.lunch + day.lunch_length))
-            rows.append(plain_row("Break", arrival=begin, departure=end))
-        drive = round(visit.travel)
-        arrival = clock_text(visit.arrival)
-        if visit.job is None:
-            rows.append(plain_row(depot, drive, arrival))
-            break
-        row = duty.subproblem.rows[visit.job]
-        texts = [id_text(jobs.columns[field][row]) for field in request.sheet_fields]
-        if has_windows:
-            texts.append(window_text(duty.subproblem.problem, visit.job))
-        departure = clock_text(visit.departure)
-        rows.append([sequence, id_text(jobs.ids[row]), *texts, drive, arrival, departure])
-    return Section(
-        title=_sheet_title(roster, duty),
-        text=(
-            f"{count(len(day.route.jobs), 'job')} from {clock_text(day.start)} to "
-            f"{clock_text(day.finish)}: {day.service:,.0f} min of work and {day.travel:,.0f} min "
-            "of travel."
-        ),
-        headings=["Stop", "Job", *details, "Drive (min)", "Arrive", "Leave"],
-        rows=rows,
-        most=len(rows),
-    )
-
-
-def _sheet_title(roster: Roster, duty: Duty) -> str:
-    team_table = roster.inputs.request.team_table
-    team = f"Team {duty.number}"
-    if team_table is not None:
-        team += f" ({id_text(team_table.ids[duty.team_row])})"
-    day = _day_name(duty.group.day) if duty.group.day else ""
-    return ", ".join(filter(None, [team, day, duty.group.name_without_day]))

@@ -1,26 +1,32 @@
-"""Every group's routes together: who drives where, what is left out, and how sure it all is."""
+"""Every group's routes together: who drives where and when, and what is left out."""
 
 from __future__ import annotations
 
+import datetime
+from collections import Counter
 from dataclasses import dataclass
 
 from ....requests.routing import RoutingGoal
 from ...core.grade import Grade
-from ...core.words import count, number
 from ..inputs.groups import Group
 from ..inputs.layers import Inputs, Subproblem
 from ..inputs.reasons import unplanned_reason
-from ..problem import Day, Solution
+from ..problem import Day, Solution, busiest_day
 
 
 @dataclass(frozen=True)
 class Duty:
-    """One team's day. `number` counts through all groups, and `team_row` is -1 without a table."""
+    """One team's day."""
 
-    number: int
-    subproblem: Subproblem
+    # Teams count from 1 through all groups. Where days are chosen, a team keeps its number.
+    team: int
+    # In the teams table, or -1 without one.
     team_row: int
+    subproblem: Subproblem
     day: Day
+    # From 1, if days are chosen.
+    day_number: int | None
+    date: datetime.date | None
 
     @property
     def group(self) -> Group:
@@ -37,6 +43,12 @@ class Duty:
         """Its jobs' rows in the jobs layer, in the order of the route."""
         return list(self.subproblem.rows[list(self.day.route.jobs)].tolist())
 
+    def places(self, first_depot: int) -> list[int]:
+        """List where it stops, the depot included, as rows of the jobs and then the depots."""
+        visits = self.day.visits[: -1 if self.subproblem.problem.is_open else None]
+        rows = self.subproblem.rows
+        return [first_depot + self.depot if v.job is None else int(rows[v.job]) for v in visits]
+
 
 @dataclass(frozen=True)
 class Roster:
@@ -51,7 +63,7 @@ class Roster:
 
     @property
     def rows(self) -> list[int]:
-        """The planned jobs' rows in the jobs layer, route after route."""
+        """The row in the jobs layer of each visit, route after route."""
         return [row for duty in self.duties for row in duty.rows]
 
     @property
@@ -61,9 +73,19 @@ class Roster:
         return Grade(total, sum(each.least_travel for each in self.solutions), self.seconds)
 
     @property
-    def least_teams(self) -> int:
-        """The lower bound on the teams, summed over the groups."""
-        return sum(each.least_teams for each in self.solutions)
+    def least_routes(self) -> int:
+        """The lower bound on the routes, summed over the groups."""
+        return sum(each.least_routes for each in self.solutions)
+
+    @property
+    def teams(self) -> int:
+        """The teams on each group's busiest day, summed over the groups."""
+        return sum(busiest_day([day.route for day in each.days]) for each in self.solutions)
+
+    @property
+    def busiest(self) -> int:
+        """The most teams that are out on one day, in all groups together."""
+        return max(Counter((duty.day_number, duty.date) for duty in self.duties).values())
 
     @property
     def longest(self) -> float:
@@ -80,47 +102,25 @@ class Roster:
         """The goal's own measure, beside its bound."""
         goal = self.inputs.request.goal
         bounds = [each.bound for each in self.solutions]
+        is_rest_proven = self.least_routes == len(self.duties) and self.travel.is_optimal
         doubt = ""
         if not self.is_most_served:
             doubt = "another choice of jobs might leave out less."
-        elif goal == RoutingGoal.FEWEST_TEAMS and not self.travel.is_optimal:
+        elif goal == RoutingGoal.FEWEST_TEAMS and not is_rest_proven:
             doubt = "the travel may not be the least."
         if goal == RoutingGoal.EVEN_DAYS:
             return Grade(self.longest, max(bounds), self.seconds, doubt=doubt)
-        objective = self.travel.objective if goal == RoutingGoal.LEAST_TRAVEL else len(self.duties)
+        objective = self.travel.objective if goal == RoutingGoal.LEAST_TRAVEL else self.teams
         return Grade(objective, sum(bounds), self.seconds, doubt=doubt)
-
-    def certainty(self) -> str:
-        """Say how sure the plan is, for the log and the report."""
-        grade = self.grade
-        goal = self.inputs.request.goal
-        if grade.is_optimal:
-            return grade.in_words()
-        if goal == RoutingGoal.FEWEST_TEAMS:
-            text = (
-                "Proven: no plan does these jobs with fewer teams."
-                if grade.gap == 0
-                else f"No plan does these jobs with fewer than {count(self.least_teams, 'team')}."
-            )
-            each = " in each group" if len(self.solutions) > 1 else ""
-            least_travel = number(self.travel.bound or 0)
-            text += f" None with as few teams{each} travels under {least_travel} min."
-        elif goal == RoutingGoal.LEAST_TRAVEL:
-            text = f"No plan does these jobs with under {number(grade.bound or 0)} min of travel."
-        else:
-            text = f"No plan does these jobs with every day under {number(grade.bound or 0)} min."
-        if not self.is_most_served:
-            text += " Another choice of jobs might leave out less."
-        return f"{text} The plan is not proven the best."
 
 
 def make_roster(inputs: Inputs, solutions: list[Solution], seconds: float) -> Roster:
-    """Give each route a team and a number, and each job that is on no route a reason."""
+    """Give each route a team and a day, and each job that is on no route a reason."""
     duties: list[Duty] = []
     reasons = dict(inputs.reasons)
     for subproblem, solution in zip(inputs.subproblems, solutions):
-        for team_row, day in _assign_teams(subproblem, solution.days):
-            duties.append(Duty(len(duties) + 1, subproblem, team_row, day))
+        first_team = max((duty.team for duty in duties), default=0) + 1
+        duties += _duties(inputs, subproblem, solution.days, first_team)
         planned = {job for day in solution.days for job in day.route.jobs}
         for job in set(range(subproblem.problem.size)) - planned:
             reasons[int(subproblem.rows[job])] = unplanned_reason(subproblem.problem)
@@ -133,9 +133,26 @@ def make_roster(inputs: Inputs, solutions: list[Solution], seconds: float) -> Ro
     )
 
 
-def _assign_teams(subproblem: Subproblem, days: list[Day]) -> list[tuple[int, Day]]:
-    """Pair each day with the next free team of its kind, and list them in the table's order."""
-    free_rows = [iter(alike.rows) for alike in subproblem.teams]
-    by_route = sorted(days, key=lambda day: day.route)
-    pairs = [(next(free_rows[day.route.kind]), day) for day in by_route]
-    return sorted(pairs, key=lambda pair: pair[0])
+def _duties(inputs: Inputs, subproblem: Subproblem, days: list[Day], first_team: int) -> list[Duty]:
+    """Give each route the next free team of its kind that day, numbered in the table's order."""
+    taken: Counter[tuple[int, int]] = Counter()
+    assigned = []
+    for day in sorted(days, key=lambda day: day.route):
+        kind, turn = day.route.kind, taken[day.route.day, day.route.kind]
+        taken[day.route.day, kind] += 1
+        assigned.append(((subproblem.teams[kind].rows[turn], kind, turn), day))
+    numbers = {team: at for at, team in enumerate(sorted({t for t, _ in assigned}), first_team)}
+    has_days = inputs.request.has_days
+    duties = []
+    for team, day in sorted(assigned, key=lambda pair: (pair[1].route.day, pair[0])):
+        calendar_day = subproblem.days[day.route.day]
+        duty = Duty(
+            team=numbers[team],
+            team_row=team[0],
+            subproblem=subproblem,
+            day=day,
+            day_number=calendar_day + 1 if has_days else None,
+            date=inputs.orders.calendar.date(calendar_day) if has_days else subproblem.group.day,
+        )
+        duties.append(duty)
+    return duties

@@ -1,21 +1,23 @@
 """Lower bounds on the teams, the travel and the longest day of any plan that serves every job.
 
-Travel is bounded by spanning trees (`tree_bound`), and by each job's share of a trip from the
-depot. Teams are bounded by the time that they need, as bins in bin packing, and by a clique of jobs
-of which no two can share a team.
+Travel is bounded by spanning trees (`tree_bound`), by each job's share of a trip from the depot,
+and by whatever column generation has found. Teams are bounded by the time that they need, as bins
+in bin packing, and by a clique of jobs of which no two can share a team.
 """
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.run import Deadline
-from ..problem import ROUNDING, Problem
+from ..problem import ROUNDING, Fleet, Pattern, Problem
 from .reach import Reach
+from .relaxation import as_one_day
 from .tree_bound import tree_bounds
 
 # The clique is sought among this many jobs with the tightest windows, from this many first jobs.
@@ -27,59 +29,94 @@ _SHARE_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Bounds:
-    """Lower bounds, in teams and minutes. `travel[m - 1]` is for plans with exactly `m` teams."""
+    """Lower bounds. `travel[m - 1]` is the minutes of plans with exactly `m` routes."""
 
-    teams: int
+    fleet: Fleet
     travel: Floats
     longest: float
 
-    def least_travel(self, most_teams: int) -> float:
-        """Bound the travel of plans with up to so many teams."""
-        return float(self.travel[self.teams - 1 : max(most_teams, self.teams)].min())
+    def least_travel(self, most_routes: int) -> float:
+        """Bound the travel of plans with up to so many routes."""
+        least = self.fleet.routes
+        return float(self.travel[least - 1 : max(most_routes, least)].min())
 
 
-def find_bounds(problem: Problem, teams: int, incumbent: float, deadline: Deadline) -> Bounds:
-    """Find bounds that are sharpest near `teams`. `incumbent` is the travel of such a plan."""
-    reach = Reach.of(problem)
-    working_times = _working_times(problem)
-    capacity = max(kind.capacity for kind in problem.kinds)
-    round_trips = _least_round_trips(problem)
+def find_bounds(
+    problem: Problem, routes: int, incumbent: float, deadline: Deadline, known: Floats | None = None
+) -> Bounds:
+    """Find bounds that are sharpest near so many `routes`, with `incumbent` minutes of travel.
+
+    `known` are bounds on the travel for each number of routes, from another method.
+    """
+    plain, job_of_visit = as_one_day(problem)
+    reach = Reach.of(plain)
+    working_times = plain.working_times
+    capacity = max(kind.capacity for kind in plain.kinds)
+    round_trips = _least_round_trips(plain)
 
     # Each job takes at least this share of a team, and so of that team's trip to its furthest job.
-    time_for_work = np.maximum(
-        working_times[0] - round_trips, np.maximum(problem.service, ROUNDING)
-    )
-    shares = (problem.service / time_for_work, problem.loads / max(capacity, ROUNDING))
+    time_for_work = np.maximum(working_times[0] - round_trips, np.maximum(plain.service, ROUNDING))
+    shares = (plain.service / time_for_work, plain.loads / max(capacity, ROUNDING))
     travel = np.maximum(
-        tree_bounds(problem, teams, incumbent, deadline),
+        tree_bounds(plain, min(routes, plain.size), incumbent, deadline),
         max(round_trips @ each for each in shares),
     )
-    busy = problem.service.sum() + travel
-    least_teams = max(
+    if extra_visits := int(problem.most_visits.sum()) - plain.size:
+        # Without the visits beyond each job's fewest, a plan may have fewer routes.
+        travel = np.pad(np.minimum.accumulate(travel), (0, extra_visits), "edge")
+    if known is not None:
+        travel = np.maximum(travel, known)
+    busy = plain.service.sum() + travel
+    least_routes = max(
         _teams_by_time(busy, working_times),
         *map(_teams_by_packing, shares),
-        _teams_by_clique(problem, reach, capacity),
+        _teams_by_clique(plain, reach, capacity),
     )
-    return Bounds(least_teams, travel, _longest_day(problem, reach, busy, least_teams))
+    fleet = Fleet(least_routes, least_routes)
+    if problem.days > 1:
+        first_visits = np.unique(job_of_visit, return_index=True)[1]
+        arrivals = (plain.legs + np.diag(np.full(len(plain.legs), np.inf))).min(axis=0)
+        with_travel = (plain.service + arrivals[: plain.size]) / working_times[0]
+        by_job = np.array([*shares, with_travel])[:, first_visits]
+        fleet = _fleet_by_days(problem, by_job, least_routes)
+    return Bounds(fleet, travel, _longest_day(plain, reach, busy, fleet.routes))
+
+
+def _fleet_by_days(problem: Problem, shares: FloatGrid, least_routes: int) -> Fleet:
+    """Bound the teams by the visits that must fall within each run of days.
+
+    A row of `shares` is the fraction of a team that one visit to each job takes of some resource.
+    """
+    days = problem.days
+    classes: dict[tuple[Pattern, ...], list[int]] = defaultdict(list)
+    for job, patterns in enumerate(problem.patterns):
+        classes[patterns].append(job)
+    # For each resource, first day and day after the last.
+    needs = np.zeros((len(shares), days + 1, days + 1))
+    visits = np.zeros((days + 1, days + 1))
+    for patterns, jobs in classes.items():
+        forced = np.full((days + 1, days + 1), days)
+        for pattern in patterns:
+            before = np.searchsorted(pattern, np.arange(days + 1))
+            np.minimum(forced, before - before[:, None], out=forced)
+        needs += shares[:, jobs].sum(axis=1)[:, None, None] * forced
+        visits = np.maximum(visits, forced)
+    routes = np.maximum(np.ceil(needs.max(axis=0) - _SHARE_TOLERANCE), visits)
+    routes[0, days] = max(routes[0, days], least_routes)
+    firsts, ends = np.triu_indices(days + 1, 1)
+    teams = np.ceil(routes[firsts, ends] / (ends - firsts)).max()
+
+    # Runs that do not overlap need routes of their own.
+    until = np.zeros(days + 1)
+    for end in range(1, days + 1):
+        until[end] = (until[:end] + routes[:end, end]).max()
+    return Fleet(int(teams), int(until[days]))
 
 
 def _least_round_trips(problem: Problem) -> Floats:
     """Find the least travel of any route through each job."""
     reach = Reach.of(replace(problem, service=np.zeros(problem.size)))
     return np.asarray(np.where(problem.has_skills, reach.round_trips, np.inf).min(axis=0))
-
-
-def _working_times(problem: Problem) -> Floats:
-    """List the minutes that each team has for work and travel, most first."""
-    lunch = problem.lunch
-    times = []
-    for kind in problem.kinds:
-        minutes = kind.end - kind.start
-        if lunch.is_due(kind.start):
-            # The team takes the break, or is back before it must begin.
-            minutes = max(minutes - lunch.length, min(lunch.latest, kind.end) - kind.start)
-        times += [minutes] * min(kind.available, problem.size)
-    return np.sort(times)[::-1]
 
 
 def _teams_by_time(busy: Floats, working_times: Floats) -> int:
@@ -144,7 +181,7 @@ def _longest_day(problem: Problem, reach: Reach, busy: Floats, least_teams: int)
     possible = reach.possible
     days_alone = np.where(possible, reach.returns - reach.shift_starts, np.inf).min(axis=0)
     round_trips = np.where(possible, reach.round_trips, np.inf).min(axis=0)
-    most_teams = max(min(problem.most_teams, problem.size), least_teams)
-    mean_days = busy / np.arange(1, problem.size + 1)
+    most_teams = max(problem.most_teams, least_teams)
+    mean_days = busy / np.arange(1, len(busy) + 1)
     least_mean = mean_days[least_teams - 1 : most_teams].min()
     return float(max(days_alone.max(), least_mean, (round_trips + problem.service).max()))

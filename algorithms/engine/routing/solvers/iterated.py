@@ -57,8 +57,8 @@ _PARAMS = IteratedParams()
 
 
 def can_express(problem: Problem) -> bool:
-    """Say whether PyVRP can take the problem. It has no breaks, and no goal of even days."""
-    return problem.goal != RoutingGoal.EVEN_DAYS and not problem.has_lunch
+    """Say whether PyVRP can take the problem. It has no breaks, days or goal of even days."""
+    return problem.is_plain and problem.goal != RoutingGoal.EVEN_DAYS and not problem.has_lunch
 
 
 def iterated_local_search(
@@ -150,7 +150,7 @@ def _problem_data(problem: Problem, team_counts: dict[int, int]) -> pyvrp.Proble
     ticks = _power_of_ten(_PARAMS.ticks_a_leg / problem.typical_leg)  # in a minute
     demands, capacities = _load_dimensions(problem, list(team_counts), problem.typical_leg * ticks)
     # A missing way becomes too long for any shift.
-    times: Any = _round_up(problem.times * ticks)
+    times: Any = _round_up(problem.legs * ticks)
     np.fill_diagonal(times, 0)
 
     deliveries = demands.T.tolist()

@@ -1,4 +1,4 @@
-"""The integer program of Atasagun and others, widened to every rule that the tool has.
+"""The integer program of Atasagun and others, widened to every rule of a plain problem.
 
 It is an arc-flow model with lifted Miller-Tucker-Zemlin constraints on the times. Numbers in
 brackets are the paper's. Each kind of team has its own arcs, and each job one start.
@@ -10,9 +10,6 @@ import contextlib
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -23,40 +20,14 @@ from ....requests.routing import RoutingGoal
 from ...core.effort import Effort
 from ...core.highs import BYTES_A_COEFFICIENT, solve_model
 from ..problem import ROUNDING, Plan, Problem, Route
+from .proof import Objective, Proof, objectives_of
 from .reach import Reach
 
 # In an arc, this stands for the depot of the arc's kind of team.
 _DEPOT = -1
 _COEFFICIENTS_AN_ARC = 12
-# The fraction of the time then left that each objective but the last may take.
-_OBJECTIVE_SHARE = 0.7
-# An objective this near to its bound is optimal.
-_TOLERANCE = 1e-6
 # HiGHS's tolerances can hide a time as small as this fraction of its constraint's big M.
 _NEGLIGIBLE = 1e-4
-
-
-class _Objective(Enum):
-    """What the program minimises, in order of rank."""
-
-    LOST_PRIORITY = auto()
-    # The number of teams or the longest day.
-    GOAL = auto()
-    IDLE_TEAMS = auto()
-    TRAVEL = auto()
-
-
-@dataclass(frozen=True)
-class Proof:
-    """The plans found, and lower bounds on those that serve the most priority."""
-
-    plans: tuple[Plan, ...] = ()
-    # Whether the least priority left out is proven. The bounds mean nothing otherwise.
-    is_most_served: bool = False
-    # On the number of teams or the longest day, if one of those is the goal.
-    bound: float = 0.0
-    # On the minutes of travel, among the plans that are best in the goal.
-    travel: float = 0.0
 
 
 def solve_exactly(problem: Problem, effort: Effort) -> Proof:
@@ -70,28 +41,16 @@ def solve_exactly(problem: Problem, effort: Effort) -> Proof:
     proof = Proof()
     with contextlib.suppress(TimeoutError):
         model = _Model(problem, effort)
-        for objective, expression in model.objectives():
+        for objective in objectives_of(problem):
+            expression = model.expression(objective)
             # The second term keeps a variable in an objective that is constant.
             model.lp.setObjective(expression + 0 * model.longest)
-            is_last = objective is _Objective.TRAVEL
-            answer = solve_model(
-                model.lp, effort if is_last else effort.share(_OBJECTIVE_SHARE).exact()
-            )
-            bound = answer.bound if math.isfinite(answer.bound) else 0.0
-            is_proven = answer.objective - bound <= _TOLERANCE * max(abs(bound), 1)
-            if objective is _Objective.LOST_PRIORITY:
-                proof = replace(proof, is_most_served=is_proven)
-            elif objective is _Objective.GOAL:
-                proof = replace(proof, bound=max(bound, 0.0))
-            elif objective is _Objective.TRAVEL:
-                proof = replace(proof, travel=max(bound, 0.0))
-            if answer.values is None:
+            answer = solve_model(model.lp, objective.effort(effort))
+            plan = None if answer.values is None else model.plan()
+            proof, goes_on = proof.after(objective, answer, plan, effort.gap)
+            if not goes_on:
                 break
-            proof = replace(proof, plans=(*proof.plans, model.plan()))
-            # Travel is bounded among plans as good in the goal, whether or not that is proven.
-            if not (is_proven or objective is _Objective.GOAL):
-                break
-            model.lp += expression <= answer.objective + _TOLERANCE
+            model.lp += expression <= objective.limit(answer)
     return proof
 
 
@@ -141,19 +100,17 @@ class _Model:
         self._add_times_at_depots()
         self._add_loads()
 
-    def objectives(self) -> Iterator[tuple[_Objective, Any]]:
-        """Give the expressions to minimise, in order of rank."""
+    def expression(self, objective: Objective) -> Any:
+        """Give the expression of an objective."""
         problem = self.problem
-        weights = problem.priorities / problem.priorities.min()
-        lost = (weight * (1 - visited) for weight, visited in zip(weights, self._visited))
-        yield _Objective.LOST_PRIORITY, pulp.lpSum(lost)
-        if problem.goal == RoutingGoal.FEWEST_TEAMS:
-            yield _Objective.GOAL, self._teams
-        if problem.goal == RoutingGoal.EVEN_DAYS:
-            yield _Objective.GOAL, self.longest + 0
-            yield _Objective.IDLE_TEAMS, problem.size - self._teams
-        travel = (self._leg(*key) * arc for key, arc in self._arcs.items())
-        yield _Objective.TRAVEL, pulp.lpSum(travel)  # (25)
+        if objective is Objective.LOST_PRIORITY:
+            weights = problem.priorities / problem.priorities.min()
+            return pulp.lpSum(each * (1 - visited) for each, visited in zip(weights, self._visited))
+        if objective is Objective.GOAL:
+            return self.longest + 0 if problem.goal == RoutingGoal.EVEN_DAYS else self._teams
+        if objective is Objective.IDLE_TEAMS:
+            return problem.size - self._teams
+        return pulp.lpSum(self._leg(*key) * arc for key, arc in self._arcs.items())  # (25)
 
     def plan(self) -> Plan:
         """Read the routes from the last solution."""
@@ -178,7 +135,7 @@ class _Model:
 
     def _leg(self, kind: int, tail: int, head: int) -> float:
         depot = self.problem.depot_place(kind)
-        return float(self.problem.times[tail if tail >= 0 else depot, head if head >= 0 else depot])
+        return float(self.problem.legs[tail if tail >= 0 else depot, head if head >= 0 else depot])
 
     def _make_arcs(self, reach: Reach) -> dict[tuple[int, int, int], pulp.LpVariable]:
         arcs = {}

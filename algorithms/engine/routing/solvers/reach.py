@@ -19,6 +19,7 @@ class Condition(Enum):
     LOAD = auto()
     SHIFT = auto()
     WINDOW = auto()
+    READY = auto()
     LUNCH = auto()
 
 
@@ -40,10 +41,10 @@ class Reach:
         depots = problem.depot_places
 
         def from_depots(times: FloatGrid) -> FloatGrid:
-            quickest = {each: _quickest_from(each, times, problem.service) for each in set(depots)}
+            quickest = {each: quickest_from(each, times, problem.service) for each in set(depots)}
             return np.array([quickest[depot] for depot in depots])
 
-        return cls(problem, there=from_depots(problem.times), back=from_depots(problem.times.T))
+        return cls(problem, there=from_depots(problem.legs), back=from_depots(problem.legs.T))
 
     @property
     def shift_starts(self) -> FloatGrid:
@@ -68,7 +69,8 @@ class Reach:
     @property
     def begins(self) -> FloatGrid:
         """The earliest that work can begin."""
-        return np.maximum(self.shift_starts + self.there, self.problem.opens)
+        departures = np.maximum(self.shift_starts, self.problem.ready)
+        return np.maximum(departures + self.there, self.problem.opens)
 
     @property
     def returns(self) -> FloatGrid:
@@ -84,12 +86,18 @@ class Reach:
         """Test each condition, the plainest first."""
         problem = self.problem
         ends = self.shift_ends + ROUNDING
+
+        def is_in_time(begins: FloatGrid) -> Flags:
+            is_back = begins + problem.service + self.back <= ends
+            return np.asarray((begins <= problem.closes + ROUNDING) & is_back)
+
         return {
             Condition.SKILLS: problem.has_skills,
             Condition.WAY: np.isfinite(self.round_trips),
             Condition.LOAD: problem.loads <= self.capacities + ROUNDING,
             Condition.SHIFT: self.shift_starts + self.there + problem.service + self.back <= ends,
-            Condition.WINDOW: (self.begins <= problem.closes + ROUNDING) & (self.returns <= ends),
+            Condition.WINDOW: is_in_time(np.maximum(self.shift_starts + self.there, problem.opens)),
+            Condition.READY: is_in_time(self.begins),
             Condition.LUNCH: self._fits_round_lunch(ends),
         }
 
@@ -109,7 +117,7 @@ class Reach:
         is_back_first = self.returns <= last_start
 
         arrivals = np.maximum(self.shift_starts + self.there + lunch.length, first_end)
-        begins = np.maximum(arrivals, problem.opens)
+        begins = np.maximum(arrivals, self.begins)
         fits_after = begins <= problem.closes + ROUNDING
         fits_after &= begins + problem.service + self.back <= ends
 
@@ -118,10 +126,10 @@ class Reach:
         return np.asarray(is_exempt | is_back_first | fits_after | fits_before)
 
 
-def _quickest_from(depot: int, times: FloatGrid, service: Floats) -> Floats:
+def quickest_from(place: int, times: FloatGrid, service: Floats) -> Floats:
     """Find the least minutes to each job, by the label correcting of Bellman and Ford."""
     size = len(service)
-    least = times[depot, :size].copy()
+    least = times[place, :size].copy()
     changed = np.arange(size)
     while len(changed):
         before = least.copy()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,13 +12,11 @@ from ....tables import Table
 from ...core.arrays import Flags, Ints
 from ...core.run import Run
 from ...core.words import count
-from ...inputs.dates import Dates, parse_dates, read_dates
+from ...inputs.dates import parse_date_list, read_dates
 from ...inputs.ids import id_text, plain_name, spelt_alike
 from ..problem import Problem, Schedule
 from .rota import read_rota
 
-# A comma parts two dates unless only a year follows it, as in "April 3, 2026".
-_BETWEEN_DATES = re.compile(r"[;\n]|,(?!\s*\d{4}\s*(?:[,;\n]|$))")
 _MOST_TYPES_LISTED = 12
 
 
@@ -35,7 +32,7 @@ def read_inputs(run: Run, request: ServiceDaysRequest) -> Inputs:
     """Read each order's date, district and rules, and the calendar."""
     orders = request.jobs
     request_dates = read_dates(orders, request.date_field)
-    holidays = _read_holidays(request.holidays)
+    holidays = parse_date_list(request.holidays, "The list of holidays (HOLIDAYS)")
     if request.districts is None:
         district_rows = None
         values = orders.columns.get(request.district_field, [None] * len(orders))
@@ -67,12 +64,6 @@ def require_some_day(orders: Table, schedule: Schedule) -> None:
             f"No order of '{orders.name}' can be given a day. For {orders.feature(0)}: "
             f"{schedule.reasons[0]}. Check the date field, the districts and the working days."
         )
-
-
-def _read_holidays(text: str) -> Dates:
-    listed = [each.strip() for each in _BETWEEN_DATES.split(text)]
-    holidays = parse_dates(listed, lambda _: "The list of holidays (HOLIDAYS)")
-    return holidays[~np.isnat(holidays)]
 
 
 def _locate(run: Run, orders: Table, districts: Table) -> Ints:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ....errors import AllocusError
 from ....requests.service_days import ServiceDaysRequest, Weekday
 from ...core.run import Run
+from ...inputs.dates import weekday_named
 from ...inputs.ids import natural_order, plain_name
 from ..problem import Rota
 
@@ -44,8 +45,8 @@ def _parse_rota(text: str, working_days: Sequence[Weekday]) -> Rota:
     rota: Rota = {}
     for entry in filter(str.strip, re.split(r"[;\n]", text)):
         name, _, words = entry.rpartition(":")
-        named = [_weekday(word) for word in re.findall(r"\w+", words) if word.lower() != "and"]
-        days = {day for day in named if day is not None}
+        named = [weekday_named(word) for word in re.findall(r"\w+", words) if word.lower() != "and"]
+        days = {Weekday(day) for day in named if day is not None}
         if not name.strip() or not named or None in named:
             raise AllocusError(
                 f"The rota (ROTA) has '{entry.strip()}', which is not a district and its days. "
@@ -65,9 +66,3 @@ def _rota_text(rota: Rota) -> str:
     return "; ".join(
         f"{name}: {' '.join(day.label[:3] for day in days)}" for name, days in rota.items()
     )
-
-
-def _weekday(word: str) -> Weekday | None:
-    """Find the one day whose name begins with this word."""
-    named = [day for day in Weekday if day.label.lower().startswith(word.lower())]
-    return named[0] if len(named) == 1 else None

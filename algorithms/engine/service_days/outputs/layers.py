@@ -9,6 +9,7 @@ from ....requests.service_days import ServiceDaysRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.run import Run
 from ...core.words import count
+from ...inputs.dates import Dates
 from ...inputs.ids import id_column
 from ..inputs.layers import Inputs
 from ..problem import Schedule
@@ -57,15 +58,21 @@ def _orders(request: ServiceDaysRequest, inputs: Inputs, schedule: Schedule) -> 
     days = schedule.days.tolist()
     is_late = np.where(np.isnan(schedule.waits), np.nan, schedule.is_late)
     columns = [
-        Column("service_day", "Service day", "date", [day and day.isoformat() for day in days]),
+        Column("service_day", "Service day", "date", _as_text(schedule.days)),
         Column("weekday", "Weekday", "text", [day and WEEKDAYS[day.weekday()] for day in days]),
         Column("wait_days", "Working days since the request", "int", schedule.waits),
         Column("late", "Misses the deadline", "int", is_late),
+        Column("first_day", "First possible day", "date", _as_text(schedule.first_days)),
+        Column("due_day", "Last day in time", "date", _as_text(schedule.due_days)),
     ]
     if request.districts is not None and inputs.district_rows is not None:
         district = id_column("district", "District", request.districts.ids, inputs.district_rows)
         columns.insert(0, district)
     return ResultTable(columns, "input", [Rows("JOBS", np.arange(len(days)))])
+
+
+def _as_text(dates: Dates) -> list[str | None]:
+    return [day and day.isoformat() for day in dates.tolist()]
 
 
 def _unserved(schedule: Schedule) -> ResultTable:
