@@ -1,62 +1,158 @@
 """Route planning."""
 
 import math
+import os
 import statistics
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
-from allocus.benchmarks import instances, porto
+from allocus.benchmarks import porto
 from allocus.benchmarks.harness import heading, on_peers, on_runtime, row, timed
+from allocus.benchmarks.routing_cases import best_known
+from allocus.tests.support.qgis_session import run
 
 _SECONDS = 20
-_PEERS = ("routing_peers:plain_pyvrp", "routing_peers:guided_local_search")
 _FEWEST, _LEAST_TRAVEL, _EVEN = range(3)
+_CORES = len(os.sched_getaffinity(0))
 
 
-def _beside_peers(name, goal, seconds):
-    """Each peer uses one core, so the two run side by side."""
-    ours = on_runtime("on_engine:routes", name, goal, seconds)
-    with ThreadPoolExecutor(2) as pool:
-        return [
-            ours,
-            *pool.map(lambda peer: on_peers(peer, name, seconds, goal == _FEWEST), _PEERS),
-        ]
+def _pyvrp(name, goal, seconds):
+    """PyVRP uses one core, so it gets a run on each, and the best counts."""
+
+    def once(seed):
+        return on_peers("routing_peers:plain_pyvrp", name, seconds, goal == _FEWEST, seed)
+
+    with ThreadPoolExecutor(_CORES) as pool:
+        plans = [each for each in pool.map(once, range(_CORES)) if "travel" in each]
+    return min(plans, key=lambda p: (p["teams"] * (goal == _FEWEST), p["travel"]), default={})
 
 
-def _above_best_known(references):
-    heading(
-        "Instance", "Best known", "Seconds", "Allocus (%)", "PyVRP (%)", "OR-Tools (%)", "Bound (%)"
-    )
+def _vroom(name, goal, seconds):
+    """VROOM can overrun its limit, and is stopped at twice that."""
+    arguments = name, seconds, goal == _FEWEST, _CORES
+    return on_peers("routing_peers:vroom_at_its_best", *arguments, cap=2 * seconds) or {}
+
+
+_PEERS = {"PyVRP": _pyvrp, "VROOM": _vroom}
+
+
+def _above_best_known(known, peers=tuple(_PEERS), seconds=_SECONDS):
+    names = (f"{name} (%)" for name in ("Allocus", *peers))
+    heading("Instance", "Reference", "Seconds", *names, "Proven gap (%)")
     table = []
-    for each in references:
-        best = float(each["best_known"] or each["value_in_comment"])
-        found = _beside_peers(each["instance"], _LEAST_TRAVEL, _SECONDS)
-        travel = [*(one.get("travel", math.nan) for one in found), found[0]["bound"]]
-        table.append([100 * (amount / best - 1) for amount in travel])
-        row(each["instance"], f"{best:,g}", found[0]["seconds"], *table[-1])
-    row("Mean", "", "", *map(statistics.fmean, zip(*table)))
+    for name, best in known.items():
+        ours = on_runtime("on_engine:routes", name, _LEAST_TRAVEL, seconds)
+        if ours.get("bound", 0) > best + 0.01:
+            raise AssertionError(f"The bound on {name} passes its reference value.")
+        found = [ours, *(_PEERS[peer](name, _LEAST_TRAVEL, seconds) for peer in peers)]
+        above = [round(100 * (each.get("travel", math.nan) / best - 1), 3) + 0.0 for each in found]
+        table.append([*above, 100 * (1 - ours.get("bound", math.nan) / ours.get("travel", 1))])
+        row(
+            name,
+            f"{best:,g}",
+            ours["seconds"],
+            *("no plan" if math.isnan(c) else c for c in table[-1]),
+        )
+    means = (
+        statistics.fmean([c for c in own if not math.isnan(c)] or [math.nan]) for own in zip(*table)
+    )
+    row("Mean", "", "", *means)
+
+
+def _x_instances(least, most):
+    """Those with so many customers, smallest first."""
+    known = best_known("vrp_capacitated")
+    sizes = {name: int(name.split("-")[1][1:]) - 1 for name in known if name.startswith("X")}
+    return [
+        (name, known[name]) for name in sorted(sizes, key=sizes.get) if least <= sizes[name] <= most
+    ]
 
 
 def capacitated():
-    """Every second X instance up to 400 customers: travel above the best known, in 20 s"""
-    known = instances.references("vrp_capacitated")
-    _above_best_known([each for each in known if int(each["customers"]) <= 400][1::2])
+    """Every third X instance up to 400 customers: travel above the best known, in 20 s"""
+    _above_best_known(dict(_x_instances(0, 400)[2::3]))
+
+
+def small_bounds():
+    """Every X instance up to 200 customers: the proven gap, in 20 s"""
+    _above_best_known(dict(_x_instances(0, 200)), peers=())
+
+
+def large_bounds():
+    """Every third X instance of 300 to 400 customers: the proven gap, in 60 s"""
+    _above_best_known(dict(_x_instances(300, 400)[::3]), peers=(), seconds=60)
+
+
+def thousand():
+    """The X instance with 1,000 customers, in 60 s"""
+    _above_best_known(dict(_x_instances(1000, 1000)), seconds=60)
 
 
 def timed_sets():
     """Time windows and duration limits: travel above the best known, in 20 s"""
-    chosen = ("R103", "R209", "RC105", "RC203", "C1_2_1", "CMT10", "CMT13", "Golden_1", "Golden_7")
-    known = instances.references("vrp_time_windows") + instances.references("vrp_duration_limit")
-    _above_best_known([each for each in known if each["instance"] in chosen])
+    known = best_known("vrp_time_windows") | best_known("vrp_duration_limit")
+    _above_best_known({name: known[name] for name in ("R209", "RC105", "CMT10", "Golden_1")})
+
+
+def pairs():
+    """Pickup and delivery, with the fewest teams known, in 20 s"""
+    _above_best_known(best_known("vrp_pickup_delivery"))
+
+
+def reloads():
+    """Several trips a team, with release times, in 20 s. VROOM has no reloading"""
+    _above_best_known(best_known("vrp_multi_trip"), peers=["PyVRP"])
+
+
+def open_routes():
+    """Routes that end at their last job, with the fewest teams, in 20 s"""
+    _above_best_known(best_known("vrp_open"))
+
+
+def periodic():
+    """Visiting patterns over several days, in 30 s. Neither peer has them"""
+    _above_best_known(best_known("vrp_periodic"), peers=(), seconds=30)
+
+
+def example_month():
+    """The example's month of orders on the districts' calendar, and with days chosen, in 60 s"""
+    with tempfile.TemporaryDirectory() as folder:
+        path = run("exampledata", OUTPUT=str(Path(folder) / "town.gpkg"))["OUTPUT"]
+        orders, areas, depot, roads = (
+            f"{path}|layername={name}"
+            for name in ("work_orders", "neighbourhoods", "depot", "roads")
+        )
+        dated = run(
+            "servicedays",
+            JOBS=orders,
+            DATE_FIELD="requested",
+            TYPE_FIELD="type",
+            DISTRICTS=run("districts", INPUT=areas, POINTS=orders, TIME_LIMIT=5)["OUTLINES"],
+            WAITING_TYPES="installation check",
+            WEEKDAY_TYPES="meter removal, cut-off for debt",
+        )["OUTPUT"]
+        given = {"JOBS": dated, "SERVICE_FIELD": "minutes", "DEPOTS": depot, "NETWORK": roads}
+        spans = {
+            "FIRST_DAY_FIELD": "first_day",
+            "DUE_FIELD": "due_day",
+            "WORKING_DAYS": [*range(6)],
+        }
+        calendars = {"Fixed": {"GROUP_FIELDS": ["service_day"]}, "Chosen": spans}
+        heading("Days", "Teams on the busiest day", "Team-days", "Their bound", "Travel (min)")
+        for name, days in calendars.items():
+            found = run("routes", **given, **days)
+            figures = ("BUSIEST_DAY_TEAMS", "TEAMS_USED", "TEAMS_BOUND", "TRAVEL_TIME")
+            row(name, *(f"{found[each]:,.0f}" for each in figures))
 
 
 def fewest_teams():
     """Fewest teams and then least travel, in 10 s"""
-    names = ("Allocus", "PyVRP", "OR-Tools")
-    heading(
-        "Instance", "Bound", *(f"{name}: {what}" for name in names for what in ("teams", "travel"))
-    )
-    for name in ("field-100-1", "field-300-2", "field-800-3", "R105", "RC203", "X-n195-k51"):
-        found = _beside_peers(name, _FEWEST, 10)
+    columns = (f"{name}: {what}" for name in ("Allocus", *_PEERS) for what in ("teams", "travel"))
+    heading("Instance", "Bound", *columns)
+    for name in ("field-300-2", "field-800-3", "R105", "RC203", "X-n195-k51"):
+        found = [on_runtime("on_engine:routes", name, _FEWEST, 10)]
+        found += [peer(name, _FEWEST, 10) for peer in _PEERS.values()]
         cells = (f"{one.get(what, math.nan):,.0f}" for one in found for what in ("teams", "travel"))
         row(name, round(found[0]["bound"]), *cells)
 
@@ -84,7 +180,15 @@ def many_jobs():
 
 SUITES = {
     "x": capacitated,
+    "xgap": small_bounds,
+    "xgap400": large_bounds,
+    "x1000": thousand,
     "windows": timed_sets,
+    "pairs": pairs,
+    "reloads": reloads,
+    "open": open_routes,
+    "periodic": periodic,
+    "month": example_month,
     "teams": fewest_teams,
     "even": even_days,
     "manyjobs": many_jobs,

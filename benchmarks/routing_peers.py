@@ -1,84 +1,106 @@
-"""The routing peers, called as their documentation shows. Both work in whole numbers."""
+"""The routing peers, called as their documentation shows. Both work in whole numbers.
+
+Each gives nothing if it finds no plan that serves every job.
+"""
+
+import datetime
 
 import numpy as np
 
-from allocus.benchmarks import instances
+from allocus.benchmarks.routing_cases import routing_case
 
-# So large that one team fewer outweighs any travel.
-_TEAM_PRICE = 10**7
+# In the peers' units, so large that one team fewer outweighs any travel.
+_TEAM_PRICE = 10**5
 
 
-def _whole(name):
-    given = instances.routing_case(name)
-    scale, size = given["scale"], len(given["loads"])
-    windows = (
-        np.tile([0, given["shift"]], (size, 1)) if given["windows"] is None else given["windows"]
-    )
+def _whole(case):
+    """The times, service times, windows and shift in the peers' units."""
+    size = len(case.loads)
+    windows = np.tile([0, case.shift], (size, 1)) if case.windows is None else case.windows
     times, service, windows, shift = (
-        np.round(np.multiply(each, scale)).astype(np.int64)
-        for each in (given["times"], given["service"], windows, given["shift"])
+        np.round(np.multiply(each, case.scale)).astype(np.int64)
+        for each in (case.times, case.service, windows, case.shift)
     )
-    return given, times, service.tolist(), windows.tolist(), int(shift)
+    if case.is_open:
+        times[:, 0] = 0
+    return times, service.tolist(), windows.tolist(), int(shift)
 
 
-def plain_pyvrp(name, seconds, fewest):
+def _singles(case):
+    paired = {*case.deliveries, *case.deliveries.values()}
+    return [at for at in range(1, len(case.loads)) if at not in paired]
+
+
+def plain_pyvrp(name, seconds, fewest, seed):
+    """One run, which takes one core."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    given, times, service, windows, shift = _whole(name)
-    is_timed, places = shift < 10**7, range(len(times))
+    case = routing_case(name)
+    times, service, windows, shift = _whole(case)
+    loads = case.loads.tolist()
+    ready = [0] * len(loads) if case.ready is None else (case.ready * case.scale).tolist()
     clients = [
-        pyvrp.Client(at, [int(given["loads"][at])], [], service[at], *windows[at] * is_timed)
-        for at in places[1:]
+        pyvrp.Client(
+            at, [loads[at]], [], service[at], *windows[at] * case.is_timed, release_time=ready[at]
+        )
+        for at in _singles(case)
     ]
-    limits = {"tw_late": shift} if is_timed else {}
+    shipments = [
+        pyvrp.Shipment(a, b, *windows[a], service[a], *windows[b], service[b], amount=[loads[a]])
+        for a, b in case.deliveries.items()
+    ]
     teams = pyvrp.VehicleType(
-        len(clients), [given["capacity"]], fixed_cost=_TEAM_PRICE // 100 * fewest, **limits
+        case.teams or len(loads),
+        [case.capacity],
+        fixed_cost=_TEAM_PRICE * fewest,
+        reload_depots=[] if case.ready is None else [0],
+        **({"tw_late": shift} if case.is_timed else {}),
     )
-    locations = [pyvrp.Location(0, 0) for _ in places]
-    data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [teams], [times], [times])
+    locations = [pyvrp.Location(0, 0) for _ in loads]
+    data = pyvrp.ProblemData(
+        locations, clients, [pyvrp.Depot(0)], [teams], [times], [times], shipments=shipments
+    )
 
     def solve():
-        best = pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False).best
-        found = {"travel": best.distance() / given["scale"], "teams": best.num_routes()}
+        best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+        found = {"travel": best.distance() / case.scale, "teams": best.num_routes()}
         return found if best.is_feasible() else {}
 
     return solve
 
 
-def guided_local_search(name, seconds, fewest):
-    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+def vroom_at_its_best(name, seconds, fewest, cores):
+    """At its highest exploration level. It stops sooner if its searches end."""
+    import vroom
 
-    given, times, service, windows, shift = _whole(name)
-    by_load, by_time = given["loads"].sum() / given["capacity"], sum(service) / shift
-    count = min(int(2.5 * max(by_load, by_time)) + 20, len(times))
-    manager = pywrapcp.RoutingIndexManager(len(times), count, 0)
-    model = pywrapcp.RoutingModel(manager)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(times.tolist()))
-    model.SetFixedCostOfAllVehicles(_TEAM_PRICE * fewest)
-    if given["loads"].any():
-        loads = model.RegisterUnaryTransitVector(given["loads"].tolist())
-        model.AddDimension(loads, 0, given["capacity"], True, "load")
-    if shift < 10**7:
-        spent = model.RegisterTransitMatrix((times + np.array(service)[:, None]).tolist())
-        model.AddDimension(spent, shift * (given["windows"] is not None), shift, True, "time")
-        for place in range(1, len(times)):
-            model.GetDimensionOrDie("time").CumulVar(manager.NodeToIndex(place)).SetRange(
-                *windows[place]
-            )
-    settings = pywrapcp.DefaultRoutingSearchParameters()
-    settings.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
-    settings.local_search_metaheuristic = (
-        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
-    )
-    settings.time_limit.seconds = seconds
+    case = routing_case(name)
+    times, service, windows, shift = _whole(case)
+    loads = case.loads.tolist()
+    by_load, by_time = sum(loads) / case.capacity, sum(service) / shift
+    given = vroom.Input()
+    given.set_durations_matrix("car", times)
+    hours = {"time_window": vroom.TimeWindow(0, shift)} if case.is_timed else {}
+    costs = vroom.VehicleCosts(fixed=_TEAM_PRICE * fewest)
+    for team in range(case.teams or int(1.5 * max(by_load, by_time)) + 15):
+        given.add_vehicle(
+            vroom.Vehicle(team, start=0, end=0, capacity=[case.capacity], costs=costs, **hours)
+        )
+
+    def visit(at):
+        own = [vroom.TimeWindow(*windows[at])] * (case.windows is not None)
+        return {"id": at, "location": at, "default_service": service[at], "time_windows": own}
+
+    for at in _singles(case):
+        given.add_job(vroom.Job(**visit(at), delivery=[loads[at]]))
+    for pair in case.deliveries.items():
+        steps = (vroom.ShipmentStep(**visit(at)) for at in pair)
+        given.add_job(vroom.Shipment(*steps, amount=[loads[pair[0]]]))
 
     def solve():
-        found = model.SolveWithParameters(settings)
-        if found is None:
-            return {}
-        teams = sum(model.IsVehicleUsed(found, team) for team in range(count))
-        travel = found.ObjectiveValue() - teams * _TEAM_PRICE * fewest
-        return {"travel": travel / given["scale"], "teams": teams}
+        found = given.solve(5, cores, timeout=datetime.timedelta(seconds=seconds))
+        teams = found.routes["vehicle_id"].nunique()
+        travel = (found.summary.cost - teams * _TEAM_PRICE * fewest) / case.scale
+        return {} if found.summary.unassigned else {"travel": travel, "teams": teams}
 
     return solve

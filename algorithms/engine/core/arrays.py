@@ -10,6 +10,8 @@ FloatGrid = NDArray[np.float64]
 Ints = NDArray[np.int64]
 # For the arrays whose size decides memory use.
 SmallInts = NDArray[np.int32]
+# Never negative, which spares a kernel the test for counting from an array's end.
+Indexes = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
 
 
@@ -80,10 +82,7 @@ def order_in_space(space: FloatGrid) -> Ints:
 
 
 def record_layout(floats: str, integers: str, indexes: str = "") -> np.dtype[np.void]:
-    """The type of a kernel's records, from lists of field names.
-
-    `indexes` are never negative, which spares a kernel the test for counting from an array's end.
-    """
+    """The type of a kernel's records, from lists of field names. See `Indexes` for the last."""
     kinds = {"f8": floats, "i8": integers, "u4": indexes}
     fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
     return np.dtype(fields, align=True)

@@ -22,6 +22,7 @@ _TYPES = {
     "FloatGrid": types.float64[:, ::1],
     "Ints": types.int64[::1],
     "SmallInts": types.int32[::1],
+    "Indexes": types.uint32[::1],
     "Flags": types.boolean[::1],
 }
 

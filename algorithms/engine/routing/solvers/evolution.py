@@ -89,7 +89,9 @@ class Evolution:
 
         seconds = share * deadline.left * min(cores, founders) / founders
         steps = int(share * self._steps / founders)
-        ranks = self._run_all([beside, *self._founders(founders, steps, seconds, deadline)])
+        # With a core each, the founder that waits for `beside` must not keep the others idle.
+        own = deadline.share(share) if founders <= cores else deadline
+        ranks = self._run_all([beside, *self._founders(founders, steps, seconds, own)])
         if 2 * ranks.count(search.rank) > max(founders, 2 * params.least_founders):
             # Most runs have come to the same plan on their own.
             return

@@ -43,7 +43,7 @@ class GenerationParams:
 
     # It is not begun with more pairs of jobs than this, in all and for each second that it has.
     most_pairs: int = 1200**2
-    pairs_a_second: int = 80_000
+    pairs_a_second: int = 45_000
     # One pricing cannot be stopped, so it may make only so many labels, times the jobs, a second.
     label_work_a_second: float = 3e8
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core.arrays import FloatGrid, Floats, Ints, SmallInts, record_layout
+from ....core.arrays import FloatGrid, Floats, Indexes, Ints, SmallInts, record_layout
 from ....core.compiling import inlined_kernel, kernel
 
 # The neighbours that a job remembers, not counting itself.
@@ -37,7 +37,7 @@ class Arcs(NamedTuple):
 
     starts: Ints
     near_ends: Ints
-    heads: SmallInts
+    heads: Indexes
     uses: SmallInts
     reduced_costs: Floats
 
@@ -119,7 +119,7 @@ def cheapest_routes(arcs: Arcs, nodes: Nodes, labels: Labels) -> tuple[Floats, I
         _settle(labels, least, firsts[level])
         following = firsts[level]
         while following != _NONE:
-            at, following = following, np.int64(labels[following].next)
+            at, following = following, int(labels[following].next)
             tail, memory, cost = labels[at].job, labels[at].memory, labels[at].cost
             if cost > least[tail, memory]:
                 labels[at].next, free = free, at
@@ -135,7 +135,7 @@ def cheapest_routes(arcs: Arcs, nodes: Nodes, labels: Labels) -> tuple[Floats, I
             near_end = arcs.near_ends[tail]
             is_cheapest = cost <= least[tail, _MEMORIES - 1]
             for arc in range(arcs.starts[tail], arcs.starts[tail + 1] if is_cheapest else near_end):
-                head = np.uint32(arcs.heads[arc])
+                head = arcs.heads[arc]
                 new_level = max(level + arcs.uses[arc], nodes.opens[head])
                 new_cost = cost + arcs.reduced_costs[arc]
                 if new_level > nodes.closes[head] or new_cost >= bars[head, new_level >> shift]:
@@ -147,7 +147,7 @@ def cheapest_routes(arcs: Arcs, nodes: Nodes, labels: Labels) -> tuple[Floats, I
                     _bar(bars, head, -(-new_level >> shift), new_cost)
 
                 if free != _NONE:
-                    made, free = free, np.int64(labels[free].next)
+                    made, free = free, int(labels[free].next)
                 elif unused < len(labels):
                     made, unused = unused, unused + 1
                 else:

@@ -70,7 +70,7 @@ class Pricing:
         self._arcs = kernels.Arcs(
             starts=starts,
             near_ends=starts[:-1] + is_near.sum(axis=1),
-            heads=heads.astype(np.int32),
+            heads=heads.astype(np.uint32),
             uses=graph.uses[self._tails, heads].astype(np.int32),
             reduced_costs=np.zeros(0),
         )
