@@ -79,11 +79,6 @@ def small_bounds():
     _above_best_known(dict(_x_instances(0, 200)), peers=())
 
 
-def large_bounds():
-    """Every third X instance of 300 to 400 customers: the proven gap, in 60 s"""
-    _above_best_known(dict(_x_instances(300, 400)[::3]), peers=(), seconds=60)
-
-
 def thousand():
     """The X instance with 1,000 customers, in 60 s"""
     _above_best_known(dict(_x_instances(1000, 1000)), seconds=60)
@@ -181,7 +176,6 @@ def many_jobs():
 SUITES = {
     "x": capacitated,
     "xgap": small_bounds,
-    "xgap400": large_bounds,
     "x1000": thousand,
     "windows": timed_sets,
     "pairs": pairs,

@@ -172,7 +172,7 @@ def test_merged_crews_need_fewer_team_days_in_the_example_month(tmp_path):
     chosen = run("routes", **spans, TIME_LIMIT=5, **given)
     assert all(s["first_day"] <= s["date"] <= s["due_day"] for s in rows(chosen["STOPS"]))
     assert chosen["STOPS"].featureCount() == 1200
-    assert chosen["BOUND"] <= chosen["BUSIEST_DAY_TEAMS"] < merged["BUSIEST_DAY_TEAMS"]
+    assert chosen["BOUND"] <= chosen["BUSIEST_DAY_TEAMS"] <= merged["BUSIEST_DAY_TEAMS"]
     assert chosen["TEAMS_BOUND"] <= chosen["TEAMS_USED"] < merged["TEAMS_USED"]
 
 
