@@ -1,14 +1,14 @@
 # PyQGIS belongs to the system's Python, whichever one is first on the PATH.
 QGIS_PYTHON ?= /usr/bin/python3
 # Debian 12's wrapper script passes a flag that the program itself rejects.
-QGIS_PROCESS = $(shell command -v qgis_process.bin || command -v qgis_process)
+QGIS_PROCESS ?= $(shell command -v qgis_process.bin || command -v qgis_process)
 # OSRM, a peer in the benchmarks, has wheels from Python 3.12 up.
 OSRM_PYTHON ?= $(shell for each in python3.12 python3.13; do $$each -c '' 2>/dev/null && echo $$each; done | head -1)
 CACHE ?= $(CURDIR)/.cache
 TOOLS := $(CACHE)/tools
 PROFILE := $(CACHE)/qgis
 PLUGINS := $(PROFILE)/profiles/default/python/plugins
-PRODUCT := metadata.txt __init__.py plugin.py api.py algorithms ui resources
+PRODUCT := metadata.txt __init__.py plugin.py api.py algorithms ui resources docs README.md
 DIST ?= dist
 VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
@@ -27,7 +27,7 @@ IN_QGIS = PYTHONPATH=$(IMPORTS) $(QGIS_PYTHON)
 IN_RUNTIME = PYTHONPATH=$(RUNTIME):$(IMPORTS) NUMBA_CACHE_DIR=$(subst runtime-,cache-,$(RUNTIME))/numba \
 	OPENBLAS_NUM_THREADS=1 $(QGIS_PYTHON) -S
 
-.PHONY: demo test test-engine test-qgis test-debian13 lint style types bench docs translation zip wheels qgis runtime
+.PHONY: demo test test-engine test-qgis test-debian13 test-qgis344 test-windows pictures lint style types bench docs translation zip wheels qgis runtime
 
 demo: runtime
 	rm -rf demo && mkdir demo
@@ -54,6 +54,12 @@ test-qgis: runtime $(TOOLS)/installed
 test-debian13:
 	$(SUDO) .ci/debian13 make test ARGS='$(ARGS)'
 
+test-qgis344:
+	.ci/qgis344 make test-qgis ARGS='$(ARGS)'
+
+test-windows: qgis
+	.ci/windows $(ARGS)
+
 lint: style types
 
 # flake8-qgis calls its QGS2 rules experimental: they go by a method's name alone.
@@ -75,12 +81,16 @@ docs: runtime $(TOOLS)/installed
 	$(IN_QGIS) -m allocus.tests.support.reference docs/reference.md
 	$(IN_RUNTIME) -m allocus.tests.support.api_stub | $(TOOLS)/bin/ruff format --stdin-filename api.pyi >api.pyi
 
+pictures: runtime
+	command -v chromium >/dev/null || $(SUDO) apt-get install -y -qq --no-install-recommends chromium
+	$(IN_QGIS) docs/examples/make_pictures.py
+
 translation: runtime
 	mkdir -p $(DIST) && $(IN_QGIS) -m allocus.tests.support.phrases $(DIST)/allocus.ts
 
 zip:
 	rm -rf $(DIST)/allocus $(DIST)/allocus-*.zip && mkdir -p $(DIST)/allocus
-	tar -c --exclude=__pycache__ $(PRODUCT) LICENSE README.md | tar -x -C $(DIST)/allocus
+	tar -c --exclude=__pycache__ --exclude=docs/examples $(PRODUCT) LICENSE | tar -x -C $(DIST)/allocus
 	cd $(DIST) && $(QGIS_PYTHON) -m zipfile -c allocus-$(VERSION).zip allocus && rm -r allocus
 
 # pip accepts the wheels of older macOS releases too.

@@ -32,6 +32,11 @@ def plugin_version() -> str:
     return metadata["general"]["version"]
 
 
+def manual_page(guide: str) -> Path:
+    """Find a guide of the manual by its name, or else the page that lists them."""
+    return PLUGIN_FOLDER / (f"docs/{guide}.md" if guide else "README.md")
+
+
 def help_paragraphs(tool_id: str) -> list[str]:
     """Read a tool's help, in English."""
     text = (RESOURCES / "help" / f"{tool_id}.txt").read_text(encoding="utf-8")

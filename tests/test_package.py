@@ -38,7 +38,9 @@ def test_the_zip_keeps_the_rules_of_the_plugin_repository(package):
     files = [each for each in package.infolist() if not each.is_dir()]
     paths = [PurePosixPath(each.filename) for each in files]
     assert {path.parts[0] for path in paths} == {"allocus"}
-    assert [path.name for path in paths if path.suffix not in {*TEXT_FILES, ".qm"}] == ["LICENSE"]
+    assert [path.name for path in paths if path.suffix not in {*TEXT_FILES, ".qm", ".png"}] == [
+        "LICENSE"
+    ]
     assert not [path for path in paths if any(part.startswith(".") for part in path.parts)]
     assert not [each for each in files if each.external_attr >> 16 & 0o111]
     assert sum(each.compress_size for each in files) < 25e6

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsFillSymbol, QgsSymbol, QgsVectorLayer, QgsVectorLayerUtils, QgsWkbTypes
 
+from ..algorithms.translation import tr
 from . import symbols
 
 
@@ -12,7 +13,7 @@ def units(layer: QgsVectorLayer) -> None:
     pairs, _ = QgsVectorLayerUtils.getValues(layer, "coalesce(district || ' ' || colour, '')")
     shades = [tuple(map(int, pair.split())) for pair in set(pairs) if pair]
     drawn = [(district, _unit_symbol(layer, shade)) for district, shade in sorted(shades)]
-    symbols.draw_by(layer, "district", drawn)
+    symbols.draw_by(layer, "district", drawn, tr("District {}"))
 
 
 def _unit_symbol(layer: QgsVectorLayer, shade: int) -> QgsSymbol:

@@ -12,7 +12,7 @@ from .results import Style, style_on_loading
 
 # The points that show when no tool is being tried. All of them together would bury each other.
 USUAL_POINTS = ("demand", "candidates", "existing", "depot")
-_POINTS = (*USUAL_POINTS, "work_orders", "one_day", "trip_log", "closures")
+_POINTS = (*USUAL_POINTS, "work_orders", "one_day", "trip_log", "closures", "competitors")
 
 
 def load_example_on_completion(context: QgsProcessingContext, path: str, *, region: bool) -> None:
@@ -25,7 +25,9 @@ def load_example_on_completion(context: QgsProcessingContext, path: str, *, regi
         details = QgsProcessingContext.LayerDetails(name, context.project(), name)
         details.forceName = True
         context.addLayerToLoadOnCompletion(source, details)
-    style_on_loading(context, sources, styles)
+    style_on_loading(
+        context, sources, styles, tr("Example region") if region else tr("Example town")
+    )
 
 
 def show_example(project: QgsProject, path: str, *, region: bool) -> dict[str, QgsVectorLayer]:

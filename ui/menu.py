@@ -6,15 +6,17 @@ from functools import partial
 from typing import Any
 
 from qgis import processing
-from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QDialog, QMenu, QPushButton
 
 from ..algorithms.installation import plugin_version, user_folder
+from ..algorithms.toolbox.chains import Chain
 from ..algorithms.toolbox.listing import is_set_up
 from ..algorithms.translation import tr
 from ..algorithms.worker.install import DOWNLOAD_MB
 from .example import USUAL_POINTS, show_example, show_only
+from .manual import show_manual
 from .settings_dialog import SettingsDialog
 from .setup_dialog import SetupDialog
 from .tasks import BackgroundRun
@@ -26,6 +28,7 @@ class Menu:
 
     def __init__(self, iface: Any) -> None:
         self._iface, self._is_making_example = iface, False
+        self._trial: QDialog | None = None
         self._set_up = SetupDialog(iface.mainWindow())
         self._set_up.ready.connect(self._withdraw_offer)
         self._set_up.example_wanted.connect(self._open_example)
@@ -35,7 +38,9 @@ class Menu:
         self._menu = iface.pluginMenu().addMenu(registry.providerById("allocus").icon(), "Allocus")
         self._menu.addAction(tr("Open example"), self._open_example)
         self._add_trials(self._menu.addMenu(tr("Try on the example")))
+        self._add_models(self._menu.addMenu(tr("Open a model in the designer")))
         self._menu.addSeparator()
+        self._menu.addAction(tr("Help"), lambda: show_manual(iface.mainWindow()))
         self._menu.addAction(tr("Set up\u2026"), self._set_up.present)
         self._menu.addAction(tr("Settings\u2026"), self._settings.present)
         self._offer = None if is_set_up() else self._offer_set_up()
@@ -56,6 +61,13 @@ class Menu:
                 menu.addSeparator()
             opening = partial(self._open_example, tool)
             menu.addAction(algorithm.icon(), f"{algorithm.displayName()}\u2026", opening)
+
+    def _add_models(self, menu: QMenu) -> None:
+        provider = QgsApplication.processingRegistry().providerById("allocus")
+        for algorithm in provider.algorithms():
+            if isinstance(algorithm, Chain):
+                opening = partial(_open_in_designer, str(algorithm.path))
+                menu.addAction(algorithm.icon(), algorithm.displayName(), opening)
 
     def _offer_set_up(self) -> Any:
         bar = self._iface.messageBar()
@@ -110,7 +122,19 @@ class Menu:
         extent = canvas.mapSettings().layerExtentToOutputExtent(roads, roads.extent())
         canvas.setExtent(extent.scaled(1.08))
         canvas.refresh()
-        # Results load beside the current layer, and must not sink into the example's group.
-        self._iface.layerTreeView().setCurrentIndex(self._iface.layerTreeView().rootIndex())
         if tool:
-            processing.execAlgorithmDialog(f"allocus:{tool}", TRIALS[tool].parameters(layers))
+            if self._trial is not None and not sip.isdeleted(self._trial):
+                self._trial.close()
+            parameters = TRIALS[tool].parameters(layers)
+            self._trial = processing.createAlgorithmDialog(f"allocus:{tool}", parameters)
+            self._trial.show()
+
+
+def _open_in_designer(path: str) -> None:
+    """Open a copy of a model. It has no file, so saving cannot overwrite the plugin's own."""
+    from processing.modeler.ModelerDialog import ModelerDialog  # it is slow to import
+
+    model = QgsProcessingModelAlgorithm()
+    model.fromFile(path)
+    model.setSourceFilePath("")
+    ModelerDialog.create(model).show()

@@ -8,29 +8,37 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsProperty,
     QgsRendererCategory,
+    QgsSymbol,
     QgsSymbolLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
+from ..algorithms.palette import PALE
+from ..algorithms.translation import tr
 from . import siting_styles, symbols
 
 
 def trips(layer: QgsVectorLayer) -> None:
-    largest = float(layer.maximumValue(layer.fields().lookupField("flow")) or 1)
-    line = symbols.line(symbols.TEAL, 0.3)
-    width = QgsProperty.fromExpression(f'0.05 + 2.5 * sqrt("flow" / {largest!r})')
-    line.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, width)
+    line = _as_wide_as_flow(layer, "flow", symbols.TEAL, least=0.05)
     line.setOpacity(0.45)
     symbols.draw_alike(layer, line)
 
 
+def _as_wide_as_flow(layer: QgsVectorLayer, field: str, colour: str, *, least: float) -> QgsSymbol:
+    largest = float(layer.maximumValue(layer.fields().lookupField(field)) or 1)
+    line = symbols.line(colour, least + 0.5)
+    width = QgsProperty.fromExpression(f'{least} + 2.5 * sqrt("{field}" / {largest!r})')
+    line.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, width)
+    return line
+
+
 def paths(layer: QgsVectorLayer) -> None:
-    """Served paths lie over the others and are thinner, so a road that carries both shows both."""
+    """Each path is as wide as its flow. Served ones lie on top, and are a little thinner."""
     kinds = [
-        (1, symbols.line(symbols.TEAL, 0.7), "Served"),
-        (0, symbols.line("#f3c58a", 1.5), "Not served"),
+        (1, _as_wide_as_flow(layer, "path_flow", symbols.TEAL, least=0.15), tr("Served")),
+        (0, _as_wide_as_flow(layer, "path_flow", PALE, least=0.8), tr("Not served")),
     ]
     renderer = QgsCategorizedSymbolRenderer(
         "served", [QgsRendererCategory(*kind) for kind in kinds]

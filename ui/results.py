@@ -1,76 +1,149 @@
-"""Styling and ordering the output layers as they load."""
+"""Loading a run's outputs: styled, in order, and in one group that is named for the tool."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
-    QgsLayerTree,
+    QgsEditorWidgetSetup,
+    QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
+from ..algorithms.layers.compat import plain
+
 Style = Callable[[QgsVectorLayer], None]
 # A longer one would push the other layers out of the panel.
 _LONGEST_LEGEND = 8
+# The properties of a group: the tool that made it, and which of the project's runs that was.
+_TOOL, _RUN = "allocus/tool", "allocus/run"
+_DECIMALS = 2
 # The context owns each styler, but its Python half must be kept alive by us until it has run.
 _waiting: list[_Styler] = []
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    """`loaded` is shared by the layers of one run, and gives each one's height on the map."""
+@dataclass
+class _Group:
+    """What the layers of one run share. `heights` are on the map, by each loaded layer's id."""
 
-    def __init__(self, style: Style, height: int, loaded: dict[str, int]) -> None:
+    title: str
+    run: int = 0
+    heights: dict[str, int] = field(default_factory=dict)
+
+    def node(self, project: QgsProject) -> QgsLayerTreeGroup:
+        """Find the group, or make it on top. This tool's earlier runs are hidden."""
+        groups = _run_groups(project)
+        if self.run in groups:
+            return groups[self.run]
+        earlier = [each for each in groups.values() if each.customProperty(_TOOL) == self.title]
+        for each in earlier:
+            each.setItemVisibilityChecked(False)
+        name = f"{self.title} {len(earlier) + 1}" if earlier else self.title
+        group = project.layerTreeRoot().insertGroup(0, name)
+        self.run = max(groups, default=0) + 1
+        group.setCustomProperty(_TOOL, self.title)
+        group.setCustomProperty(_RUN, self.run)
+        return group
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """`amounts` are the result's own fields of decimal numbers."""
+
+    def __init__(
+        self, style: Style | None, height: int, group: _Group, amounts: Collection[str]
+    ) -> None:
         super().__init__()
-        self._style, self._height, self._loaded = style, height, loaded
+        self._style, self._height, self._group, self._amounts = style, height, group, amounts
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        if isinstance(layer, QgsVectorLayer) and layer.isSpatial():
+        if not isinstance(layer, QgsVectorLayer):
+            return
+        if self._style is not None and layer.isSpatial():
             self._style(layer)
             layer.triggerRepaint()
-        self._loaded[layer.id()] = self._height
+        _show_rounded(layer, self._amounts)
         if context.project() is not None:
-            self._take_place(context.project().layerTreeRoot(), layer.id())
+            self._take_place(context.project(), layer)
 
-    def _take_place(self, tree: QgsLayerTree, layer_id: str) -> None:
-        """Older QGIS loads outputs in the order of their ids, which can bury points in polygons."""
-        node = tree.findLayer(layer_id)
+    def _take_place(self, project: QgsProject, layer: QgsVectorLayer) -> None:
+        node = project.layerTreeRoot().findLayer(layer.id())
         if node is None:
             return
-        renderer = node.layer().renderer()
-        if renderer is not None and len(renderer.legendSymbolItems()) > _LONGEST_LEGEND:
-            node.setExpanded(False)
-        group = node.parent()
-        heights = [
-            self._loaded.get(each.layerId()) if QgsLayerTree.isLayer(each) else None
-            for each in group.children()
+        heights = self._group.heights
+        group = self._group.node(project)
+        # QGIS may have put the layer into this very group, beside the current one.
+        above = [
+            at
+            for at, other in enumerate(group.findLayerIds())
+            if heights.get(other, -1) > self._height
         ]
-        ours = [(slot, height) for slot, height in enumerate(heights) if height is not None]
-        above = [slot for slot, height in ours if height > self._height]
-        target = max(above) + 1 if above else ours[0][0]
-        if target != heights.index(self._height):
-            group.insertChildNode(target, node.clone())
-            group.removeChildNode(node)
+        heights[layer.id()] = self._height
+        moved = node.clone()
+        group.insertChildNode(max(above, default=-1) + 1, moved)
+        node.parent().removeChildNode(node)
+        renderer = layer.renderer()
+        moved.setExpanded(renderer is None or len(renderer.legendSymbolItems()) <= _LONGEST_LEGEND)
 
 
 def style_on_loading(
-    context: QgsProcessingContext, results: Mapping[str, Any], styles: Mapping[str, Style]
+    context: QgsProcessingContext,
+    results: Mapping[str, Any],
+    styles: Mapping[str, Style],
+    title: str,
+    amounts: Mapping[str, Collection[str]] | None = None,
 ) -> None:
-    """Style those of the named results that will be loaded. Later ones lie on top."""
+    """Style and group those of the results that will be loaded. Later styles lie on top.
+
+    `amounts` names, for each result, the fields whose numbers are shown rounded.
+    """
     _waiting[:] = [styler for styler in _waiting if not sip.isdeleted(styler)]
-    loaded: dict[str, int] = {}
-    for height, (name, style) in enumerate(styles.items()):
+    group = _Group(title)
+    for height, name in enumerate([*(each for each in results if each not in styles), *styles]):
         layer = results.get(name)
-        if layer and context.willLoadLayerOnCompletion(layer):
+        if isinstance(layer, str) and context.willLoadLayerOnCompletion(layer):
             details = context.layerToLoadOnCompletionDetails(layer)
-            _waiting.append(_Styler(style, height, loaded))
+            _waiting.append(_Styler(styles.get(name), height, group, (amounts or {}).get(name, ())))
             details.setPostProcessor(_waiting[-1])
-            # Newer QGIS orders the layers itself, by this.
-            details.layerSortKey = height
+
+
+def leave_unloaded(context: QgsProcessingContext, layers: Collection[str]) -> None:
+    """Keep some outputs out of the project. They are still written, for a model's later steps."""
+    wanted = context.layersToLoadOnCompletion()
+    if wanted.keys() & set(layers):
+        context.setLayersToLoadOnCompletion({k: v for k, v in wanted.items() if k not in layers})
+
+
+def newest_group(project: QgsProject) -> QgsLayerTreeGroup | None:
+    """Find the group of the project's latest run."""
+    groups = _run_groups(project)
+    return groups[max(groups)] if groups else None
+
+
+def fold_earlier_runs(project: QgsProject) -> None:
+    """Collapse the group of every run but the latest."""
+    groups = _run_groups(project)
+    for run, group in groups.items():
+        group.setExpanded(run == max(groups))
+
+
+def _run_groups(project: QgsProject) -> dict[int, QgsLayerTreeGroup]:
+    groups = project.layerTreeRoot().findGroups(True)
+    return {int(each.customProperty(_RUN)): each for each in groups if each.customProperty(_RUN)}
+
+
+def _show_rounded(layer: QgsVectorLayer, fields: Collection[str]) -> None:
+    """Have the attribute table show two decimals, where that hides no small number whole."""
+    for index in map(layer.fields().lookupField, fields):
+        if index >= 0 and abs(plain(layer.maximumValue(index)) or 1) >= 1:
+            settings = {"Precision": _DECIMALS, "AllowNull": True, "Style": "SpinBox"}
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", settings))

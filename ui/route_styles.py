@@ -2,10 +2,24 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsMarkerLineSymbolLayer, QgsSymbol, QgsVectorLayer
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.core import (
+    QgsMarkerLineSymbolLayer,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
+from qgis.PyQt.QtCore import QDate, Qt
 
 from ..algorithms.clock import WEEKDAYS
+from ..algorithms.layers.compat import plain
+from ..algorithms.translation import tr
 from . import symbols
+from .day_picker import BY_DAY
 
 # With more stops than this, their numbers would hide the map.
 _MOST_NUMBERED = 200
@@ -22,21 +36,68 @@ def orders(layer: QgsVectorLayer) -> None:
 
 
 def routes(layer: QgsVectorLayer) -> None:
-    symbols.draw_by(layer, "team", [(team, _arrowed(colour)) for team, colour in _colours(layer)])
+    _draw_by_team(layer, _arrowed)
 
 
 def stops(layer: QgsVectorLayer) -> None:
-    symbols.draw_by(
-        layer, "team", [(team, _dot(layer, colour)) for team, colour in _colours(layer)]
-    )
+    day_count = _draw_by_team(layer, partial(_dot, layer))
     symbols.label(layer, "sequence", size=7, distance=1.2)
-    if layer.featureCount() > _MOST_NUMBERED:
+    if layer.featureCount() > _MOST_NUMBERED * day_count:
         symbols.label_from_scale(layer, 15_000)
 
 
-def _colours(layer: QgsVectorLayer) -> list[tuple[int, str]]:
-    teams = sorted(symbols.values_of(layer, "team"))
-    return [(team, symbols.distinct_colour(int(team) - 1)) for team in teams]
+def _draw_by_team(layer: QgsVectorLayer, symbol: Callable[[str], QgsSymbol]) -> int:
+    """Give each team its colour. Of several days only the first is shown. Give their number."""
+    teams_of = _teams_by_day(layer)
+    if len(teams_of) < 2:
+        teams = symbols.values_of(layer, "team")
+        drawn = [(team, symbol(symbols.distinct_colour(int(team) - 1))) for team in teams]
+        symbols.draw_by(layer, "team", drawn, tr("Team {}"))
+        return 1
+    field = _day_field(layer)
+    root = QgsRuleBasedRenderer.Rule(None)
+    for day, teams in teams_of.items():
+        is_date = isinstance(day, str)
+        name = (
+            QDate.fromString(day, Qt.DateFormat.ISODate).toString("ddd d MMM")
+            if is_date
+            else tr("Day {}").format(day)
+        )
+        test = f"to_date('{day}')" if is_date else day
+        rule = QgsRuleBasedRenderer.Rule(None, filterExp=f'"{field}" = {test}', label=name)
+        rule.setActive(not root.children())
+        for team in teams:
+            own = symbol(symbols.distinct_colour(team - 1))
+            label = tr("Team {}").format(team)
+            rule.appendChild(
+                QgsRuleBasedRenderer.Rule(own, filterExp=f'"team" = {team}', label=label)
+            )
+        root.appendChild(rule)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    layer.setCustomProperty(BY_DAY, True)
+    return len(teams_of)
+
+
+def _day_field(layer: QgsVectorLayer) -> str:
+    """Find the result's own field for the day. Those before `team` are the user's."""
+    names = layer.fields().names()
+    own = names[layer.fields().lookupField("team") :]
+    return next((name for name in ("route_day", "date", "day") if name in own), "")
+
+
+def _teams_by_day(layer: QgsVectorLayer) -> dict[Any, list[int]]:
+    """List the teams of each day, which is a number or an ISO date. Give none if one is blank."""
+    field = _day_field(layer)
+    if not field:
+        return {}
+    days, teams = (QgsVectorLayerUtils.getValues(layer, name)[0] for name in (field, "team"))
+    pairs = {(plain(day), int(team)) for day, team in zip(days, teams)}
+    if any(day is None for day, _ in pairs):
+        return {}
+    teams_of: dict[Any, list[int]] = {}
+    for day, team in sorted(pairs):
+        teams_of.setdefault(day, []).append(team)
+    return teams_of
 
 
 def _dot(layer: QgsVectorLayer, colour: str) -> QgsSymbol:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -12,11 +14,14 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..algorithms.errors import AllocusError
 from ..algorithms.installation import user_folder
-from ..algorithms.layers.settings import other_python
+from ..algorithms.layers.settings import other_python, proxy_variables
 from ..algorithms.toolbox.listing import is_set_up
 from ..algorithms.translation import tr
 from ..algorithms.worker.install import DISK_MB, DOWNLOAD_MB
+from ..algorithms.worker.obstacles import obstacle
+from ..algorithms.worker.runtime import Runtime
 from .tasks import BackgroundRun
 
 
@@ -102,6 +107,9 @@ def _plan() -> str:
             "Nothing is downloaded. Set-up checks the packages of {} and compiles the solvers."
         )
         return text.format(other_python())
+    with contextlib.suppress(AllocusError):
+        if not is_set_up() and (reason := obstacle(Runtime.current().python, proxy_variables())):
+            return reason
     return tr(
         "Allocus runs on open-source solvers and libraries, among them HiGHS, PyVRP, OSMnx and "
         "numba. Set-up downloads about {} MB of them from PyPI, once, and takes a few minutes.\n\n"

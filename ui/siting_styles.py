@@ -6,14 +6,16 @@ from typing import Any
 
 from qgis.core import QgsGraduatedSymbolRenderer, QgsRendererRange, QgsVectorLayer
 
+from ..algorithms.palette import BANDS, SITE
+from ..algorithms.translation import tr
 from . import symbols
 
-_SHARE_COLOURS = ("#c9d6d9", "#8fc1c9", "#4c9fb0", "#1f7388", "#0b3f52")
+_SHARE_COLOURS = BANDS[::-1]
 
 
 def sites(layer: QgsVectorLayer) -> None:
     kinds = {
-        "new": symbols.marker("#ffd23f", 6.5, "star", symbols.INK),
+        "new": symbols.marker(SITE, 6.5, "star", symbols.INK),
         "existing": symbols.marker(symbols.INK, 3.8, "square"),
     }
     symbols.draw_by(layer, "site_kind", kinds.items())
@@ -25,17 +27,17 @@ def assignments(layer: QgsVectorLayer) -> None:
         (site, symbols.for_geometry(layer, colour, symbols.marker(colour, 1.7)))
         for site, colour in _site_colours(layer)
     ]
-    symbols.draw_by(layer, "site_id", drawn)
+    symbols.draw_by(layer, "site_id", drawn, tr("Site {}"))
 
 
 def lines(layer: QgsVectorLayer) -> None:
     drawn = [(site, symbols.line(colour, 0.35)) for site, colour in _site_colours(layer)]
-    symbols.draw_by(layer, "site_id", drawn)
+    symbols.draw_by(layer, "site_id", drawn, tr("Site {}"))
 
 
 def catchments(layer: QgsVectorLayer) -> None:
     drawn = [(site, symbols.fill(colour, opacity=0.25)) for site, colour in _site_colours(layer)]
-    symbols.draw_by(layer, "site_id", drawn)
+    symbols.draw_by(layer, "site_id", drawn, tr("Site {}"))
 
 
 def shares(layer: QgsVectorLayer) -> None:

@@ -22,19 +22,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-INK, ALERT, AMBER, TEAL, GREY = "#1d2a30", "#d1242f", "#e08a1e", "#14687a", "#aab3b8"
-_PALETTE = (
-    *("#2f7ebc", "#e8812c", "#3f9b4f", "#8a5cb5", "#c9486b", "#1fa7a3", "#96693d", "#b3a520"),
-    *("#d873c0", "#4a55a8", "#7fb241", "#5d7580"),
+from ..algorithms import palette
+
+INK, ALERT, AMBER, TEAL, GREY = (
+    palette.INK,
+    palette.ALERT,
+    palette.AMBER,
+    palette.TEAL,
+    palette.GREY,
 )
-
-
-def distinct_colour(index: int) -> str:
-    """A fixed palette, and after it steps of the golden angle, which keep any run apart."""
-    if index < len(_PALETTE):
-        return _PALETTE[index]
-    hue, shade = 0.381966 * index % 1, (0.75, 0.6, 0.82)[index % 3]
-    return str(QColor.fromHsvF(hue, (0.7, 0.5)[index % 2], shade).name())
+distinct_colour = palette.distinct_colour
 
 
 def marker(colour: str, size: float, shape: str = "circle", outline: str = "white") -> QgsSymbol:
@@ -71,15 +68,17 @@ def draw_alike(layer: QgsVectorLayer, symbol: QgsSymbol) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
-def draw_by(layer: QgsVectorLayer, field: str, symbols: Iterable[tuple[Any, QgsSymbol]]) -> None:
-    """One symbol for each value of one of our own fields."""
-    categories = [QgsRendererCategory(value, symbol, str(value)) for value, symbol in symbols]
+def draw_by(
+    layer: QgsVectorLayer, field: str, symbols: Iterable[tuple[Any, QgsSymbol]], legend: str = "{}"
+) -> None:
+    """One symbol for each value of one of our own fields. `legend` words a value."""
+    categories = [QgsRendererCategory(v, symbol, legend.format(v)) for v, symbol in symbols]
     layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
 
 
 def values_of(layer: QgsVectorLayer, field: str) -> list[Any]:
-    """A field's distinct values, in an order that does not depend on the layer."""
-    return sorted(layer.uniqueValues(layer.fields().lookupField(field)), key=str)
+    """A field's distinct values, with numbers in their order."""
+    return sorted(layer.uniqueValues(layer.fields().lookupField(field)), key=palette.natural_key)
 
 
 def label(layer: QgsVectorLayer, field: str, size: float = 9, distance: float = 2.4) -> None:

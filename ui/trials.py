@@ -109,7 +109,14 @@ TRIALS = {
     ),
     "routes": Trial(
         {**_ORDERS, "JOBS": "one_day"},
-        {"SERVICE_FIELD": "minutes", "JOB_ID": "order", "SHEET_FIELDS": ["type"], "TIME_LIMIT": 10},
+        {
+            "SERVICE_FIELD": "minutes",
+            "JOB_ID": "order",
+            "SHEET_FIELDS": ["type"],
+            "GOAL": 2,
+            "TEAMS": 3,
+            "TIME_LIMIT": 10,
+        },
     ),
     "placestostations": Trial(
         {"PLACES": "towns", **_STATIONS},

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import re
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputLayerDefinition
 
 from ..errors import AllocusError
+from ..folders import try_writing
 
 _COMPANIONS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj"),
@@ -58,7 +58,7 @@ def require_writable(path: Path) -> None:
         if path.exists():
             path.open("ab").close()
         else:
-            tempfile.TemporaryFile(dir=next(each for each in path.parents if each.exists())).close()
+            try_writing(next(each for each in path.parents if each.exists()))
     except StopIteration:
         raise write_error(str(path), "there is no such drive") from None
     except OSError as error:

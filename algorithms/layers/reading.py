@@ -109,6 +109,10 @@ class Reader:
         return not self.source.featureCount()
 
     @property
+    def has_geometry(self) -> bool:
+        return bool(self.source.wkbType() != WkbType.NoGeometry)
+
+    @property
     def is_in_degrees(self) -> bool:
         return bool(self.source.sourceCrs().isGeographic())
 

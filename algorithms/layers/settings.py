@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from urllib.parse import quote, urlsplit
 
 from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsSettings
@@ -23,11 +24,16 @@ def proxy_variables() -> dict[str, str]:
     """QGIS's proxy as the environment variables that pip and requests read."""
     settings = QgsSettings()
 
-    def text(key: str) -> str:
-        return str(settings.value(f"proxy/{key}", "") or "")
+    def key_of(name: str) -> str:
+        """QGIS 4 has `proxy-host` where QGIS 3 has `proxyHost`, and may keep both."""
+        hyphened = "proxy/" + re.sub("[A-Z]", lambda capital: f"-{capital[0].lower()}", name)
+        return hyphened if settings.contains(hyphened) else f"proxy/{name}"
+
+    def text(name: str) -> str:
+        return str(settings.value(key_of(name), "") or "")
 
     # With the system's proxy, the child finds it by itself.
-    enabled = settings.value("proxy/proxyEnabled", False, type=bool)
+    enabled = settings.value(key_of("proxyEnabled"), False, type=bool)
     if not enabled or not text("proxyHost") or text("proxyType") == "DefaultProxy":
         return {}
     user, password = text("proxyUser"), text("proxyPassword")
@@ -38,7 +44,7 @@ def proxy_variables() -> dict[str, str]:
     login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
     scheme = "socks5h" if text("proxyType") == "Socks5Proxy" else "http"
     address = f"{scheme}://{login}{text('proxyHost')}:{text('proxyPort') or 8080}"
-    direct = settings.value("proxy/noProxyUrls", [], type=list)
+    direct = settings.value(key_of("noProxyUrls"), [], type=list)
     hosts = ",".join(urlsplit(url).hostname or url for url in direct if url)
     variables = {"http_proxy": address, "https_proxy": address, "no_proxy": hosts}
     return {**variables, **{name.upper(): value for name, value in variables.items()}}

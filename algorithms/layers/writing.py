@@ -22,6 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, Qt
 
 from ..tables import Column, ResultTable
+from ..translation import tr
 from .compat import WkbType, new_field, plain
 from .destinations import write_error
 from .frames import Reprojection
@@ -112,6 +113,7 @@ class Output:
         if not self._fid_is_a_key():
             reserved.add("fid")
         earlier = {field.name(): slot for slot, field in enumerate(self.fields)}
+        headings = {column.alias.lower() for column in self._table.columns}
         slots = []
         for original in layer.fields:
             field, name = QgsField(original), original.name()
@@ -130,6 +132,8 @@ class Output:
                 name = f"in_{name}"
                 self.renamed[original.name()] = name
             field.setName(name)
+            if field.displayName().lower() in headings or name != original.name():
+                field.setAlias(tr("{} (input)").format(original.displayName()))
             # Rows may repeat or be blank here, whatever the input's table allowed.
             field.setConstraints(QgsField().constraints())
             slots.append(self.fields.count())

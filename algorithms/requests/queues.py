@@ -39,3 +39,10 @@ class StationSizeRequest(Request):
                 f"{label} is read as {self.peak_share:g} %, which is less than an average hour of "
                 "the day has. A tenth is written as 10."
             )
+
+    def read_layer(self, given: Given, layer: str) -> Table | None:
+        is_mapped = self.report and given.source("STATIONS").has_geometry
+        geometry = Geometry.POINTS if is_mapped else Geometry.NONE
+        return given.read(
+            "STATIONS", geometry, self.chosen_fields(layer), self.station_id, carried=True
+        )

@@ -78,5 +78,6 @@ class ServiceDaysRequest(Request):
         if layer == "districts":
             name = self.district_id or given.source("DISTRICTS").find("district")
             return self.read_fields(given, layer, [], name)
-        geometry = Geometry.POINTS if given.has("DISTRICTS") else Geometry.NONE
+        is_mapped = self.report and given.source("JOBS").has_geometry
+        geometry = Geometry.POINTS if given.has("DISTRICTS") or is_mapped else Geometry.NONE
         return given.read("JOBS", geometry, self.chosen_fields(layer), self.job_id, carried=True)

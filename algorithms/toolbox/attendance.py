@@ -10,7 +10,7 @@ from .siting import SitingTool
 
 class Attendance(SitingTool):
     request = AttendanceRequest
-    title = "Sites that the most demand comes to (attendance)"
+    title = "Attendance: sites that the most demand comes to"
     keywords = "maximize attendance,distance decay,gradual cover,elastic demand,location-allocation"
     objective = "Weight that comes"
 

@@ -13,11 +13,12 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
-from ...ui.results import Style, style_on_loading
+from ...ui.results import Style, leave_unloaded, style_on_loading
+from ...ui.watching import watch_of
 from ..errors import AllocusError, CancelledError
 from ..layers.settings import other_python, proxy_variables
 from ..layers.sheet_files import is_utf16
-from ..requests.base import Request
+from ..requests.base import Request, SearchRequest
 from ..requests.parameters import parameters_of
 from ..tables import Outcome
 from ..translation import tr
@@ -42,9 +43,20 @@ class Tool(Listing, QgsProcessingAlgorithm):
     def name(self) -> str:
         return self.request.tool_id
 
+    @property
+    def is_search(self) -> bool:
+        return issubclass(self.request, SearchRequest)
+
     def write(self, call: Call, outcome: Outcome) -> dict[str, Any]:
         results = write_outcome(call, outcome)
-        style_on_loading(call.context, results, self.styles)
+        tables = outcome.tables
+        leave_unloaded(
+            call.context, [results.get(name, "") for name in tables if not len(tables[name])]
+        )
+        amounts = {
+            name: [c.name for c in tables[name].columns if c.kind == "float"] for name in tables
+        }
+        style_on_loading(call.context, results, self.styles, self.short_title(), amounts)
         return results
 
     def execute(self, call: Call) -> dict[str, Any]:
@@ -55,6 +67,9 @@ class Tool(Listing, QgsProcessingAlgorithm):
             compile_kernels(runtime, call.feedback)
         with runtime.start(self.request, proxy_variables()) as worker:
             request = request.with_layers(call)
+            # A model hands each step a feedback of its own, but the same context.
+            watch = watch_of(call.context.feedback())
+            worker.wants_stop, worker.answers = lambda: watch.wants_stop, watch.answers
             outcome = worker.run(request, call.feedback, call.warnings, call.read_now)
         return self.write(call, outcome)
 

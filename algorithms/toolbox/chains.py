@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -29,8 +30,8 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
 
     def __init__(self) -> None:
         super().__init__()
-        self._path = RESOURCES / "models" / f"{self.tool_id}.model3"
-        self.fromFile(str(self._path))
+        self.path = RESOURCES / "models" / f"{self.tool_id}.model3"
+        self.fromFile(str(self.path))
         for parameter in self.parameterDefinitions():
             parameter.setDescription(tr(parameter.description()))
             parameter.setHelp(tr(parameter.help()) if parameter.help() else "")
@@ -38,13 +39,17 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
     def name(self) -> str:
         return self.tool_id
 
+    @property
+    def is_search(self) -> bool:
+        return True
+
     def flags(self) -> Any:
         """Older QGIS runs every model on the main thread, which would freeze its window."""
         return super().flags() & ~QgsProcessingAlgorithm.Flag.FlagNoThreading
 
     def shortHelpString(self) -> str:
-        advice = tr("To change this model, open a copy of {} in the model designer.")
-        return f"{super().shortHelpString()}\n{advice.format(self._path)}"
+        advice = tr("To change it, choose Plugins > Allocus > Open a model in the designer.")
+        return f"{super().shortHelpString()}\n{html.escape(advice)}"
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -60,13 +65,13 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         results = super().processAlgorithm(parameters, context, feedback)
-        style_on_loading(context, results, self.styles)
+        style_on_loading(context, results, self.styles, self.short_title())
         return results
 
 
 class RoadsToSites(Chain):
     tool_id = "roadstosites"
-    title = "From a place name to roads and sites"
+    title = "Place to sites: roads from a name, then p-median"
     keywords = "model,chain,openstreetmap,p-median,location-allocation"
     styles: ClassVar[Mapping[str, Style]] = {
         "roads:Roads": road_styles.roads,
@@ -79,7 +84,7 @@ class RoadsToSites(Chain):
 
 class PlacesToStations(Chain):
     tool_id = "placestostations"
-    title = "From places to trips and charging stations"
+    title = "Places to stations: trips, then charging stations"
     keywords = "model,chain,gravity model,frlm,flow refueling,ev"
     styles: ClassVar[Mapping[str, Style]] = {
         "stations:Impossible trips": refueling_styles.impossible,
@@ -90,7 +95,7 @@ class PlacesToStations(Chain):
 
 class TripsToPlugs(Chain):
     tool_id = "tripstoplugs"
-    title = "From trips to charging stations and their plugs"
+    title = "Trips to plugs: stations, then their size"
     keywords = "model,chain,frlm,flow refueling,ev,queue,erlang,sizing"
     styles: ClassVar[Mapping[str, Style]] = {
         "stations:Impossible trips": refueling_styles.impossible,
@@ -101,7 +106,7 @@ class TripsToPlugs(Chain):
 
 class DistrictsToRoutes(Chain):
     tool_id = "districtstoroutes"
-    title = "From neighbourhoods to districts, service days and routes"
+    title = "Districts to routes: territories, days and teams"
     keywords = "model,chain,districting,schedule,vrp,field service"
     styles: ClassVar[Mapping[str, Style]] = {
         "districts:Districts": district_styles.outlines,

@@ -17,7 +17,7 @@ from .travel import declare_network_options
 
 class Corridors(Tool):
     request = CorridorsRequest
-    title = "Stations every so many km (corridors)"
+    title = "Corridors: a station every so many km"
     group_id = "refueling"
     keywords = "afir,ten-t,nevi,corridor,gap,ev,charging,hydrogen,motorway,compliance,spacing"
     styles: ClassVar[Mapping[str, Style]] = {

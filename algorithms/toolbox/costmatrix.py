@@ -15,7 +15,7 @@ from .travel import declare_network, declare_network_options
 
 class CostMatrix(Tool):
     request = CostMatrixRequest
-    title = "Travel costs between places (OD matrix)"
+    title = "OD matrix: travel costs between places"
     group_id = "roads"
     keywords = "od matrix,origin-destination,distance matrix,travel time,closest facility,skim"
     styles: ClassVar[Mapping[str, Style]] = {"UNSERVED": siting_styles.unserved}

@@ -16,7 +16,7 @@ from .travel import declare_matrix, declare_network, declare_network_options
 
 class Dispersion(Tool):
     request = DispersionRequest
-    title = "Sites as far apart as can be (p-dispersion)"
+    title = "p-dispersion: sites as far apart as can be"
     group_id = "siting"
     keywords = "p-dispersion,maximin,spread,obnoxious,franchise,sampling,spacing"
     styles: ClassVar[Mapping[str, Style]] = {

@@ -16,7 +16,7 @@ from .travel import declare_network_options
 
 class Districts(Tool):
     request = DistrictsRequest
-    title = "Design balanced districts (territories)"
+    title = "Districts: design balanced territories"
     group_id = "field"
     keywords = "districting,redistricting,territory design,zones,balance,regionalization,contiguous"
     styles: ClassVar[Mapping[str, Style]] = {
@@ -29,18 +29,21 @@ class Districts(Tool):
 
     def declare(self, form: Form) -> None:
         form.layer(
-            "INPUT", "Units", "Polygons such as tracts, or points such as customers.", ANY_GEOMETRY
+            "INPUT",
+            "Areas or points to divide",
+            "Polygons such as tracts, or points such as customers.",
+            ANY_GEOMETRY,
         )
         form.option(
             "WORKLOAD_FIELD",
             "Workload",
-            "If empty, each unit counts as one, unless points are given under Advanced.",
+            "If empty, each feature counts as one, unless the workload comes from points.",
         )
         form.option("DISTRICT_COUNT", "Number of districts", "Exactly this many.")
         form.option(
             "WORKLOAD_LIMIT",
             "Or the most workload in a district",
-            "Finds the fewest districts that keep to it. It replaces the number and the slack.",
+            "Finds the fewest districts that keep to it. It replaces the number and the allowance.",
         )
         form.option(
             "COMPACTNESS",
@@ -51,13 +54,13 @@ class Districts(Tool):
         )
         form.option(
             "SLACK",
-            "Slack (%)",
+            "Allowance over the best balance (%)",
             "How far the largest workload may pass the least possible, for better shapes.",
         )
         form.option(
             "MAX_DEVIATION",
-            "Or a band round the mean (%)",
-            "Every workload is within this much of the mean. It replaces the slack.",
+            "Or keep within this of the mean (%)",
+            "Every workload is within this much of the mean. It replaces the allowance.",
         )
         form.option(
             "CURRENT_FIELD",
@@ -88,11 +91,11 @@ class Districts(Tool):
             "Automatic searches on all cores, then proves what the size allows. The integer "
             "program is that of the literature, and suits a few dozen units.",
         )
-        form.sink("OUTPUT", "Units by district", "Each unit with its district.", ANY_GEOMETRY)
+        form.sink("OUTPUT", "Areas by district", "Each unit with its district.", ANY_GEOMETRY)
         form.sink("OUTLINES", "Districts", "Outlines with workload, size and shape.", POLYGON)
-        form.sink("LINKS", "Links between units", "Which count as neighbours.", LINE)
-        form.sink("UNSERVED", "Units left out", "Those with no area or position.", ANY_GEOMETRY)
-        form.sink("OUTSIDE", "Points in no unit", "They count for nothing.", ANY_GEOMETRY)
+        form.sink("LINKS", "Links between neighbours", "Which count as neighbours.", LINE)
+        form.sink("UNSERVED", "Areas left out", "Those with no area or position.", ANY_GEOMETRY)
+        form.sink("OUTSIDE", "Points in no area", "They count for nothing.", ANY_GEOMETRY)
         declare_grade(form, "The compactness measure")
         form.figures(
             MAX_WORKLOAD="Largest workload",
@@ -104,7 +107,7 @@ class Districts(Tool):
         )
 
     def _declare_limits(self, form: Form) -> None:
-        form.option("UNIT_ID", "Unit id", "Names units in messages and links.")
+        form.option("UNIT_ID", "Area id", "Names areas or points in messages and links.")
         form.option("CENTRE_ID", "Centre id", "Names each district's centre.")
         form.layer(
             "POINTS",

@@ -10,7 +10,7 @@ from .siting import SitingTool
 
 class FixedCharge(SitingTool):
     request = FixedChargeRequest
-    title = "Sites with the least opening and travel cost (fixed charge)"
+    title = "Fixed charge: least opening and travel cost"
     keywords = "uflp,cflp,fixed charge,plant location,warehouse location,capacitated"
     objective = "Opening plus travel cost"
 

@@ -32,6 +32,8 @@ LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 TABLE = QgsProcessing.SourceType.TypeVector
+# QGIS shows six decimals, which a number that is usually this large does not need.
+_LARGE, _DECIMALS_IF_LARGE = 5, 2
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,9 @@ class Form:
     def report(self) -> None:
         help_text = "The answer, how sure it is, charts and tables, in one HTML file."
         self.file("REPORT", "Report", help_text, "HTML files (*.html)")
+        # The Results Viewer lists a report by its output's description.
+        title = tr("Report: {}").format(self.algorithm.short_title())
+        self.algorithm.outputDefinition("REPORT").setDescription(title)
 
     def figures(self, **labels: str) -> None:
         """Add the outputs that are numbers or text."""
@@ -157,4 +162,7 @@ def _definition(own: Parameter, label: str, *, optional: bool) -> QgsProcessingP
         return QgsProcessingParameterString(name, label, text or None, optional=True)
     types = QgsProcessingParameterNumber.Type
     kind = types.Integer if own.kind is Kind.INTEGER else types.Double
-    return QgsProcessingParameterNumber(name, label, kind, default, optional, own.least)
+    definition = QgsProcessingParameterNumber(name, label, kind, default, optional, own.least)
+    if own.kind is Kind.NUMBER and (default or 0) >= _LARGE:
+        definition.setMetadata({"widget_wrapper": {"decimals": _DECIMALS_IF_LARGE}})
+    return definition

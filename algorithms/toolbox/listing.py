@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import html
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
+from qgis import utils
+from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
 from ..errors import AllocusError
-from ..installation import RESOURCES, help_paragraphs
+from ..installation import RESOURCES, help_paragraphs, manual_page
 from ..layers.settings import other_python
 from ..translation import tr
 from ..worker.runtime import Runtime
@@ -20,6 +22,18 @@ GROUPS = {
     "refueling": "Refueling and charging",
     "field": "Districts and routes",
     "chains": "Ready-made models",
+}
+# The manual's page for each group, and for the tools that have another.
+_GUIDES = {
+    "start": "tutorial",
+    "roads": "inputs",
+    "siting": "siting",
+    "refueling": "refueling",
+    "field": "routes",
+    "chains": "scripting",
+    "calibrateroads": "travel",
+    "corridors": "corridors",
+    "districts": "districts",
 }
 
 
@@ -51,6 +65,30 @@ class Listing:
 
     def displayName(self) -> str:
         return tr(self.title)
+
+    def short_title(self) -> str:
+        """Give the title up to its colon, which names the tool's results."""
+        return self.displayName().partition(":")[0]
+
+    @property
+    def guide(self) -> str:
+        """The name of the manual's page for the tool."""
+        return _GUIDES.get(self.name(), _GUIDES[self.group_id])
+
+    def helpUrl(self) -> str:
+        return manual_page(self.guide).as_uri()
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """Give the tool's own dialog, or None for Processing's where there is no desktop."""
+        algorithm = cast("QgsProcessingAlgorithm", self)
+        if utils.iface is None or not algorithm.countVisibleParameters():
+            return None
+        try:
+            from ...ui.dialogs.tool_dialog import ToolDialog  # qgis_process has no widgets
+        except ImportError:
+            # It builds on classes of the Processing plugin, which a later QGIS may move.
+            return None
+        return ToolDialog(algorithm.create(), utils.iface)
 
     def groupId(self) -> str:
         return self.group_id

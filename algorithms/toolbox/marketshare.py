@@ -15,7 +15,7 @@ from .siting import SitingTool
 
 class MarketShare(SitingTool):
     request = MarketShareRequest
-    title = "Sites that win the most market share (Huff)"
+    title = "Market share (Huff): sites that win the most"
     keywords = (
         "huff,logit,gravity,competitive,maximum capture,retail,target market share,cannibalisation"
     )

@@ -10,7 +10,7 @@ from .siting import SitingTool
 
 class MaxCoverage(SitingTool):
     request = MaxCoverageRequest
-    title = "Sites that cover the most demand (maximal coverage)"
+    title = "Maximal coverage: cover the most demand"
     keywords = "mclp,maximal covering,maximize coverage,location-allocation,catchment,capacitated"
     objective = "Weight covered"
 

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
 )
 
 from ..errors import AllocusError
@@ -105,6 +106,8 @@ def _write_layer(call: Call, name: str, output: Output) -> str:
 
 def _write_text(call: Call, name: str, text: str) -> str:
     path = Path(call.get("FileOutput", name))
+    if path.stem == name and Path(QgsProcessingUtils.tempFolder()) in path.parents:
+        path = path.with_name(f"{call.algorithm.name()}_{name.lower()}{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with whole_or_absent(path):

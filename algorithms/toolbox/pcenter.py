@@ -10,7 +10,7 @@ from .siting import SitingTool
 
 class PCenter(SitingTool):
     request = PCenterRequest
-    title = "Sites with the least worst-case travel (p-center)"
+    title = "p-center: least worst-case travel"
     keywords = "p-center,p-centre,minimax,k-center,equity,emergency,response time"
     objective = "Largest cost"
     methods_help = (

@@ -10,7 +10,7 @@ from .siting import SitingTool
 
 class PMedian(SitingTool):
     request = PMedianRequest
-    title = "Sites with the least total travel (p-median)"
+    title = "p-median: least total travel"
     keywords = "p-median,location-allocation,minimize impedance,facility location,capacitated"
     objective = "Total weight \u00d7 cost"
 

@@ -17,11 +17,11 @@ from .travel import declare_network, declare_network_options
 
 class Refueling(Tool):
     request = RefuelingRequest
-    title = "Refueling and charging stations (flow refueling)"
+    title = "Flow refueling: charging and fuel stations"
     group_id = "refueling"
     keywords = (
         "frlm,flow refueling,ev,charging,hydrogen,range,stations,electric vehicle,detour,"
-        "deviation,capacity,phases"
+        "deviation,capacity,phases,refuelling,fuel"
     )
     styles: ClassVar[Mapping[str, Style]] = {
         "UNSERVED": refueling_styles.impossible,

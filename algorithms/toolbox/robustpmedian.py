@@ -12,7 +12,7 @@ _ONE_EACH = "One field a scenario, in the order of the weights. A single field s
 
 class RobustPMedian(SitingTool):
     request = RobustPMedianRequest
-    title = "Sites that do well in every scenario (robust p-median)"
+    title = "Robust p-median: good in every scenario"
     keywords = "robust,uncertainty,minimax regret,scenarios,rush hour,day and night,p-median"
     objective = "The criterion, on average costs"
     methods_help = (

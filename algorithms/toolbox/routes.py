@@ -25,7 +25,7 @@ _TEAM_FIELDS = {
 
 class Routes(Tool):
     request = RoutesRequest
-    title = "Plan team routes (vehicle routing)"
+    title = "Vehicle routing: plan team routes"
     group_id = "field"
     keywords = (
         "vrp,vrptw,cvrp,tsp,travelling salesman,crews,fleet,tours,work orders,delivery,pickup,"
@@ -51,14 +51,14 @@ class Routes(Tool):
         )
         form.option(
             "TEAMS",
-            "Teams",
+            "Most teams",
             "The most that each group may use on a day. Jobs that do not fit are listed.",
         )
         form.option("START_TIME", "Start time", "When teams leave the depot.")
         form.option("SHIFT", "Shift (minutes)", "Until they must be back, any break included.")
         form.option(
             "GROUP_FIELDS",
-            "Plan apart by",
+            "Plan separately for each",
             "Such as the service day, the district or the crew. Each group has teams of its own.",
         )
         self._declare_jobs(form.advanced)

@@ -15,7 +15,7 @@ from .travel import declare_network, declare_network_options
 
 class ServiceAreas(Tool):
     request = ServiceAreasRequest
-    title = "Service areas (bands of travel time or distance)"
+    title = "Service areas: bands of time or distance"
     group_id = "siting"
     keywords = "service area,isochrone,drive time,catchment,reach,response time,walkshed"
     styles: ClassVar[Mapping[str, Style]] = {

@@ -14,7 +14,7 @@ from .form import POLYGON, TABLE, Form
 
 class ServiceDays(Tool):
     request = ServiceDaysRequest
-    title = "Give work orders their service day"
+    title = "Service days: give work orders their day"
     group_id = "field"
     keywords = "schedule,calendar,work orders,rota,deadline,appointments,periodic,field service"
     styles: ClassVar[Mapping[str, Style]] = {

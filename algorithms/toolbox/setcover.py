@@ -10,7 +10,7 @@ from .siting import SitingTool
 
 class SetCover(SitingTool):
     request = SetCoverRequest
-    title = "The fewest sites that cover all demand (set cover)"
+    title = "Set cover: fewest sites that cover all demand"
     keywords = "lscp,set covering,minimize facilities,location-allocation,response time"
     objective = "Number or cost of the new sites"
 

@@ -54,7 +54,7 @@ class SitingTool(Tool):
         form.layer(
             "DEMAND",
             "Demand",
-            "Points or polygons. With a cost table, any table. A raster goes under Advanced.",
+            "Points or polygons. With a cost table, any table. A raster can stand in for it.",
         )
         self.declare_weights(form)
         form.layer(

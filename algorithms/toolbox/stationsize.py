@@ -14,7 +14,7 @@ from .form import ANY_GEOMETRY, Form
 
 class StationSize(Tool):
     request = StationSizeRequest
-    title = "Plugs for each station (Erlang C)"
+    title = "Station size: plugs for each (Erlang C)"
     group_id = "refueling"
     keywords = "queue,erlang,m/m/c,waiting time,chargers,pumps,ev,charging,sizing,utilisation"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": refueling_styles.plugs}

@@ -17,7 +17,7 @@ _TABLE_FIELDS = {"TABLE_FROM": "origin", "TABLE_TO": "destination", "TABLE_FLOW"
 
 class TripFlows(Tool):
     request = TripFlowsRequest
-    title = "Trips between places (gravity model or OD table)"
+    title = "Trip flows: gravity model or OD table"
     group_id = "refueling"
     keywords = "gravity model,origin-destination,od matrix,desire lines,flows,trips"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": refueling_styles.trips}

@@ -13,11 +13,11 @@ import traceback
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from ..engine.core.run import Run
+from ..engine.core.run import Run, stop_searching
 from ..engine.jobs import job_for
 from ..errors import AllocusError
 from ..threads import Task
-from .messages import read_message, write_message
+from .messages import STOP, read_message, write_message
 from .process import POLL_SECONDS, SCRATCH_VARIABLE
 from .starvation import OUT_OF_MEMORY, comes_of_no_memory
 
@@ -99,10 +99,11 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _listen(inbox: IO[bytes], replies: SimpleQueue[Any]) -> None:
-    """Take in the layers that the job asks for. The pipe closes when QGIS ends, however it ends."""
+    """Take in layers and the word to stop. The pipe closes when QGIS ends, however it ends."""
     with contextlib.suppress(EOFError, OSError):
         while True:
-            replies.put(read_message(inbox))
+            message = read_message(inbox)
+            stop_searching() if message == STOP else replies.put(message)
     _leave()
 
 

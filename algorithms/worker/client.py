@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import queue
 import tempfile
+import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, Protocol, cast
@@ -14,7 +15,7 @@ from ..requests.base import Request
 from ..tables import Outcome, Table
 from ..threads import Task
 from . import process
-from .messages import read_message, write_message
+from .messages import STOP, read_message, write_message
 from .starvation import OUT_OF_MEMORY, tells_of_no_memory
 
 
@@ -43,7 +44,11 @@ class Worker:
             raise
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_words: deque[bytes] = deque(maxlen=12)
+        # The job's answer in a sentence or two, once it has one, and whether the user wants it now.
+        self.answers: list[str] = []
+        self.wants_stop: Callable[[], bool] = lambda: False
         self._relays: dict[str, Callable[[Any], object]] = {}
+        self._sending = threading.Lock()
         self._threads: list[Task[Any]] = []
         self._in_background(self._receive)
         self._stderr_reader = self._in_background(self._last_words.extend, self._process.stderr)
@@ -89,12 +94,18 @@ class Worker:
         """Relay the job's messages until it ends."""
         relays = {
             **self._relays,
+            "answer": self.answers.append,
             "progress": feedback.setProgress,
             "phase": feedback.setProgressText,
             "info": feedback.pushInfo,
             "warning": feedback.pushWarning,
         }
+        # A job that has spoken has its request, which the word to stop must not overtake.
+        may_stop = False
         while not feedback.isCanceled():
+            if may_stop and self.wants_stop():
+                self.wants_stop = lambda: False
+                self._in_background(self._send, STOP)
             try:
                 message = self._messages.get(timeout=process.POLL_SECONDS)
             except queue.Empty:
@@ -107,6 +118,7 @@ class Worker:
             if message["kind"] == "error":
                 raise AllocusError(message["content"])
             relays[message["kind"]](message["content"])
+            may_stop = True
         raise CancelledError
 
     def _in_background(self, function: Callable[..., Any], *arguments: Any) -> Task[Any]:
@@ -121,7 +133,7 @@ class Worker:
 
     def _send(self, message: Any) -> None:
         # If the worker has died, _receive reports it.
-        with contextlib.suppress(OSError):
+        with self._sending, contextlib.suppress(OSError):
             write_message(cast("IO[bytes]", self._process.stdin), message)
 
     def _receive(self) -> None:

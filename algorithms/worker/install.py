@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
-import platform
 import queue
 import re
 import shutil
-import sys
-import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..errors import AllocusError, CancelledError
+from ..folders import new_folder, rename_patiently
 from ..installation import user_folder
 from ..requests.setup import SetupRequest
 from ..threads import Task
 from . import process
 from .client import Feedback
+from .obstacles import obstacle
 from .runtime import REQUIREMENTS, Runtime
 
 # Measured on Linux, and rounded up.
@@ -65,9 +64,12 @@ def remove() -> None:
     if not folders:
         return
     try:
-        with tempfile.TemporaryDirectory(prefix="partial-", dir=user_folder()) as aside:
+        aside = new_folder(user_folder(), "partial-")
+        try:
             for folder in folders:
-                folder.rename(Path(aside) / folder.name)
+                folder.rename(aside / folder.name)
+        finally:
+            shutil.rmtree(aside)
     except OSError as error:
         raise AllocusError(
             f"Could not remove all of the runtime in '{user_folder()}': {error.strerror}. Let any "
@@ -76,28 +78,18 @@ def remove() -> None:
 
 
 def _build(runtime: Runtime, target: Path, feedback: Feedback, proxies: Mapping[str, str]) -> None:
-    if sys.version_info < (3, 11):
-        raise AllocusError(
-            "The solvers need Python 3.11 or newer, and this QGIS has an older one. Install "
-            f"'{REQUIREMENTS}' into a newer Python with pip, and name that Python under "
-            "Plugins > Allocus > Settings."
-        )
-    if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
-        raise AllocusError(
-            "The solvers are not published for Intel Macs, nor for an Intel build of QGIS on Apple "
-            f"silicon. Install '{REQUIREMENTS}' into another Python, and name that Python under "
-            "Plugins > Allocus > Settings."
-        )
+    if reason := obstacle(runtime.python, proxies):
+        raise AllocusError(reason)
     target.parent.mkdir(parents=True, exist_ok=True)
     for leftover in target.parent.glob("partial-????????"):
         if time.time() - leftover.stat().st_mtime > _ABANDONED_SECONDS:
             shutil.rmtree(leftover, ignore_errors=True)
-    staging = Path(tempfile.mkdtemp(prefix="partial-", dir=target.parent))
+    staging = new_folder(target.parent, "partial-")
     try:
         _download(runtime.python, staging, feedback, proxies)
         compile_kernels(dataclasses.replace(runtime, packages=staging / "packages"), feedback)
         try:
-            (staging / "packages").rename(target)
+            rename_patiently(staging / "packages", target)
         except OSError:
             # Losing the race to another set-up is as good as winning it.
             if not target.is_dir():

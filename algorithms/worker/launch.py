@@ -2,8 +2,24 @@
 
 import importlib
 import importlib.util
+import os
 import sys
 from pathlib import Path
+
+_C_RUNTIME = ("vcruntime140_1.dll", "msvcp140.dll")
+
+
+def runtime_folders(path: str) -> list[Path]:
+    """Find the first folder on a PATH that holds each part of Microsoft's C++ runtime.
+
+    Windows Python does not look on the PATH for libraries. OSGeo4W adds its folders in a start-up
+    script, which the worker skips to keep QGIS's packages out.
+    """
+    folders = [Path(each) for each in path.split(os.pathsep) if Path(each).is_absolute()]
+    found = (
+        next((f for f in folders if os.access(f / name, os.R_OK)), None) for name in _C_RUNTIME
+    )
+    return list(dict.fromkeys(each for each in found if each is not None))
 
 
 def main() -> None:
@@ -14,6 +30,10 @@ def main() -> None:
         # The macOS wrapper adds QGIS's packages even under -S.
         own = [entry for entry in sys.path if not entry.endswith("-packages")]
         sys.path[:] = [sys.argv[1], *own]
+        for folder in (
+            runtime_folders(os.environ.get("PATH", "")) if sys.platform == "win32" else ()
+        ):
+            vars(os)["add_dll_directory"](folder)
     spec = importlib.util.spec_from_file_location("allocus", here.parents[1] / "__init__.py")
     if spec is None or spec.loader is None:
         raise ImportError("The plugin's folder is incomplete.")

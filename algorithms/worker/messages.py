@@ -15,6 +15,8 @@ _RECORDS = (Table, Unread, Column, Rows, ResultTable, Outcome)
 _REQUESTS = Options.__module__.rpartition(".")[0]
 # Small chunks are joined so many at a time, since each write wakes the other process.
 _CHUNKS_A_WRITE = 1000
+# Asks the job to end its search, and to answer with the best that it has.
+STOP = "stop"
 
 
 def write_message(stream: IO[bytes], message: Any) -> None:

@@ -21,7 +21,7 @@ def scratch_variables(folder: str) -> dict[str, str]:
 def start(
     command: Sequence[str], variables: Mapping[str, str], *, merge_errors: bool = False
 ) -> subprocess.Popen[bytes]:
-    """Start a process on pipes, with no shell and no console window. It is always a Python."""
+    """Start a process on pipes, with no shell and no console window."""
     environment = {
         name: value
         for name, value in os.environ.items()

@@ -1,59 +1,27 @@
-"""Run inside the QGIS desktop: a new user's first clicks. What was seen goes to seen.json.
-
-With SHOTS naming a folder, each step leaves a screenshot there.
-"""
+"""Run inside the QGIS desktop: a new user's first clicks."""
 
 import json
-import os
-import time
-import traceback
-from functools import partial
 from pathlib import Path
 
 import pyplugin_installer
+from desktop import (
+    choose,
+    dialog,
+    open_trial,
+    perform,
+    press_run,
+    seen,
+    shoot,
+    top_layers,
+    tree,
+    wait,
+    words,
+)
 from qgis import processing
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QApplication, QLabel, QMessageBox, QPushButton, QTextEdit
+from qgis.PyQt.QtWidgets import QMessageBox, QPushButton, QTextEdit
 from qgis.utils import iface
-
-seen = {}
-
-
-def wait(is_so):
-    deadline = time.monotonic() + 300
-    while not is_so():
-        assert time.monotonic() < deadline
-        QApplication.processEvents()
-        time.sleep(0.01)
-
-
-def shoot(name, widget=None):
-    if "SHOTS" in os.environ:
-        due = time.monotonic() + 1.5
-        wait(lambda: time.monotonic() > due)
-        (widget or iface.mainWindow()).grab().save(f"{os.environ['SHOTS']}/{name}.png")
-
-
-def choose(*titles):
-    menu = iface.pluginMenu()
-    for title in ("Allocus", *titles):
-        action = next(each for each in menu.actions() if each.text().startswith(title))
-        menu = action.menu()
-    action.trigger()
-
-
-def dialog(kind):
-    shown = [each for each in QApplication.topLevelWidgets() if each.isVisible()]
-    return next((each for each in shown if type(each).__name__ == kind), None)
-
-
-def words(widget):
-    return " ".join(label.text() for label in widget.findChildren(QLabel) if label.isVisible())
-
-
-def top_layers():
-    return [node.name() for node in QgsProject.instance().layerTreeRoot().children()]
 
 
 def offer():
@@ -88,17 +56,11 @@ def set_up():
 
 
 def try_a_tool():
-    def press_run():
-        window = dialog("AlgorithmDialog")
-        shoot("dialog", window)
-        window.runButton().click()
-        wait(lambda: len(QgsProject.instance().mapLayersByName("Sites")))
-        window.close()
-
-    # The menu's action returns only when the dialog closes.
-    QTimer.singleShot(0, partial(guarded, press_run))
-    choose("Try on the example", "Sites with the least total travel")
-    seen["results"] = top_layers()
+    window = open_trial("p-median")
+    shoot("dialog", window)
+    press_run(window)
+    window.close()
+    seen["results"] = tree()[0]
     shoot("results")
 
 
@@ -142,23 +104,4 @@ def change_settings():
     window.reject()
 
 
-def guarded(step):
-    try:
-        step()
-    except Exception:
-        seen["fault"] = traceback.format_exc()
-        leave()
-
-
-def leave():
-    Path("seen.json").write_text(json.dumps(seen))
-    os._exit(0)
-
-
-def main():
-    for step in (set_up, try_a_tool, run_a_batch, change_settings):
-        guarded(step)
-    leave()
-
-
-QTimer.singleShot(0, main)
+perform(set_up, try_a_tool, run_a_batch, change_settings)

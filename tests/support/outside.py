@@ -1,15 +1,18 @@
 """Running QGIS's programs as a user does: in a new profile, with no path to the checkout."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 from allocus.algorithms.installation import PLUGIN_FOLDER, plugin_version
 
 _OFFLINE = r"""
 [core]
+httpsfeedqgisorg\disabled=true
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
@@ -47,6 +50,10 @@ class User:
             **variables,
         }
 
+    def unpack_the_zip(self):
+        with zipfile.ZipFile(make_zip(self.folder / "dist")) as archive:
+            archive.extractall(self.plugins)
+
     def run(self, *command):
         done = subprocess.run(
             command,
@@ -60,11 +67,17 @@ class User:
         return done.stdout
 
     def start_desktop(self, script):
-        """With nothing that asks the internet for news, plugins or fonts."""
+        """Run a script of steps, with nothing that asks the internet. Give what it has seen."""
         settings = self.plugins.parents[1] / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir()
         settings.write_text(_OFFLINE)
         self.variables["QT_QPA_PLATFORM"] = "xcb"
-        screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x950x24")
+        screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24")
         options = ("--nologo", "--noversioncheck", "--profiles-path", self.folder / "qgis")
-        self.run(*screen, program("qgis"), *options, "--code", script)
+        launcher = self.folder / "launch.py"
+        folders = [str(script.parent), str(Path(__file__).parent)]
+        launcher.write_text(f"import sys\nsys.path += {folders!r}\nimport {script.stem}\n")
+        self.run(*screen, program("qgis"), *options, "--code", launcher)
+        seen = json.loads((self.folder / "seen.json").read_text())
+        assert "fault" not in seen, seen["fault"]
+        return seen

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QTranslator
 from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.algorithms.translation import CONTEXT
 from allocus.tests.support.qgis_session import all_tools, application
+from allocus.ui.dialogs import pages
 
 MARK = "\u00a7"
 
@@ -62,7 +63,7 @@ def phrases():
                 is_marked = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr"
                 if is_marked and isinstance(node.args[0], ast.Constant):
                     found.add(node.args[0].value)
-    return sorted(found)
+    return sorted({*found, *pages.ORDER})
 
 
 def write_template(path):

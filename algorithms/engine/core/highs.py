@@ -76,9 +76,10 @@ def solve_program(program: Program, effort: Effort, start: Floats | None = None)
 
     highs.cbMipImprovingSolution.subscribe(remember)
     highs.cbMipInterrupt.subscribe(watch)
-    solver = Task(highs.run)
-    while not solver.wait(0.1) and _time_is_left(effort):
+    solver = Task(run_highs, highs)
+    while not solver.wait(0.1) and not effort.deadline.passed:
         effort.show(np.inf)
+    solver.wait(_GRACE_SECONDS)
     if not solver.wait(0):
         return Answer(best.values, best.objective, bound)
     solver.result()
@@ -87,9 +88,13 @@ def solve_program(program: Program, effort: Effort, start: Floats | None = None)
     return _read_answer(highs, program, scale, best)
 
 
-def _time_is_left(effort: Effort) -> bool:
-    deadline = effort.deadline
-    return deadline.elapsed < deadline.end - deadline.start + _GRACE_SECONDS
+def run_highs(highs: highspy.Highs) -> None:
+    """Run HiGHS on a thread that may end afterwards.
+
+    Its scheduler belongs to the thread, and on Windows a thread that ends with one can deadlock.
+    """
+    highs.run()
+    highspy.Highs.resetThreadScheduler(False)
 
 
 def solve_model(

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from .arrays import Floats, Ints
+from .highs import run_highs
 from .run import Deadline
 
 # HiGHS's strategy that takes the primal simplex method if the basis is feasible, else the dual.
@@ -72,7 +73,7 @@ class GrowingProgram:
         highs = self._highs
         # HiGHS counts its limit over all runs.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline.left, 0.01))
-        highs.run()
+        run_highs(highs)
         if highs.getModelStatus() == highspy.HighsModelStatus.kMemoryLimit:
             raise MemoryError
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

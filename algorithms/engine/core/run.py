@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, cast
 
 from ...tables import Table
+
+# A worker runs one job, so one flag serves all of its deadlines.
+_STOPPED = threading.Event()
+
+
+def stop_searching() -> None:
+    """Make every deadline pass, so that the job goes on to write the best that it has."""
+    _STOPPED.set()
 
 
 class Run:
@@ -28,6 +37,8 @@ class Run:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.basis = ""
+        # Gives the roads that the job has read, if any, for the report's map.
+        self.sketch_roads: Callable[[], Any] = lambda: None
 
     def read(self, table: Table) -> Table:
         """Give a layer with its features, asking QGIS for them if it has left them unread."""
@@ -67,8 +78,11 @@ class Run:
         self.basis = text
         self._send("info", text)
 
-    def answer(self, answer: str, certainty: str) -> None:
+    def answer(self, answer: str, certainty: str = "") -> None:
         """Tell the log the answer, what its costs rest on, and how sure it is."""
+        if _STOPPED.is_set():
+            self.warn("The search was stopped early, and this is the best that it had found.")
+        self._send("answer", f"{answer} {certainty}".strip())
         self.log(" ".join(filter(None, (answer, self.basis, certainty))))
 
     def note(self, text: str) -> None:
@@ -98,11 +112,11 @@ class Deadline:
 
     @property
     def left(self) -> float:
-        return max(self.end - time.monotonic(), 0.0)
+        return 0.0 if _STOPPED.is_set() else max(self.end - time.monotonic(), 0.0)
 
     @property
     def passed(self) -> bool:
-        return time.monotonic() >= self.end
+        return self.left <= 0
 
     @property
     def elapsed(self) -> float:
@@ -110,7 +124,7 @@ class Deadline:
 
     @property
     def fraction(self) -> float:
-        return self.elapsed / max(self.end - self.start, 1e-9)
+        return 1.0 if _STOPPED.is_set() else self.elapsed / max(self.end - self.start, 1e-9)
 
     def share(self, fraction: float) -> Deadline:
         """A deadline after this fraction of the time that is left."""

@@ -17,6 +17,21 @@ def number(value: float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def decimals_for(values: Sequence[float]) -> int:
+    """Choose the decimals for a column of numbers: three digits of a typical one, or fewer."""
+    sizes = sorted(abs(each) for each in values if each)
+    if not sizes:
+        return 0
+    most = min(max(2 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 6)
+    exact = (at for at in range(most) if all(abs(round(v, at) - v) < 1e-9 for v in values))
+    return next(exact, most)
+
+
+def measure(unit: str) -> str:
+    """Name what travel in this unit is: `travel time` for minutes, and `distance` for km."""
+    return {"min": "travel time", "km": "distance"}.get(unit, "cost")
+
+
 def count(amount: int, noun: str, plural: str = "") -> str:
     """`1 site`, `1,200 sites`."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"

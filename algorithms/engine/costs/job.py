@@ -9,7 +9,7 @@ from ...requests.costs import CostMatrixRequest, PairGeometry
 from ...tables import Column, Outcome, ResultTable, Rows, Table
 from ..core.arrays import Ints, owners
 from ..core.run import Run
-from ..core.words import count
+from ..core.words import count, measure
 from ..inputs.ids import id_column, repeated_id
 from .travel import Travel, read_travel
 
@@ -52,7 +52,7 @@ def costmatrix(run: Run, request: CostMatrixRequest) -> Outcome:
     fields = [
         id_column("origin_id", "Origin", origins.ids, rows),
         id_column("destination_id", "Destination", destinations.ids, columns),
-        Column("cost", f"Cost ({costs.unit})", "float", values),
+        Column("cost", f"{measure(costs.unit).capitalize()} ({costs.unit})", "float", values),
     ]
     lost = np.flatnonzero(found.counts == 0)
     _warn_of_strays(run, costs, origins, destinations, lost)
@@ -63,6 +63,7 @@ def costmatrix(run: Run, request: CostMatrixRequest) -> Outcome:
             [Column("reason", "Reason", "text", reasons)], "input", [Rows(origins.parameter, lost)]
         ),
     }
+    run.answer(f"Found the {measure(costs.unit)} for {count(len(rows), 'pair')} of places.")
     return Outcome({"PAIR_COUNT": len(rows), "MISSING_PAIRS": missing}, tables)
 
 

@@ -96,11 +96,18 @@ def check_design(
 
 def certainty(design: Design) -> str:
     """Say what is proven, and that it is about the shapes and not the balance."""
-    measure = {Measure.BOX: "the largest box", Measure.CUT_EDGES: "cut edges"}.get(
+    grade = design.grade
+    measure = {
+        Measure.BOX: "the largest district's height plus width",
+        Measure.CUT_EDGES: "the number of neighbours in different districts",
+    }.get(
         design.problem.measure,
-        "distance to the centres" if design.trips is None else "travel to the centres",
+        "the distance to the centres" if design.trips is None else "the travel to the centres",
     )
-    return f"{design.grade.in_words()} That is about {measure}, among plans within the limits."
+    if grade.gap is None or grade.doubt:
+        return grade.in_words()
+    by = f" by over {math.ceil(grade.gap * 100) / 100:g} %" if grade.gap else ""
+    return f"Proven of the shapes: no plan within the same limits lowers {measure}{by}."
 
 
 def ungrouped(design: Design, whole: Problem, group_of: Ints) -> Design:

@@ -131,6 +131,12 @@ class Network:
         """The x of each edge's start, and in a second row its y."""
         return np.ascontiguousarray(self.xy_at(self.begin).T)
 
+    def sketch(self, points: int = 6) -> FloatGrid:
+        """Draw each edge through a few evenly spaced positions, the longest edge first."""
+        order = np.argsort(-self.length, kind="stable")
+        positions = np.linspace(self.begin[order], self.end[order], points, axis=1)
+        return self.xy_at(positions.ravel()).reshape(-1, points, 2)
+
     @staticmethod
     def undirected(edges: Ints) -> Ints:
         """The numbers of edges that are complemented where they are run against."""

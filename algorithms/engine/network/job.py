@@ -57,7 +57,7 @@ def checknetwork(run: Run, request: CheckNetworkRequest) -> Outcome:
     for kind, amount in Counter(problem.kind for problem in problems).items():
         run.warn(f"Found {amount:,} of the kind '{kind}'.")
     usable = network.length[parts.main & (parts.part == 0)].sum()
-    run.log(
+    run.answer(
         f"{count(len(problems), 'problem')}. The main network holds "
         f"{percent(usable, network.length.sum())} of the length."
     )

@@ -83,6 +83,7 @@ class PreparedRoads:
         self.network, self.roles = outline.network, outline.roles
         self.basis, self.unit = outline.basis, outline.unit
         self.depends_on_turns = outline.depends_on_turns
+        run.sketch_roads = self.network.sketch
 
     def with_rules(self) -> Network:
         """The network with its turn restrictions and delays."""

@@ -61,7 +61,7 @@ def road_layer(run: Run, roads: RoadSet) -> Outcome:
         Column(BLOCKED_AT, "Barriers", "text", list(roads.blocked_at)),
         *rest_of_model,
     ]
-    run.log(
+    run.answer(
         f"{count(size, 'road')}, {sum(roads.one_way):,} of them one-way, "
         f"{number(roads.metres.sum() / 1000)} km. Data \u00a9 OpenStreetMap contributors, ODbL."
     )

@@ -83,7 +83,7 @@ def _inspect(response: requests.Response, **_: Any) -> None:
     if status >= 400:
         raise AllocusError(
             f"The server at {response.url.split('?')[0]} refused the request (HTTP {status}). "
-            "Check the server addresses under Advanced."
+            "Check the server addresses (OVERPASS_URL and NOMINATIM_URL)."
         )
     if response.is_redirect:
         return

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from ...tables import ResultTable
 from ..core.grade import Grade
 from ..core.run import Run
-from ..core.words import number
+from ..core.words import decimals_for, number
 from .charts import Chart
 from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from .maps import Map
 
 _TEMPLATES = Path(__file__).resolve().parents[3] / "resources" / "report"
 
@@ -32,6 +36,7 @@ class Section:
     # Longer tables are cut, since the layers hold every row.
     most: int = 200
     timeline: Timeline | None = None
+    map: Map | None = None
 
     @classmethod
     def of_table(
@@ -45,6 +50,16 @@ class Section:
         return cls(
             title, text, chart, [column.alias for column in table.columns], list(zip(*columns))
         )
+
+    def cells(self) -> list[tuple[str, ...]]:
+        """Write the rows that are shown, with the same decimals for all numbers of one measure.
+
+        Those stand in a column, or in a row if the first column has no heading.
+        """
+        rows = self.rows[: self.most]
+        if not self.headings[0]:
+            return [tuple(_even_text(row)) for row in rows]
+        return list(zip(*map(_even_text, zip(*rows))))
 
     def is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.rows[: self.most] if row[column] not in (None, "")]
@@ -68,7 +83,7 @@ class Report:
     # These come last, and each is printed on a page of its own.
     sheets: Sequence[Section] = ()
 
-    def render(self, run: Run) -> str:
+    def render(self, run: Run, result_map: Map | None = None) -> str:
         """One HTML file that needs nothing else. All text is escaped."""
         environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_TEMPLATES),
@@ -79,10 +94,23 @@ class Report:
         )
         environment.filters["shown"] = _shown
         template = environment.get_template("report.html")
-        return template.render(report=self, basis=run.basis, warnings=run.warnings, notes=run.notes)
+        return template.render(
+            report=self, map=result_map, basis=run.basis, warnings=run.warnings, notes=run.notes
+        )
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, numbers.Real):
         return number(float(value))
     return "-" if value is None else str(value)
+
+
+def _even_text(values: Sequence[Any]) -> list[str]:
+    def is_amount(value: Any) -> bool:
+        return isinstance(value, numbers.Real) and math.isfinite(value)
+
+    decimals = decimals_for([float(each) for each in values if is_amount(each)])
+    return [
+        f"{round(float(each), decimals) + 0.0:,.{decimals}f}" if is_amount(each) else _shown(each)
+        for each in values
+    ]

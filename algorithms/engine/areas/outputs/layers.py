@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ....memory import require_memory
+from ....palette import BANDS
 from ....requests.areas import ServiceAreasRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import FloatGrid, Floats, offsets, owners, sums
@@ -17,7 +18,9 @@ from ...inputs.ids import id_column
 from ...inputs.numbers import read_weights
 from ...network.graph import Network, positions_between
 from ...network.regions import positions_at
+from ...report.maps import Layer, points
 from ...report.page import Report, Section
+from ...report.result_maps import ResultMap
 from ..problem import Area
 
 _BYTES_A_STRETCH = 600
@@ -66,7 +69,10 @@ def make_outcome(
     way = "from the sites" if travel.reverse else "to the sites"
     facts = [("Travel", f"{way}, in {unit}, by {travel.source}")]
     report = Report("Service areas", answer, None, "", [], sections, facts, _CERTAINTY)
-    return Outcome(values, tables, report.render(run))
+    drawn = ResultMap(run, request, tables)
+    drawn.add("OUTPUT", "Up to", by="cost", names_classes=True, suffix=unit, palette=BANDS, size=0)
+    drawn.layers.append(Layer("Site", points(sites.positions), size=11))
+    return Outcome(values, tables, report.render(run, drawn.draw()))
 
 
 def _weights(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
+from ....palette import ALERT, TEAL
 from ....requests.travel import Strategy, TravelOptions
 from ....road_fields import TIME_BASIS
 from ....tables import Column, Outcome, ResultTable, Rows
@@ -14,6 +16,7 @@ from ...network.basis import network_basis
 from ...network.model import TravelModel
 from ...network.recognition import recognise
 from ...network.tags import find_field
+from ...report.maps import Atlas, Layer, Map
 from ..inputs.fields import as_written, model_columns
 from ..problem import Calibration, Roads
 from .report import build_report
@@ -27,7 +30,9 @@ def make_outcome(run: Run, roads: Roads, model: TravelModel, found: Calibration 
     plain = TravelOptions(strategy=Strategy.FASTEST)
     run.state_basis(network_basis(recognise(Run(), written, plain), plain))
     answer = _answer(roads, found)
-    run.warn(answer) if is_refused else run.log(answer)
+    if is_refused:
+        run.warn(answer)
+    run.answer(answer)
     carried = [Rows(roads.table.parameter, np.arange(len(roads.table)))]
     is_ours = bool(find_field(roads.table, TIME_BASIS))
     tables = {"OUTPUT": ResultTable(columns, "input", carried, replaces=is_ours)}
@@ -38,7 +43,23 @@ def make_outcome(run: Run, roads: Roads, model: TravelModel, found: Calibration 
         values["ERROR_AFTER"] = min(found.error_before, found.error_after)
     values["TRIPS_USED"] = 0 if found is None else len(found.fit.trips)
     values["TRIPS_SET_ASIDE"] = 0 if found is None else len(found.trips.reasons)
-    return Outcome(values, tables, build_report(roads, model, found, answer).render(run))
+    page = build_report(roads, model, found, answer)
+    return Outcome(values, tables, page.render(run, _trips_map(run, found)))
+
+
+def _trips_map(run: Run, found: Calibration | None) -> Map | None:
+    """Draw where the trips begin and end, which shows where the fit rests on data."""
+    if found is None:
+        return None
+    table = found.trips.table
+    ends = shapely.boundary(shapely.from_wkb([each or None for each in table.shapes or ()]))
+    is_used = np.isin(np.arange(len(table)), found.fit.trips)
+    layers = [
+        Layer("End of a trip that was used", ends[is_used], TEAL, 4),
+        Layer("End of one that was set aside", ends[~is_used], ALERT, 4),
+    ]
+    atlas = Atlas(layers, planar=table.planar)
+    return None if atlas.is_empty else atlas.draw(layers, run.sketch_roads())
 
 
 def _answer(roads: Roads, found: Calibration | None) -> str:

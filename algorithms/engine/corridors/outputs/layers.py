@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from ....palette import ALERT, AMBER, TEAL
 from ....requests.corridors import CorridorsRequest
 from ....tables import Column, Outcome, ResultTable, Rows, rows_in
 from ...core.arrays import Ints, sums
 from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
+from ...report.result_maps import ResultMap
 from ..inputs.layers import Inputs
 from ..problem import Plan
 from .report import make_report
@@ -46,7 +48,13 @@ def make_outcome(run: Run, request: CorridorsRequest, inputs: Inputs, plan: Plan
     if not request.report:
         return Outcome(values, tables)
     report = make_report(request, inputs, plan, gaps=gaps, answer=answer, certainty=certainty)
-    return Outcome(values, tables, report.render(run))
+    drawn = ResultMap(run, request, tables)
+    drawn.add("COMPLIANT", "Complies today", colour=TEAL, size=3)
+    drawn.add_split(
+        "GAPS", "closed", {1: ("Gap that is closed", AMBER, 3), 0: ("Gap that stays", ALERT, 3)}
+    )
+    drawn.add_sites("station")
+    return Outcome(values, tables, report.render(run, drawn.draw()))
 
 
 def _answer_in_words(request: CorridorsRequest, inputs: Inputs, plan: Plan, gaps: int) -> str:

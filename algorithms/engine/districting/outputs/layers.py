@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ....palette import ALERT
 from ....requests.districting import DistrictsRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Ints, sums
@@ -14,6 +15,7 @@ from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
 from ...inputs.polygons import lines_between
+from ...report.result_maps import ResultMap
 from ..check import Design, certainty
 from ..inputs.layers import Inputs
 from ..inputs.links import LinkKind
@@ -60,7 +62,10 @@ def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: De
     from .report import make_report  # jinja2 is slow to import
 
     page = make_report(request, inputs, design, answer=answer, outlines=tables["OUTLINES"])
-    return Outcome(values, tables, page.render(run))
+    drawn = ResultMap(run, request, tables)
+    drawn.add("OUTLINES", "", by="colour", label="district", size=3, is_numbered=True)
+    drawn.add("OUTSIDE", "Point in no unit", colour=ALERT, size=5)
+    return Outcome(values, tables, page.render(run, drawn.draw()))
 
 
 def _make_tables(
@@ -117,7 +122,12 @@ def _outline_table(
         Column("deviation", "From the mean (%)", "float", found.deviations),
         Column("units", "Units", "int", found.unit_counts),
         Column("box_size", f"Box height + width ({unit})", "float", found.boxes),
-        Column("polsby", "Polsby-Popper", "float", polsby_popper(inputs.units.flatten(shapes))),
+        Column(
+            "polsby",
+            "Roundness (1 is a circle)",
+            "float",
+            polsby_popper(inputs.units.flatten(shapes)),
+        ),
     ]
     columns += _centre_columns(request, inputs, design)
     if request.second_field:

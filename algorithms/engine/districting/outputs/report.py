@@ -26,7 +26,7 @@ def make_report(
     unit = inputs.units.ground.unit
     objective_name = {
         Measure.BOX: f"Largest box height + width ({unit})",
-        Measure.CUT_EDGES: "Cut edges",
+        Measure.CUT_EDGES: "Neighbours in different districts",
         Measure.DISTANCE: f"Workload x distance to the centre ({unit})",
     }[design.problem.measure]
     if design.trips is not None:
@@ -101,7 +101,7 @@ def _comparison(request: DistrictsRequest, inputs: Inputs, design: Design) -> Se
         "Smallest workload",
         "Furthest from the mean (%)",
         f"Largest box height + width ({inputs.units.ground.unit})",
-        "Cut edges",
+        "Neighbours in different districts",
         "Districts in more than one piece",
     )
     moved = int(design.problem.moved(design.plan).sum())

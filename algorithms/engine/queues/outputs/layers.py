@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....palette import TEAL
 from ....requests.queues import StationSizeRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Floats
@@ -12,6 +13,7 @@ from ...core.words import count, number, percent
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
 from ...report.page import Report, Section
+from ...report.result_maps import ResultMap
 from ..problem import Problem, Sizes
 
 _MOST_BARS = 25
@@ -68,7 +70,9 @@ def make_outcome(
             ("Mean time at a plug", f"{request.charge_minutes:g} minutes"),
         ],
     )
-    return Outcome(values, tables, report.render(run))
+    drawn = ResultMap(run, request, tables)
+    drawn.add("OUTPUT", "Station, with its number of plugs", label="plugs", colour=TEAL, size=11)
+    return Outcome(values, tables, report.render(run, drawn.draw()))
 
 
 def _stations(

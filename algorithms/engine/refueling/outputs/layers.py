@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ....palette import ALERT, PALE, TEAL
 from ....requests.refueling import RefuelingRequest
 from ....tables import Column, Outcome, ResultTable, Rows, rows_in
 from ...core.grade import grade_columns
 from ...core.run import Run
 from ...inputs.ids import id_column, id_text
+from ...report.result_maps import ResultMap
 from ..inputs.layers import Inputs
 from ..problem import Plan
 from .messages import answer_in_words, flow_label, warn_of_idle_stations, warn_of_unservable_trips
@@ -50,7 +52,13 @@ def make_outcome(run: Run, request: RefuelingRequest, inputs: Inputs, results: R
     if not request.report:
         return Outcome(values, tables)
     report = make_report(request, inputs, results, tables=tables, answer=answer)
-    return Outcome(values, tables, report.render(run))
+    drawn = ResultMap(run, request, tables)
+    drawn.add("UNSERVED", "Impossible trip", colour=ALERT, size=1)
+    drawn.add_split(
+        "PATHS", "served", {0: ("Trip not served", PALE, 5), 1: ("Trip served", TEAL, 2)}
+    )
+    drawn.add_sites("station")
+    return Outcome(values, tables, report.render(run, drawn.draw()))
 
 
 def _stations(inputs: Inputs, results: Results, label: str) -> ResultTable:
@@ -118,9 +126,11 @@ def _paths(request: RefuelingRequest, inputs: Inputs, results: Results) -> Resul
         column("stop_count", "Refueling stops", "int", np.diff(taken.starts).tolist(), None),
         column("stops", "Stations used, in order", "text", stops, None),
     ]
+    shares = np.append(taken.share, 1 - drive.served[left])
+    vehicles = (problem.vehicles[trips] * shares)[order]
+    # A user's own field is often called `flow` or `vehicles`, and must keep its name.
+    columns.append(Column("path_flow", "Vehicles on this path", "float", vehicles))
     if problem.capacities is not None:
-        shares = np.append(taken.share, 1 - drive.served[left])
-        vehicles = (problem.vehicles[trips] * shares)[order]
         columns.append(Column("vehicles", "Vehicles", "float", vehicles))
     if inputs.atlas:
         extra = results.extra_distances(problem).tolist()

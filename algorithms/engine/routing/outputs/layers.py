@@ -17,6 +17,7 @@ from ...core.words import count
 from ...inputs.ids import id_column
 from ..problem import Day, Visit
 from .gpx import make_gpx
+from .maps import make_maps
 from .roster import Duty, Roster
 from .wording import answer, verdict
 
@@ -58,7 +59,9 @@ def make_outcome(run: Run, roster: Roster) -> Outcome:
         return Outcome(values, tables, texts=texts)
     from .report import make_report  # jinja2 is slow to load
 
-    return Outcome(values, tables, make_report(roster, tables["OUTPUT"]).render(run), texts)
+    overview, sheet_maps = make_maps(run, roster, tables)
+    page = make_report(roster, tables["OUTPUT"], sheet_maps)
+    return Outcome(values, tables, page.render(run, overview), texts)
 
 
 def _warn_of_sundays(run: Run, roster: Roster) -> None:
@@ -66,6 +69,12 @@ def _warn_of_sundays(run: Run, roster: Roster) -> None:
     weekdays = {duty.date.weekday() for duty in roster.duties if duty.date}
     if request.has_days and not request.working_days and Weekday.SUNDAY in weekdays:
         run.warn("Teams go out on a Sunday. If they should not, tick the days in WORKING_DAYS.")
+
+
+def _group_day_column(duties: list[Duty], name: str) -> list[Column]:
+    """Make the field for the date by which the jobs are grouped, if they are."""
+    dates = [duty.group.day and duty.group.day.isoformat() for duty in duties]
+    return [Column(name, "Day", "date", dates)] if any(dates) else []
 
 
 def _day_columns(duties: list[Duty]) -> list[Column]:
@@ -97,10 +106,7 @@ def _routes(roster: Roster) -> ResultTable:
     columns = _team_columns(roster, duties)
     if any(each.group.name for each in inputs.subproblems):
         columns.append(Column("group", "Group", "text", [group.name for group in groups]))
-    if any(group.day for group in groups):
-        dates = [group.day and group.day.isoformat() for group in groups]
-        columns.append(Column("day", "Day", "date", dates))
-    columns += _day_columns(duties)
+    columns += [*_group_day_column(duties, "day"), *_day_columns(duties)]
     shapes, lengths = _lines(roster)
     columns += [
         id_column("depot_id", "Depot", inputs.request.depots.ids, depots),
@@ -134,6 +140,7 @@ def _stops(roster: Roster) -> ResultTable:
     columns = [
         *_team_columns(roster, duties),
         *_day_columns(duties),
+        *_group_day_column(duties, "route_day"),
         Column("sequence", "Stop number", "int", sequences),
         Column("arrival", "Arrival", "text", [clock_text(each.arrival) for each in visits]),
         Column("departure", "Departure", "text", [clock_text(each.departure) for each in visits]),

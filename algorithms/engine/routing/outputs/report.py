@@ -15,6 +15,7 @@ from ...core.words import number
 from ...inputs.dates import MONTHS
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
+from ...report.maps import Map
 from ...report.page import Report, Section
 from ...report.timeline import BREAK, TRAVEL, WAITING, WORK, Span, timeline
 from ..problem import Day
@@ -28,7 +29,7 @@ _MOST_TIMELINES = 120
 _NO_DAY = "No day"
 
 
-def make_report(roster: Roster, routes: ResultTable) -> Report:
+def make_report(roster: Roster, routes: ResultTable, sheet_maps: list[Map | None]) -> Report:
     """Lay out the report. `routes` is the output layer."""
     request = roster.inputs.request
     rounded = [
@@ -53,7 +54,7 @@ def make_report(roster: Roster, routes: ResultTable) -> Report:
         sections=sections,
         facts=_facts(roster),
         certainty=verdict(roster),
-        sheets=make_sheets(roster),
+        sheets=[replace(sheet, map=own) for sheet, own in zip(make_sheets(roster), sheet_maps)],
     )
 
 
@@ -87,7 +88,7 @@ def _facts(roster: Roster) -> list[tuple[str, str]]:
     without_fields = "date" if len(inputs.subproblems) > 1 else "nothing"
     return [
         ("Jobs", f"{len(request.jobs):,} from '{request.jobs.name}'"),
-        ("Planned apart by", ", ".join(request.group_fields) or without_fields),
+        ("Planned separately for each", ", ".join(request.group_fields) or without_fields),
         ("Travel times", f"From {inputs.travel.source}"),
         ("Method", request.method.label),
     ]

@@ -19,6 +19,7 @@ from ...core.run import Deadline, Run
 from ..problem import Plan, Rank
 from .annealing.annealer import Cooling
 from .crossover import cross, difference
+from .iterated import can_express
 from .partitioning import recombine
 from .pool import Pool
 from .search import Search
@@ -47,8 +48,10 @@ class EvolutionParams:
     # The fractions of the cooling at which a child starts, and the best plan at the end.
     child_cooled: float = 0.5
     last_cooled: float = 0.7
-    # Every second run may overload teams if routes have so many jobs, and otherwise none.
+    # Every second run may overload teams if routes have so many jobs, or if the fleet is tight.
     long_route: float = 9
+    # With a tight fleet, one run in so many is PyVRP's, from the incumbent.
+    runs_a_pyvrp_run: int = 4
     # A child competes only with a plan that differs by less than this, which shrinks to zero.
     least_difference: float = 0.12
     # Of the pool, the routes that go on to the integer program.
@@ -91,8 +94,14 @@ class Evolution:
         steps = int(share * self._steps / founders)
         # With a core each, the founder that waits for `beside` must not keep the others idle.
         own = deadline.share(share) if founders <= cores else deadline
-        ranks = self._run_all([beside, *self._founders(founders, steps, seconds, own)])
-        if 2 * ranks.count(search.rank) > max(founders, 2 * params.least_founders):
+        starts = [self._fresh_start(number) for number in range(founders)]
+        tasks = [
+            self._annealing(start or search.plan, steps, seconds, own, cooled=0.0)
+            for start in starts
+        ]
+        ranks = self._run_all([beside, *tasks])[-founders:]
+        agreeing = sum(rank == search.rank for start, rank in zip(starts, ranks) if start)
+        if 2 * agreeing > max(founders, 2 * params.least_founders):
             # Most runs have come to the same plan on their own.
             return
         children = params.children_a_founder * founders
@@ -101,17 +110,12 @@ class Evolution:
         if not self._is_settled():
             self._finish(deadline)
 
-    def _founders(self, count: int, steps: int, seconds: float, deadline: Deadline) -> list[_Task]:
-        """Make runs that start afresh, or from the incumbent if that leads in more than travel."""
+    def _fresh_start(self, number: int) -> Plan:
+        """Build a plan by insertion. Give none if the incumbent leads it in more than travel."""
         search = self._search
-        tasks: list[_Task] = []
-        for number in range(count):
-            start = search.annealer.first_plan(search.seed + number + 1)
-            rank = search.annealer.rank(start)
-            if rank is None or rank[:-1] > search.rank[:-1]:
-                start = search.plan
-            tasks.append(self._annealing(start, steps, seconds, deadline, cooled=0.0))
-        return tasks
+        start = search.annealer.first_plan(search.seed + number + 1)
+        rank = search.annealer.rank(start)
+        return [] if rank is None or rank[:-1] > search.rank[:-1] else start
 
     def _breed(self, founders: int, children: int, steps: int, deadline: Deadline) -> None:
         """Cross plans and anneal their children, while the population shrinks to its best two."""
@@ -167,35 +171,42 @@ class Evolution:
     ) -> _Task:
         """Make a task whose `seconds` count from when it gets a core."""
         search = self._search
+        incumbent = search.plan
         self._runs += 1
         rng = np.random.default_rng((search.seed, 0, self._runs))
         visits = sum(len(route.stops) for route in search.plan)
         has_long_routes = visits >= self._params.long_route * len(search.plan)
+        # With no team to spare, few changes keep every rule, and passing through bad plans pays.
+        is_tight = len(search.plan) >= search.fleet.routes and not search.rank.lost
+        with_pyvrp = is_tight and self._runs % self._params.runs_a_pyvrp_run == 1
         cooling = partial(
             Cooling,
             fleet=search.fleet,
             steps=steps,
             cooled=cooled,
             can_serve_all=not search.rank.lost,
-            may_overload=has_long_routes and self._runs % 2 == 0,
+            may_overload=(has_long_routes or is_tight) and self._runs % 2 == 0,
         )
 
         def anneal() -> _Found | None:
             if deadline.passed:
                 return None
             own = Deadline.after(min(seconds, deadline.left))
-            return search.annealer.anneal(start, rng, cooling(deadline=own))
+            begun = incumbent if with_pyvrp and can_express(search.problem) else start
+            return search.run_from(begun, rng, cooling(deadline=own), with_pyvrp=with_pyvrp)
 
         return anneal
 
-    def _run_all(self, tasks: Sequence[_Task | None], least_difference: float = 0.0) -> list[Rank]:
+    def _run_all(
+        self, tasks: Sequence[_Task | None], least_difference: float = 0.0
+    ) -> list[Rank | None]:
         """Run tasks on every core, take in their plans, and give the ranks of those."""
         search = self._search
         ranks = []
         for found in list(on_all_cores(lambda task: task(), filter(None, tasks), search.cores)):
             rank = found and search.take(*found)
+            ranks.append(rank)
             if found and rank:
-                ranks.append(rank)
                 self._admit(rank, found[0], least_difference)
         return ranks
 

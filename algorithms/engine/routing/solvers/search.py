@@ -108,6 +108,24 @@ class Search:
             self._pool = self.pool
         return rank
 
+    def run_from(
+        self, start: Plan, rng: np.random.Generator, cooling: Cooling, *, with_pyvrp: bool
+    ) -> tuple[Plan, Pool] | None:
+        """Make one run, by PyVRP if that is asked for and possible. Any thread may call this."""
+        problem = self.problem
+        if not (with_pyvrp and start and can_express(problem)) or cooling.deadline.passed:
+            return self.annealer.anneal(start, rng, cooling)
+        plan = iterated_local_search(
+            problem,
+            start,
+            most_teams=cooling.fleet.teams,
+            seed=int(rng.integers(2**31)),
+            iterations=cooling.steps // _PARAMS.steps_an_iteration,
+            deadline=cooling.deadline,
+            until_complete=cooling.until_complete,
+        )
+        return None if plan is None else (plan, Pool.of(problem, []))
+
     def warm_up(self, deadline: Deadline) -> None:
         """Improve the first plan briefly, and then try to serve the jobs that it leaves out."""
         steps = _PARAMS.first_steps + _PARAMS.first_steps_a_job * self.problem.size
@@ -206,26 +224,15 @@ class Search:
 
     def _run_round(self, start: Plan, cooling: Cooling, *, with_pyvrp: bool = True) -> None:
         """Search from `start` on every core. One core runs two searches in turn."""
-        problem = self.problem
         searches = max(self.cores, 2)
         self._rounds += 1
 
-        def search(number: int) -> tuple[Plan | None, Pool]:
+        def search(number: int) -> tuple[Plan, Pool] | None:
             rng = np.random.default_rng((self.seed, self._rounds, number))
             own = cooling.deadline.share(1 / (searches - number) if self.cores == 1 else 1)
-            if with_pyvrp and number % 2 and start and can_express(problem) and not own.passed:
-                plan = iterated_local_search(
-                    problem,
-                    start,
-                    most_teams=cooling.fleet.teams,
-                    seed=int(rng.integers(2**31)),
-                    iterations=cooling.steps // _PARAMS.steps_an_iteration,
-                    deadline=own,
-                    until_complete=cooling.until_complete,
-                )
-                return plan, Pool.of(problem, [])
-            return self.annealer.anneal(start, rng, replace(cooling, deadline=own))
+            is_pyvrps = with_pyvrp and number % 2 == 1
+            return self.run_from(start, rng, replace(cooling, deadline=own), with_pyvrp=is_pyvrps)
 
-        for plan, seen in list(on_all_cores(search, range(searches), self.cores)):
-            if plan is not None:
-                self.take(plan, seen)
+        for found in list(on_all_cores(search, range(searches), self.cores)):
+            if found is not None:
+                self.take(*found)

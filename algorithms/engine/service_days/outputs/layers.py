@@ -11,6 +11,7 @@ from ...core.run import Run
 from ...core.words import count
 from ...inputs.dates import Dates
 from ...inputs.ids import id_column
+from ...report.result_maps import ResultMap
 from ..inputs.layers import Inputs
 from ..problem import Schedule
 from .report import make_report
@@ -29,13 +30,16 @@ def make_outcome(
         f"{count(len(request.jobs) - unserved_count, 'order')} go out on "
         f"{count(day_count, 'day')}. {late} would miss the deadline."
     )
-    run.log(answer)
+    run.answer(answer)
     values = {"DAY_COUNT": day_count, "LATE_COUNT": late_count, "UNSERVED_COUNT": unserved_count}
     tables = {"OUTPUT": _orders(request, inputs, schedule), "UNSERVED": _unserved(schedule)}
     if not request.report:
         return Outcome(values, tables)
     report = make_report(request, inputs.problem.rota, schedule, answer)
-    return Outcome(values, tables, report.render(run))
+    drawn = ResultMap(run, request, tables)
+    drawn.add("OUTPUT", "", by="weekday", names_classes=True, size=5, order=WEEKDAYS)
+    drawn.add_left_out("No day")
+    return Outcome(values, tables, report.render(run, drawn.draw()))
 
 
 def _warn_of_late_and_unserved(run: Run, request: ServiceDaysRequest, schedule: Schedule) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from ....tables import Column, ResultTable
 from ...core.arrays import Floats
 from ...core.grade import grade_columns
+from ...core.words import measure
 from ...report.charts import Series, line_chart
 from ...report.page import Section
 from ..problem import Plan, SitingProblem
@@ -18,7 +19,12 @@ def curve_table(problem: SitingProblem, curve: dict[int, Plan], objective_name: 
         [
             Column("sites", "New sites", "int", list(curve)),
             *grade_columns([plan.grade for plan in curve.values()], objective_name),
-            Column("mean_cost", f"Mean cost ({problem.travel.unit})", "float", _mean_costs(curve)),
+            Column(
+                "mean_cost",
+                f"Mean {measure(problem.travel.unit)} ({problem.travel.unit})",
+                "float",
+                _mean_costs(curve),
+            ),
             Column("served_pct", "Demand served (%)", "float", _percent_served(problem, curve)),
         ]
     )
@@ -34,7 +40,10 @@ def curve_section(problem: SitingProblem, plan: Plan, table: ResultTable) -> Sec
             / problem.weights.sum()
         )
     else:
-        name, values = f"Mean cost ({problem.travel.unit})", _mean_costs(curve)
+        name, values = (
+            f"Mean {measure(problem.travel.unit)} ({problem.travel.unit})",
+            _mean_costs(curve),
+        )
     series = Series(name, np.array(list(curve), dtype=float), values, dots=True)
     chart = line_chart([series], "New sites", name, mark=len(plan.sites))
     text = "Each number of sites has its own best plan. The dashed line marks this one."

@@ -7,13 +7,14 @@ import numpy as np
 from ....requests.siting import DispersionRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.run import Run
-from ...core.words import number
+from ...core.words import measure, number
 from ...inputs.ids import id_column
 from ...report.page import Report, Section
 from ..inputs.layers import Inputs
 from ..problem import Plan
 from .findings import sites_phrase
 from .layers import open_sites_layer
+from .map import sites_map
 
 
 def make_dispersion_outcome(
@@ -30,7 +31,7 @@ def make_dispersion_outcome(
         id_column(
             "nearest_id", "Nearest other site", inputs.site_ids, nearest.places[nearest.site]
         ),
-        Column("cost", f"Cost to it ({unit})", "float", nearest.cost),
+        Column("cost", f"{measure(unit).capitalize()} to it ({unit})", "float", nearest.cost),
     ]
     lost = {
         row: why
@@ -50,8 +51,10 @@ def make_dispersion_outcome(
         title="Sites as far apart as can be",
         answer=answer,
         grade=plan.grade,
-        objective_name=f"Least cost between sites ({unit})",
-        figures=[(f"Mean cost to the nearest other site ({unit})", number(nearest.mean))],
+        objective_name=f"Least {measure(unit)} between sites ({unit})",
+        figures=[
+            (f"Mean {measure(unit)} to the nearest other site ({unit})", number(nearest.mean))
+        ],
         sections=[Section.of_table("Sites", tables["OUTPUT"])],
         facts=[
             ("Candidates", f"{inputs.candidates.name}: {len(problem.usable):,}"),
@@ -59,4 +62,4 @@ def make_dispersion_outcome(
             ("Method", f"{request.method.label}, seed {request.seed}"),
         ],
     )
-    return Outcome(values, tables, report.render(run))
+    return Outcome(values, tables, report.render(run, sites_map(run, request, tables)))

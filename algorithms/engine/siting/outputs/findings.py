@@ -9,7 +9,7 @@ from ....requests.sites import Criterion
 from ....requests.siting import MaxCoverageRequest, SetCoverRequest
 from ....tables import Column, ResultTable
 from ...core.run import Run
-from ...core.words import count, number, percent
+from ...core.words import count, measure, number, percent
 from ...report.page import Section
 from ..check import allocate_today
 from ..inputs.layers import Inputs
@@ -45,15 +45,15 @@ def of_pmedian(run: Run, inputs: Inputs, plan: Plan, order: BuildOrder | None) -
     today = allocate_today(problem)
     unit = problem.travel.unit
     sites = sites_phrase(problem, allocation)
-    answer = f"With {sites}, the mean cost is {number(allocation.mean)} {unit}"
+    answer = f"With {sites}, the mean {measure(unit)} is {number(allocation.mean)} {unit}"
     if today and len(plan.sites) and today.served.any():
         answer += f", against {number(today.mean)} {unit} today"
     return Findings(
         title="Sites with the least total travel",
         answer=f"{answer}.",
-        objective_name="Total weight \u00d7 cost",
+        objective_name=f"Total weight \u00d7 {unit}",
         today=today,
-        site_columns=order_columns(problem, order, "Gain (weight \u00d7 cost)"),
+        site_columns=order_columns(problem, order, f"Gain (weight \u00d7 {unit})"),
         values={"GAIN": _gain(today, allocation) if today else None},
     )
 
@@ -138,7 +138,7 @@ def of_pcenter(run: Run, inputs: Inputs, plan: Plan) -> Findings:
     today = allocate_today(problem)
     unit = problem.travel.unit
     sites = sites_phrase(problem, plan.allocation)
-    answer = f"With {sites}, the largest cost is {number(plan.grade.objective)} {unit}"
+    answer = f"With {sites}, the largest {measure(unit)} is {number(plan.grade.objective)} {unit}"
     if today and problem.count and today.served.any():
         answer += f", against {number(today.largest)} {unit} today"
     return Findings(

@@ -11,11 +11,13 @@ from ....requests.siting import LineShape, RobustPMedianRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Ints
 from ...core.run import Run
+from ...core.words import measure
 from ...inputs.ids import id_column
 from ..inputs.layers import Inputs, ToolRequest
 from ..problem import Allocation, Plan, RobustPlan
 from .curve import curve_table
 from .findings import Findings, of_scenarios
+from .map import sites_map
 from .report import make_report, make_robust_report
 from .scenarios import scenarios_table
 from .warnings import require_some_service, warn_of_unserved
@@ -41,7 +43,7 @@ def make_outcome(
     if not request.report:
         return Outcome(values, tables)
     report = make_report(request, inputs, plan, findings, tables=tables)
-    return Outcome(values, tables, report.render(run))
+    return Outcome(values, tables, report.render(run, sites_map(run, request, tables)))
 
 
 def make_robust_outcome(
@@ -63,7 +65,7 @@ def make_robust_outcome(
     if not request.report:
         return Outcome(values, tables)
     report = make_robust_report(request, inputs, plan, findings, sites=tables["OUTPUT"])
-    return Outcome(values, tables, report.render(run))
+    return Outcome(values, tables, report.render(run, sites_map(run, request, tables)))
 
 
 def _areas(
@@ -101,8 +103,8 @@ def _sites_layer(
             allocation.by_site(allocation.loads) if loads is None else loads,
         ),
         Column("points", "Demand points", "int", points),
-        Column("mean_cost", f"Mean cost ({unit})", "float", allocation.site_means()),
-        Column("max_cost", f"Largest cost ({unit})", "float", allocation.site_maxima()),
+        Column("mean_cost", f"Mean {measure(unit)} ({unit})", "float", allocation.site_means()),
+        Column("max_cost", f"Largest {measure(unit)} ({unit})", "float", allocation.site_maxima()),
     ]
     if allocation.capacities is not None:
         columns.append(Column("max_load", "Capacity", "float", allocation.capacities))
@@ -142,7 +144,12 @@ def _demand_layers(
     places = np.concatenate([each.places[each.site[each.served]] for each in allocations])
     costs = np.concatenate([each.cost[each.served] for each in allocations])
     site_id = id_column("site_id", "Site", inputs.site_ids, places)
-    cost = Column("cost", f"Cost ({inputs.problem.travel.unit})", "float", costs)
+    cost = Column(
+        "cost",
+        f"{measure(inputs.problem.travel.unit).capitalize()} ({inputs.problem.travel.unit})",
+        "float",
+        costs,
+    )
     scenario = _scenario_column(inputs, served)
     tables = {
         "ASSIGNMENTS": ResultTable(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....tables import ResultTable
-from ...core.words import count, number, percent
+from ...core.words import count, measure, number, percent
 from ...report.charts import Chart, Series, line_chart
 from ...report.page import Report, Section
 from ..inputs.layers import Inputs, ToolRequest
@@ -34,7 +34,7 @@ def make_report(
     if findings.today is not None and len(plan.sites):
         charted["Existing sites only"] = findings.today
         sections.append(_comparison(findings.today, allocation, unit))
-    chart = _share_within(charted, f"Cost ({unit})", problem.limit)
+    chart = _share_within(charted, f"{measure(unit).capitalize()} ({unit})", problem.limit)
     sections.append(Section("How far demand is from its site", chart=chart))
     if plan.curve:
         sections.append(curve_section(problem, plan, tables["CURVE"]))
@@ -45,8 +45,8 @@ def make_report(
         grade=plan.grade,
         objective_name=findings.objective_name,
         figures=[
-            (f"Mean cost ({unit})", number(allocation.mean)),
-            (f"Largest cost ({unit})", number(allocation.largest)),
+            (f"Mean {measure(unit)} ({unit})", number(allocation.mean)),
+            (f"Largest {measure(unit)} ({unit})", number(allocation.largest)),
             ("Demand served", percent(allocation.served_weight, allocation.weights.sum())),
         ],
         sections=[*sections, *_unserved_section(inputs, allocation)],
@@ -71,7 +71,7 @@ def make_robust_report(
         ],
         sections=[
             *scenario_sections(inputs, plan.table),
-            Section.of_table("Sites", sites, "Loads and costs are averaged over the scenarios."),
+            Section.of_table("Sites", sites, "Loads and travel are averaged over the scenarios."),
             *_unserved_section(inputs, plan.least_served),
         ],
         facts=[("Scenarios", ", ".join(scenarios)), *_input_facts(request, inputs)],
@@ -122,7 +122,7 @@ def _share_within(allocations: dict[str, Allocation], label: str, limit: float) 
         order = np.argsort(costs)
         running = np.append(0, np.cumsum(each.weights[order])) * 100 / each.weights.sum()
         series.append(Series(name, steps, running[np.searchsorted(costs[order], steps, "right")]))
-    return line_chart(series, label, "Demand within this cost (%)")
+    return line_chart(series, label, "Demand within it (%)")
 
 
 def _comparison(today: Allocation, planned: Allocation, unit: str) -> Section:
@@ -132,15 +132,15 @@ def _comparison(today: Allocation, planned: Allocation, unit: str) -> Section:
 
     rows = [
         row("Weight served", today.served_weight, planned.served_weight),
-        row(f"Mean cost ({unit})", today.mean, planned.mean),
-        row(f"Largest cost ({unit})", today.largest, planned.largest),
-        row("Total weight \u00d7 cost", today.total, planned.total),
+        row(f"Mean {measure(unit)} ({unit})", today.mean, planned.mean),
+        row(f"Largest {measure(unit)} ({unit})", today.largest, planned.largest),
+        row(f"Total weight \u00d7 {unit}", today.total, planned.total),
     ]
     is_better_off = planned.served & (~today.served | (planned.cost < today.cost))
     share = percent(planned.weights[is_better_off].sum(), planned.weights.sum())
     return Section(
         "Gain over the existing sites",
-        f"{share} of the demand is better off. Costs count served demand only.",
+        f"{share} of the demand is better off. Travel counts served demand only.",
         headings=["", "Existing sites only", "This plan", "Change"],
         rows=rows,
     )

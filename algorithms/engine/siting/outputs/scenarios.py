@@ -6,6 +6,7 @@ import numpy as np
 
 from ....tables import Column, ResultTable
 from ...core.arrays import FloatGrid
+from ...core.words import measure
 from ...inputs.ids import id_text
 from ...report.charts import Chart, Series, bar_chart
 from ...report.page import Section
@@ -33,7 +34,9 @@ def scenarios_table(inputs: Inputs, table: CrossTable) -> ResultTable:
         [
             Column("plan", "Plan", "text", np.repeat(_plan_names(names), width).tolist()),
             Column("scenario", "Scenario", "text", names * height),
-            Column("mean_cost", f"Average cost ({unit})", "float", table.averages.ravel()),
+            Column(
+                "mean_cost", f"Average {measure(unit)} ({unit})", "float", table.averages.ravel()
+            ),
             Column("best_cost", f"Best average found ({unit})", "float", best),
             Column("best_bound", f"Bound on the best ({unit})", "float", bounds),
             Column("regret", f"Regret ({unit})", "float", table.regrets.ravel()),
@@ -59,7 +62,7 @@ def scenario_sections(inputs: Inputs, table: CrossTable) -> list[Section]:
         Series("The scenario's own best plan", positions, table.best),
         Series("The worst of the other plans", positions, finite[:-1].max(axis=0)),
     ]
-    label = f"Average cost ({unit})"
+    label = f"Average {measure(unit)} ({unit})"
     chart = bar_chart(names, series, label)
     return [
         section(label, "Each plan, scored in each scenario.", table.averages, chart),

@@ -6,8 +6,8 @@ import math
 
 from ....core.compiling import inlined_kernel, lean_kernel
 from .layout import State
-from .random_kernels import uniform
-from .timing_kernels import retime
+from .random_kernels import below, uniform
+from .timing_kernels import retime, touch
 
 
 @inlined_kernel
@@ -77,3 +77,45 @@ def cross_routes(state: State, one: int, other: int) -> bool:
         last = _append(state, other_depot, tail_end, False)
         links[_append(state, last, other_tail, True)].next = other_depot
     return retime(state, slot) & retime(state, other_slot)
+
+
+@inlined_kernel
+def _trip_end_near(state: State, slot: int, time: float) -> int:
+    """Find the last node of the trip that ends nearest to a time, or else the route's start."""
+    links = state.links
+    best = at = state.teams[slot].node
+    least = math.inf
+    for _ in range(state.teams[slot].size + 1):
+        following = links[at].next
+        if max(at, following) >= state.scalars[0].first_team or links[following].reloads:
+            stop = state.stops[at]
+            apart = abs(min(stop.leave_pending, stop.leave_taken) - time)
+            if apart < least:
+                best, least = at, apart
+        at = following
+    return int(best)
+
+
+@lean_kernel
+def swap_trips(state: State, slot: int) -> bool:
+    """Swap a route's later trips for those of a random team like it, which costs no travel.
+
+    Give False if a route is then late.
+    """
+    scalars = state.scalars[0]
+    team = state.teams[slot]
+    fleet = state.fleets[team.fleet]
+    slots = min(fleet.used_end + 1, fleet.slot_end) - fleet.first_slot
+    other_slot = fleet.first_slot + below(scalars, slots)
+    is_full = state.days[team.day].used_teams >= scalars.most_teams
+    is_full |= scalars.used_teams >= scalars.most_routes
+    if other_slot == slot or (is_full and not (team.size and state.teams[other_slot].size)):
+        return True
+    time = team.start + uniform(scalars) * team.day_length
+    one, other = _trip_end_near(state, slot, time), _trip_end_near(state, other_slot, time)
+    for node in (one, other):
+        following = state.links[node].next
+        state.links[following].reloads = following < scalars.first_team
+    fleet.used_end = max(fleet.used_end, other_slot + 1)
+    touch(state, other_slot)
+    return cross_routes(state, one, other)

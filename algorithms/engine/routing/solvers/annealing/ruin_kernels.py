@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ....core.compiling import inlined_kernel, lean_kernel
-from .crossing_kernels import cross_routes
+from .crossing_kernels import cross_routes, swap_trips
 from .layout import State
 from .random_kernels import below, uniform
 from .timing_kernels import retime, touch
@@ -14,6 +14,8 @@ _SPLIT_RATE = 0.5
 _ABSENT_SEED_RATE = 0.3
 # The chance that two trips of a ruined route are joined, where that is feasible.
 _JOIN_RATE = 0.3
+# The chance that it swaps its later trips with another team, which makes room in time.
+_SWAP_RATE = 0.3
 
 
 @inlined_kernel
@@ -144,6 +146,8 @@ def ruin(state: State) -> bool:
             return False
         if scalars.may_reload:
             _join_trips(state, state.touched[entry])
+    if scalars.may_reload and scalars.touched_count and uniform(scalars) < _SWAP_RATE:
+        return swap_trips(state, state.touched[0])
     if second_gap >= 0 and uniform(scalars) < scalars.crossing_rate:
         return cross_routes(state, first_gap, second_gap)
     return True

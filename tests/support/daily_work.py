@@ -1,0 +1,133 @@
+"""Run inside the QGIS desktop: the dialogs, and three runs in a row."""
+
+from desktop import (
+    choose,
+    dialog,
+    open_trial,
+    perform,
+    press_run,
+    seen,
+    shoot,
+    start_plugin,
+    tree,
+    wait,
+)
+from qgis import processing
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QTextEdit
+from qgis.utils import iface
+
+
+def layer(name):
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def new_dialog(tool, **parameters):
+    window = processing.createAlgorithmDialog(f"allocus:{tool}", parameters)
+    window.show()
+    QApplication.processEvents()
+    return window
+
+
+def set_value(window, name, value):
+    panel = window.mainWidget()
+    panel.wrappers[name].setParameterValue(value, panel.processing_context)
+
+
+def answer():
+    return next(e for e in iface.messageBar().items() if e.objectName() == "allocus_answer")
+
+
+def open_the_example():
+    start_plugin()
+    choose("Open example")
+    wait(lambda: QgsProject.instance().count())
+
+
+def look_at_every_form():
+    seen["scrolling"], seen["too large"] = [], []
+    for tool in QgsApplication.processingRegistry().providerById("allocus").algorithms():
+        if not tool.countVisibleParameters():
+            continue
+        window = new_dialog(tool.name())
+        QApplication.processEvents()
+        first = window.mainWidget().page_stack.widget(0)
+        if first.verticalScrollBar().maximum() or first.horizontalScrollBar().maximum():
+            seen["scrolling"].append(tool.name())
+        if window.width() > 1366 or window.height() > 700:
+            seen["too large"].append(tool.name())
+        shoot(f"form-{tool.name()}", window, pause=0)
+        window.close()
+
+
+def take_the_suggestions():
+    window = new_dialog("pmedian")
+    set_value(window, "CANDIDATES", layer("candidates"))
+    given = window.createProcessingParameters()
+    names = {each.id(): each.name() for each in QgsProject.instance().mapLayers().values()}
+    wanted = ("DEMAND", "WEIGHT_FIELD", "DEMAND_ID", "CANDIDATE_ID", "NETWORK", "EXISTING")
+    seen["suggested"] = [names.get(given[name], given[name] or None) for name in wanted]
+    press_run(window)
+    seen["log"] = window.findChild(QTextEdit, "txtLog").toPlainText().strip().splitlines()[-1]
+    seen["answer"] = answer().text()
+    seen["report"] = window.results()["REPORT"]
+    shoot("log", window)
+    press_run(window)
+    window.close()
+
+
+def disable_what_does_not_apply():
+    window = open_trial("Districts:")
+    rows = window.mainWidget().rows
+    seen["slack"] = [rows["SLACK"][1].isEnabled()]
+    set_value(window, "MAX_DEVIATION", None)
+    seen["slack"].append(rows["SLACK"][1].isEnabled())
+    seen["locks the map"] = window.isModal()
+    window.buttonBox().helpRequested.emit()
+    manual = dialog("ManualDialog")
+    seen["help"] = manual.browser.toPlainText().splitlines()[0]
+    shoot("manual", manual)
+    manual.close()
+    window.close()
+
+
+def stop_a_month_of_routes():
+    given = {"JOBS": layer("work_orders"), "DEPOTS": layer("depot"), "NETWORK": layer("roads")}
+    window = new_dialog("routes", **given, SERVICE_FIELD="minutes", DAYS=20, TIME_LIMIT=600)
+    window.runButton().click()
+    log = window.findChild(QTextEdit, "txtLog")
+    wait(lambda: "Best so far" in log.toPlainText())
+    shoot("running", window, pause=0)
+    window.stop_button.click()
+    wait(window.runButton().isEnabled)
+    seen["stopped"] = [
+        window.results()["SOLVE_SECONDS"] < 100,
+        "stopped early" in log.toPlainText(),
+    ]
+    window.close()
+
+    def shown_days():
+        days = (layer(name).renderer().rootRule().children() for name in ("Routes", "Stops"))
+        return [[rule.label() for rule in own if rule.active()] for own in days]
+
+    seen["days"] = [shown_days()]
+    answer().findChild(QComboBox).setCurrentIndex(2)
+    seen["days"].append(shown_days())
+    seen["tree"] = tree()
+    shoot("three-runs")
+
+
+def open_a_model():
+    choose("Open a model", "Districts to routes")
+    designer = dialog("ModelerDialog")
+    seen["model"] = [len(designer.model().childAlgorithms()), designer.model().sourceFilePath()]
+
+
+perform(
+    open_the_example,
+    look_at_every_form,
+    take_the_suggestions,
+    disable_what_does_not_apply,
+    stop_a_month_of_routes,
+    open_a_model,
+)
