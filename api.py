@@ -26,7 +26,13 @@ from .algorithms.requests.refueling import (
     RefuelingMethod,
     RefuelingRequest,
 )
-from .algorithms.requests.routing import RoutesRequest, RoutingGoal, RoutingMethod
+from .algorithms.requests.routing import (
+    LoadKind,
+    RouteEnd,
+    RoutesRequest,
+    RoutingGoal,
+    RoutingMethod,
+)
 from .algorithms.requests.service_days import ServiceDaysRequest, Weekday
 from .algorithms.requests.sites import (
     CenterMethod,

@@ -143,7 +143,10 @@ def test_a_cost_table_needs_no_geometry():
 
 @pytest.mark.parametrize(
     ("mistake", "message"),
-    [({"GOAL": 2}, r"needs 'Teams'"), ({"START_TIME": "8.30"}, "START_TIME.*not a time of day")],
+    [
+        ({"GOAL": 2}, r"needs 'Most teams'"),
+        ({"START_TIME": "8.30"}, "START_TIME.*not a time of day"),
+    ],
 )
 def test_mistakes_are_caught_before_the_run(mistake, message):
     with pytest.raises(QgsProcessingException, match=message):
@@ -197,7 +200,9 @@ def test_500_jobs_in_porto_alegre_keep_to_the_cost_matrix():
 
 def test_a_lunch_break_does_not_get_in_the_way_of_even_days(example):
     given = {"JOBS": example["one_day"], "DEPOTS": example["depot"], "NETWORK": example["roads"]}
-    results = run("routes", **given, SERVICE_FIELD="minutes", GOAL=2, TEAMS=4, BREAK=45)
+    results = run(
+        "routes", **given, SERVICE_FIELD="minutes", GOAL=2, TEAMS=4, BREAK=45, TIME_LIMIT=5
+    )
     # Four teams can all be back by 13:30, and so need no break.
     assert (results["TEAMS_USED"], results["LONGEST_DAY"] <= 300) == (4, True)
 

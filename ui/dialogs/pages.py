@@ -19,7 +19,7 @@ _BY_TOOL = {
 }
 _SHARED = {
     "Jobs": "",
-    "Teams": "",
+    "Teams": "SHIFT",
     "Table of teams": (
         "TEAM_TABLE TEAM_ID TEAM_DEPOT_FIELD TEAM_START_FIELD TEAM_END_FIELD TEAM_CAPACITY_FIELD "
         "TEAM_SKILLS_FIELD"
