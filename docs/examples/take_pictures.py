@@ -28,9 +28,8 @@ def work_the_examples():
         press_run(window)
         shutil.copy(window.results()["REPORT"], Path.cwd() / f"{guide}.html")
         window.close()
-        for name in ("Browser", "ResultsDock"):
-            for dock in iface.mainWindow().findChildren(QDockWidget, name):
-                dock.hide()
+        for dock in iface.mainWindow().findChildren(QDockWidget):
+            dock.setVisible(dock.objectName() == "Layers")
         # With no window manager, QGIS takes itself for hidden and says that a task has ended.
         for message in iface.messageBar().items():
             if message.objectName() != "allocus_answer":

@@ -5,6 +5,7 @@ With SHOTS naming a folder, each step leaves a screenshot there.
 
 import json
 import os
+import sys
 import time
 import traceback
 from pathlib import Path
@@ -63,12 +64,7 @@ def start_plugin():
 def open_trial(title):
     """Open a tool's dialog from the menu, filled in for the example."""
     choose("Try on the example", title)
-    wait(
-        lambda: (
-            dialog("ToolDialog")
-            and dialog("ToolDialog").windowTitle().lower().startswith(title.lower())
-        )
-    )
+    wait(lambda: (window := dialog("ToolDialog")) and title in window.algorithm().displayName())
     return dialog("ToolDialog")
 
 
@@ -99,7 +95,13 @@ def leave():
 def perform(*steps):
     """Take the steps once the desktop is up, and then leave."""
 
+    def report(*error):
+        # QGIS would show a dialog, and wait for ever.
+        seen["fault"] = "".join(traceback.format_exception(*error))
+        leave()
+
     def main():
+        sys.excepthook = report
         for step in steps:
             guarded(step)
         leave()

@@ -25,8 +25,9 @@ automatically-check-for-updates=false
 
 
 def program(name):
-    """Debian's wrapper scripts pass flags that the programs reject."""
-    return shutil.which(f"{name}.bin") or shutil.which(name)
+    """That of this Python's QGIS. Debian's wrapper scripts pass flags that the programs reject."""
+    folder = str(Path(sys.executable).parent)
+    return shutil.which(f"{name}.bin", path=folder) or shutil.which(name, path=folder)
 
 
 def make_zip(folder):

@@ -29,7 +29,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.translation import tr
 from . import pages
 from .conditions import applies, is_set
-from .suggestions import likely_field, likely_layer
+from .suggestions import likely_field, likely_layer, usual_layers
 
 _ROW_SPACING = 4
 _LIST_MARGIN = 28
@@ -39,14 +39,16 @@ class PagedPanel(ParametersPanel):
     """`rows` has the label, if any, and the widget of each parameter."""
 
     def __init__(self, parent: QWidget, algorithm: QgsProcessingAlgorithm) -> None:
+        # Newer QGIS asks for the values while it is still making the widgets.
+        self.rows: dict[str, tuple[QLabel | None, QWidget]] = {}
         super().__init__(parent, algorithm)
-        self.rows: dict[str, tuple[QLabel | None, QWidget]] = {
+        self.rows = {
             name: (wrapper.wrappedLabel(), wrapper.wrappedWidget())
             for name, wrapper in self.wrappers.items()
         }
         self.page_list, self.page_stack = QListWidget(), QStackedWidget()
         self._lay_out()
-        # The fields that were suggested and that the user has not changed since.
+        # What was suggested for each field, and for each layer that may be left empty.
         self._suggested: dict[str, str] = {}
         self._is_being_filled = False
         for name, wrapper in self.wrappers.items():
@@ -146,10 +148,11 @@ class PagedPanel(ParametersPanel):
     def _suggest_layers(self) -> None:
         for parameter in self._definitions():
             is_needed = not parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
-            is_main = is_needed or parameter.name() in ("NETWORK", "DEMAND")
-            if parameter.type() == "source" and is_main:
+            is_usual = parameter.name() in usual_layers(self.algorithm().name())
+            if parameter.type() == "source" and (is_needed or is_usual):
                 layer = likely_layer(parameter.name(), QgsProject.instance())
                 if layer is not None:
+                    self._suggested |= {parameter.name(): layer.id()} if is_usual else {}
                     self.wrappers[parameter.name()].setParameterValue(
                         layer, self.processing_context
                     )

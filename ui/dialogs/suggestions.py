@@ -32,6 +32,11 @@ _MOST_FEATURES = 50_000
 _NEVER = ("ROAD_ID", "TEAM_ID", "DISTRICT_ID")
 
 
+def usual_layers(tool: str) -> tuple[str, ...]:
+    """Name the optional layers that most runs have. Roads would change districts' neighbours."""
+    return {"districts": (), "serviceareas": ()}.get(tool, ("NETWORK", "DEMAND"))
+
+
 def likely_layer(parameter: str, project: QgsProject) -> QgsVectorLayer | None:
     """Find the project's layer for a parameter: the top one that suits, and is shown if any is."""
     nodes = sorted(project.layerTreeRoot().findLayers(), key=lambda node: not node.isVisible())

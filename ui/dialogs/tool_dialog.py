@@ -17,14 +17,13 @@ from ...algorithms.translation import tr
 from ..day_picker import offer_days
 from ..manual import show_manual
 from ..results import fold_earlier_runs, newest_group
+from ..setup_dialog import plain_label
 from ..watching import Watch, watch
 from .panel import PagedPanel
 
 # It fits a screen of 1366 by 768. The second pair is the widths of the form and of the help.
 _SIZE = (1180, 690)
 _WIDTHS = (900, 260)
-# The message bar shows little more than one line unless it is told to.
-_ANSWER_LINES = 4
 
 
 class ToolDialog(AlgorithmDialog):
@@ -83,8 +82,10 @@ class ToolDialog(AlgorithmDialog):
                 bar.popWidget(earlier)
         message = bar.createMessage(self.algorithm().short_title(), html.escape(answer))
         message.setObjectName("allocus_answer")
+        # The bar's own text shows little more than one line, so a label that wraps stands in.
         for text in message.findChildren(QTextEdit):
-            text.setFixedHeight(_ANSWER_LINES * text.fontMetrics().lineSpacing())
+            text.hide()
+        message.layout().addWidget(plain_label(answer), 1)
         offer_days(message)
         report = next((path for path in result.values() if str(path).endswith(".html")), "")
         if report:

@@ -65,6 +65,7 @@ def test_the_longest_unused_go_first_and_what_cannot_fit_is_not_kept(tmp_path):
     assert sorted(path.stem for path in tmp_path.iterdir()) == ["a", "c", "d"]
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
 def test_a_kill_in_mid_write_leaves_nothing_that_is_used_or_stays(tmp_path):
     cache = Cache(tmp_path, 1e6)
     if not (child := os.fork()):
