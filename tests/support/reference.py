@@ -8,7 +8,7 @@ from allocus.tests.support.qgis_session import all_tools
 _OPENING = """# Reference
 
 `make docs` writes this page from the tools themselves. A tool's id is `allocus:` and its heading.
-A choice is given by its number. Parameters in *italics* are under Advanced.
+A choice is given by its number. Parameters in *italics* are marked as advanced.
 """
 _KINDS = {"source": "layer", "sink": "output layer", "fileDestination": "output file"}
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....requests.routing import RoutingGoal
-from ...core.arrays import Floats
 from ...core.run import Deadline
 from ..problem import Plan, Problem, renumber, served_jobs
 from .bounds import Bounds, find_bounds
@@ -24,7 +25,6 @@ class Bounding:
         self._search = search
         self._stop_gap = stop_gap
         self._jobs = served_jobs([])
-        self._known: Floats | None = None
         self._bounds: Bounds | None = None
         self._is_tightened = False
 
@@ -36,10 +36,8 @@ class Bounding:
     def quick(self, deadline: Deadline) -> Bounds:
         """Find the bounds that take little time, and join them with those that are known."""
         problem, plan = self._served()
-        self._bounds = find_bounds(
-            problem, len(plan), self._search.rank.travel, deadline, self._known
-        )
-        self._known = self._bounds.travel
+        known = self._bounds.travel if self._bounds else None
+        self._bounds = find_bounds(problem, len(plan), self._search.rank.travel, deadline, known)
         return self._bounds
 
     def tighten(self, deadline: Deadline) -> None:
@@ -56,7 +54,7 @@ class Bounding:
             problem, plan, pool, (quick.fleet.routes, self.most_routes), own
         )
         generation.run(self._stop_gap)
-        self._known = np.maximum(generation.bounds, quick.travel)
+        self._bounds = replace(quick, travel=np.maximum(generation.bounds, quick.travel))
         self.quick(deadline)
 
     @property
@@ -81,6 +79,6 @@ class Bounding:
         search = self._search
         jobs = served_jobs(search.plan)
         if not np.array_equal(jobs, self._jobs):
-            self._jobs, self._known, self._bounds, self._is_tightened = jobs, None, None, False
+            self._jobs, self._bounds, self._is_tightened = jobs, None, False
         numbers = np.searchsorted(jobs, np.arange(search.problem.size))
         return search.problem.only(jobs), renumber(search.plan, numbers)

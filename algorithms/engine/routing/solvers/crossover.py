@@ -20,7 +20,7 @@ def cross(
     nearness = np.minimum(problem.times[rng.integers(problem.size)], np.finfo(np.float32).max)
     count = int(rng.integers(1, max(len(donor) // 2, 1) + 1))
     given = sorted(donor, key=lambda route: nearness[list(route.jobs)].mean())[:count]
-    given_days = _days_of_jobs(given)
+    given_days = days_of_jobs(given)
 
     def is_given(job: int, day: int) -> bool:
         return job in given_days and (day in given_days[job] or problem.most_visits[job] == 1)
@@ -36,7 +36,7 @@ def cross(
 
 def without_broken_patterns(problem: Problem, routes: Plan) -> Plan:
     """Take off some routes the jobs whose visits make none of their patterns."""
-    days_of = _days_of_jobs(routes)
+    days_of = days_of_jobs(routes)
     broken = {job for job, days in days_of.items() if days not in problem.patterns[job]}
     return [route for route in (_without(each, broken) for each in routes) if route.stops]
 
@@ -52,7 +52,8 @@ def difference(plan: Plan, other: Plan) -> float:
     return len(own - legs(other)) / max(len(own), 1)
 
 
-def _days_of_jobs(plan: Plan) -> dict[int, tuple[int, ...]]:
+def days_of_jobs(plan: Plan) -> dict[int, tuple[int, ...]]:
+    """Give the days on which a plan visits each of its jobs, in rising order."""
     days_of: dict[int, tuple[int, ...]] = defaultdict(tuple)
     for route in sorted(plan, key=lambda route: route.day):
         for job in route.jobs:

@@ -16,6 +16,7 @@ from ...core.effort import Effort
 from ...core.highs import Program, solve_program
 from ...core.linear import GrowingProgram
 from ..problem import ROUNDING, Fleet, Plan, Problem
+from .crossover import days_of_jobs
 from .pool import Pool
 
 
@@ -135,12 +136,9 @@ def recombine(
     model = rows(own + pool.only(order[reduced_costs[order] < gap]))
 
     start = model.by_route((np.arange(len(model.pool)) < len(own)).astype(float))
-    days_of: dict[int, list[int]] = {job: [] for job in range(problem.size)}
-    for route in sorted(incumbent, key=lambda route: route.day):
-        for job in route.jobs:
-            days_of[job].append(route.day)
+    days_of = days_of_jobs(incumbent)
     start[len(model.pool) : -1] = [
-        list(each) == days_of[job] for job, all_of in enumerate(problem.patterns) for each in all_of
+        each == days_of.get(job) for job, all_of in enumerate(problem.patterns) for each in all_of
     ]
     answer = solve_program(model.program(model.by_route(model.pool.travel)), effort, start)
     return incumbent if answer.values is None else model.plan(problem, answer.values)
