@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from urllib.parse import quote, urlsplit
 
-from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsSettings
+from qgis.core import QgsNetworkAccessManager, QgsSettings
+from qgis.PyQt.QtNetwork import QNetworkProxy
 
 PYTHON_SETTING = "ALLOCUS_PYTHON"
 _PYTHON_KEY = f"Processing/Configuration/{PYTHON_SETTING}"
+_USUAL_PROXY_PORT = 8080
 
 
 def set_other_python(path: str) -> None:
@@ -21,30 +22,19 @@ def other_python() -> str:
 
 
 def proxy_variables() -> dict[str, str]:
-    """QGIS's proxy as the environment variables that pip and requests read."""
-    settings = QgsSettings()
-
-    def key_of(name: str) -> str:
-        """QGIS 4 has `proxy-host` where QGIS 3 has `proxyHost`, and may keep both."""
-        hyphened = "proxy/" + re.sub("[A-Z]", lambda capital: f"-{capital[0].lower()}", name)
-        return hyphened if settings.contains(hyphened) else f"proxy/{name}"
-
-    def text(name: str) -> str:
-        return str(settings.value(key_of(name), "") or "")
-
+    """Give QGIS's proxy as the environment variables that pip and requests read."""
+    # QGIS reads its own settings, whose keys differ by version. The shared manager would hold an
+    # earlier state, and setting that one up again would drop QGIS's password prompts.
+    manager = QgsNetworkAccessManager()
+    manager.setupDefaultProxyAndCache()
+    proxy = manager.fallbackProxy()
     # With the system's proxy, the child finds it by itself.
-    enabled = settings.value(key_of("proxyEnabled"), False, type=bool)
-    if not enabled or not text("proxyHost") or text("proxyType") == "DefaultProxy":
+    if manager.useSystemProxy() or not proxy.hostName():
         return {}
-    user, password = text("proxyUser"), text("proxyPassword")
-    if text("authcfg"):
-        stored = QgsAuthMethodConfig()
-        QgsApplication.authManager().loadAuthenticationConfig(text("authcfg"), stored, True)
-        user, password = stored.config("username"), stored.config("password")
-    login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
-    scheme = "socks5h" if text("proxyType") == "Socks5Proxy" else "http"
-    address = f"{scheme}://{login}{text('proxyHost')}:{text('proxyPort') or 8080}"
-    direct = settings.value(key_of("noProxyUrls"), [], type=list)
-    hosts = ",".join(urlsplit(url).hostname or url for url in direct if url)
+    user, password = quote(proxy.user(), safe=""), quote(proxy.password(), safe="")
+    login = f"{user}:{password}@" if user else ""
+    scheme = "socks5h" if proxy.type() == QNetworkProxy.ProxyType.Socks5Proxy else "http"
+    address = f"{scheme}://{login}{proxy.hostName()}:{proxy.port() or _USUAL_PROXY_PORT}"
+    hosts = ",".join(urlsplit(url).hostname or url for url in manager.noProxyList())
     variables = {"http_proxy": address, "https_proxy": address, "no_proxy": hosts}
     return {**variables, **{name.upper(): value for name, value in variables.items()}}

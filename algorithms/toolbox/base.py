@@ -16,7 +16,7 @@ from qgis.core import (
 from ...ui.results import Style, leave_unloaded, style_on_loading
 from ...ui.watching import watch_of
 from ..errors import AllocusError, CancelledError
-from ..layers.settings import other_python, proxy_variables
+from ..layers.settings import other_python
 from ..layers.sheet_files import is_utf16
 from ..requests.base import Request, SearchRequest
 from ..requests.parameters import parameters_of
@@ -47,6 +47,10 @@ class Tool(Listing, QgsProcessingAlgorithm):
     def is_search(self) -> bool:
         return issubclass(self.request, SearchRequest)
 
+    def worker_variables(self) -> dict[str, str]:
+        """Give the environment variables that this tool's worker needs."""
+        return {}
+
     def write(self, call: Call, outcome: Outcome) -> dict[str, Any]:
         results = write_outcome(call, outcome)
         tables = outcome.tables
@@ -65,7 +69,7 @@ class Tool(Listing, QgsProcessingAlgorithm):
         if not runtime.compiled_stamp.exists():
             call.feedback.pushInfo(tr("Preparing the solvers once for this version of Allocus."))
             compile_kernels(runtime, call.feedback)
-        with runtime.start(self.request, proxy_variables()) as worker:
+        with runtime.start(self.request, self.worker_variables()) as worker:
             request = request.with_layers(call)
             # A model hands each step a feedback of its own, but the same context.
             watch = watch_of(call.context.feedback())

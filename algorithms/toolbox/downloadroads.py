@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingParameterExtent
 
 from ...ui import road_styles
 from ...ui.results import Style
+from ..layers.settings import proxy_variables
 from ..requests.osm import DownloadRoadsRequest
 from .base import Tool
 from .form import POLYGON, Form
@@ -21,6 +22,9 @@ class DownloadRoads(Tool):
     group_id = "roads"
     keywords = "osm,osmnx,overpass,network,streets"
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": road_styles.roads}
+
+    def worker_variables(self) -> dict[str, str]:
+        return proxy_variables()
 
     def declare(self, form: Form) -> None:
         form.option(

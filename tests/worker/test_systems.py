@@ -12,14 +12,16 @@ from allocus.algorithms.worker.obstacles import refuses_other_libraries
 SIGNED = "CodeDirectory v=20500 size=435 flags=0x10000(runtime) hashes=3+7 location=embedded\n"
 
 
-def test_the_c_runtime_is_found_on_the_path(tmp_path):
-    empty, first, second = (tmp_path / name for name in ("empty", "bin", "system"))
+def test_the_libraries_are_found_on_the_path(tmp_path):
+    empty, first, second, third = (tmp_path / name for name in ("empty", "a", "b", "c"))
+    third.mkdir()
+    (third / "sqlite3.dll").touch()
     for folder in (first, second):
         folder.mkdir()
         (folder / "msvcp140.dll").touch()
     (second / "vcruntime140_1.dll").touch()
-    path = os.pathsep.join(map(str, ("", empty, first, second)))
-    assert runtime_folders(path) == [second, first]
+    path = os.pathsep.join(map(str, ("", empty, first, second, third)))
+    assert runtime_folders(path) == [second, first, third]
 
 
 @pytest.mark.parametrize(
