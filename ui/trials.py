@@ -45,7 +45,7 @@ TRIALS = {
             "WEIGHT_FIELDS": ["population", "daytime"],
             "TIMES_OF_DAY": "22:00, 08:30",
             "CRITERION": 1,
-            "P": 4,
+            "P": 2,
         },
     ),
     "pcenter": Trial(_SITING, {**_WEIGHTED, "P": 4}),

@@ -24,16 +24,10 @@ from .signatures import signature_of
 from .writing import as_drawn, to_frame
 
 # What the messages say for the toolbox, and what that is here.
-_PYTHON_WORDS = {
-    "Check network": "checknetwork",
-    "Tick": "Set",
-    "tick": "set",
-    "untick": "turn off",
-}
+_PYTHON_WORDS = {"Check a road network": "checknetwork"}
 # Quoted text and a feature's id are the user's own, and are matched only to be passed over.
 _TOOLBOX_WORDS = re.compile(
-    r"(?<!\w)'[^']*'|feature \S+ = \S+|Check network|\b(?:Tick|tick|untick)(?= [A-Z_]{4})"
-    r"|(?<=\()P(?=\))|\b[A-Z][A-Z_]+\b"
+    r"(?<!\w)'[^']*'|feature \S+ = \S+|Check a road network|(?<=\()P(?=\))|\b[A-Z][A-Z_]+\b"
 )
 
 

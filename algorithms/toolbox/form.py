@@ -32,8 +32,9 @@ LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 TABLE = QgsProcessing.SourceType.TypeVector
-# QGIS shows six decimals, which a number that is usually this large does not need.
-_LARGE, _DECIMALS_IF_LARGE = 5, 2
+# QGIS shows six decimals, which only these numbers need. The rest have two.
+_FINE_NUMBERS = ("TOLERANCE", "TRAVEL_PRICE", "DECAY_RATE", "STOP_GAP")
+_DECIMALS = 2
 
 
 @dataclass(frozen=True)
@@ -163,6 +164,6 @@ def _definition(own: Parameter, label: str, *, optional: bool) -> QgsProcessingP
     types = QgsProcessingParameterNumber.Type
     kind = types.Integer if own.kind is Kind.INTEGER else types.Double
     definition = QgsProcessingParameterNumber(name, label, kind, default, optional, own.least)
-    if own.kind is Kind.NUMBER and (default or 0) >= _LARGE:
-        definition.setMetadata({"widget_wrapper": {"decimals": _DECIMALS_IF_LARGE}})
+    if own.kind is Kind.NUMBER and name not in _FINE_NUMBERS:
+        definition.setMetadata({"widget_wrapper": {"decimals": _DECIMALS}})
     return definition

@@ -90,7 +90,7 @@ def test_power_reach_and_gaps_that_no_candidate_closes(tmp_path):
     [
         ({"MIN_POWER": 150}, "needs .*POWER_FIELD"),
         ({"SPACING": 70}, "SPACING.* is more than"),
-        ({"MAX_GAP": 0.001}, "Check that MAX_GAP is in km"),
+        ({"MAX_GAP": 0.001}, r"largest gap \(MAX_GAP\) is in km"),
         (
             {"CANDIDATES": points([(0, 0)], crs=None, name="plots")},
             "'plots': every candidate is out",

@@ -100,9 +100,7 @@ def test_the_report_says_whom_the_weight_is_taken_from(market, tmp_path):
     assert column(result["OUTPUT"], "load") == pytest.approx([8 / 12, 1 / 12], 1e-4)
     assert column(result["OUTPUT"], "lost")[1] == pytest.approx(1 / 4 - 1 / 12, 1e-4)
     assert column(result["LOSSES"], "lost") == pytest.approx([0.5], 1e-4)
-    assert (
-        "'rivals': left out 1 competitor (feature id 2); the first: too far" in result["LOG"].text
-    )
+    assert "'rivals': left out 1 competitor (feature id 2): too far" in result["LOG"].text
     assert "Taken from our own sites" in (tmp_path / "report.html").read_text()
     assert run("marketshare", **market, TARGET_SHARE=80)["SITE_COUNT"] == 2
 

@@ -189,7 +189,7 @@ def test_the_example_is_calibrated_twice_with_no_field_lost_or_doubled(example):
     first = run("calibrateroads", NETWORK=example["roads"], **given)
     assert first["ERROR_AFTER"] < 10 < 25 < first["ERROR_BEFORE"]
     assert first["TRIPS_SET_ASIDE"] == 3
-    assert "(trip T201); the first: its time is absurd" in first["LOG"].text
+    assert "(trip T201): its time is absurd" in first["LOG"].text
     assert column(first["OUTPUT"], "in_speed_kph") == column(example["roads"], "speed_kph")
     second = run("calibrateroads", NETWORK=first["OUTPUT"], **given)
     assert sorted(second["OUTPUT"].fields().names()) == sorted(first["OUTPUT"].fields().names())

@@ -24,7 +24,7 @@ def calibrateroads(run: Run, request: CalibrateRoadsRequest) -> Outcome:
     roads = read_roads(run, request.travel.roads, request.travel, request.driving_side)
     options = options_for_output(request.travel)
     if request.trips is None:
-        build_network(run, as_written(roads, roads.model), options, [])
+        run.sketch_roads = build_network(run, as_written(roads, roads.model), options, []).sketch
         return make_outcome(run, roads, roads.model, None)
     inputs = read_inputs(run, request, roads, request.trips)
     trips, used = inputs.trips, inputs.trips.usable

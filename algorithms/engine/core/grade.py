@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...tables import Column
+from .words import rounded, rounded_limit
 
 # The largest proven gap, in percent, that is called optimal.
 OPTIMAL_GAP = 0.01
@@ -78,6 +79,18 @@ class Grade:
             f"No plan is more than {shown:g} % better. A longer time limit or a smaller stopping "
             "gap may narrow that."
         )
+
+    def limit_in_words(self) -> str:
+        """Say what the bound is, and how near to it the answer comes."""
+        if self.bound is None or self.gap is None:
+            return ""
+        plan = f"no plan on {self.scope}" if self.scope else "no plan"
+        side = "above" if self.maximised else "below"
+        if self.gap == 0:
+            return f"{plan} gets {side} this one's {rounded(self.objective)}."
+        limit = rounded_limit(self.bound, is_upper=self.maximised)
+        gap = math.ceil(self.gap * 100) / 100
+        return f"{plan} gets {side} {limit}. This one is within {gap:g} % of that."
 
 
 def grade_columns(grades: list[Grade], objective_name: str) -> list[Column]:

@@ -27,6 +27,23 @@ def decimals_for(values: Sequence[float]) -> int:
     return next(exact, most)
 
 
+def rounded(value: float) -> str:
+    """Write a measured amount to three significant digits, as in 1.68, 3.10 and 151,663."""
+    return f"{value + 0.0:,.{decimals_for([value])}f}" if math.isfinite(value) else "-"
+
+
+def rounded_limit(value: float, *, is_upper: bool) -> str:
+    """Round a proven limit outwards, so that what is said of it stays true."""
+    scale = 10 ** decimals_for([value])
+    outwards = math.ceil if is_upper else math.floor
+    return rounded(outwards(round(value * scale, 6)) / scale)
+
+
+def first_reason(amount: int, reason: str) -> str:
+    """End a sentence about some features that are left out with the reason for the first."""
+    return f"{': ' if amount == 1 else '; the first: '}{reason}."
+
+
 def measure(unit: str) -> str:
     """Name what travel in this unit is: `travel time` for minutes, and `distance` for km."""
     return {"min": "travel time", "km": "distance"}.get(unit, "cost")

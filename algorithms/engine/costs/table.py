@@ -105,7 +105,7 @@ def from_grid(run: Run, grid: Table, layers: list[Table]) -> CostTable:
         raise AllocusError(
             f"Table '{grid.name}' has no field 'origin_id', and is no grid with the places' ids "
             f"({layers[-1].features(range(len(layers[-1])), 3)}) along its top and down its side. "
-            "Choose its fields in MATRIX_FROM, MATRIX_TO and MATRIX_COST, from: "
+            "Choose its from id, to id and cost (MATRIX_FROM, MATRIX_TO, MATRIX_COST), from: "
             f"{first_few(names, 12)}."
         )
     strays = [name for name in others if names.index(name) > names.index(label)]

@@ -209,7 +209,7 @@ def _in_straight_lines(
     for layer in layers[1:]:
         _warn_if_apart(run, ground, layers[0], layer)
     factors, unit = [1.0], ground.unit
-    basis = "Costs are distances in straight lines, not along roads."
+    basis = "Distances are in straight lines, not along roads."
     if options.fastest:
         pace = 60 / options.default_speed / (1000 if ground.planar else 1) * options.traffic_factor
         profile = default_profile("secondary")

@@ -44,7 +44,10 @@ def spelt_alike(names: list[str]) -> list[str]:
 
 
 def natural_order(name: str) -> tuple[int, str]:
-    """A sort key that puts 2 before 10, and numbers before words."""
+    """A sort key that puts 2 before 10, and numbers before words.
+
+    The districts' turns follow it, so it must stay as it is. Legends use `palette.natural_key`.
+    """
     return len(name) if name.isdigit() else 99, name
 
 

@@ -42,11 +42,11 @@ def network_basis(table: RoadTable, options: TravelOptions) -> str:
         )
         return f"{source}{_what_if(table, options)}."
     if not options.fastest:
-        return f"Costs are distances along the roads of '{table.name}'{_closures(options)}."
+        return f"Distances are along the roads of '{table.name}'{_closures(options)}."
     bases, when = _bases(table), _what_if(table, options)
     chosen = [field for field in options.scenario_speeds if field.lower() != "speed_kph"]
     if bases and not options.scenario_times and options.traffic_factor == 1:
-        when = f", in light traffic{when}" * (read_mode(table) == Mode.DRIVE) or when
+        when = f", and are for light traffic{when}" * (read_mode(table) == Mode.DRIVE) or when
     if options.travel_mode not in (None, Mode.DRIVE, read_mode(table)) and not chosen:
         return (
             "Times rest on default speeds for "

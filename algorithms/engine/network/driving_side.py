@@ -67,7 +67,7 @@ def choose_side(
         )
         reason = "judging by where the roads are"
     side = "left" if is_left else "right"
-    run.note(f"Traffic keeps {side}, {reason}. DRIVING_SIDE overrules this.")
+    run.note(f"Traffic keeps {side}, {reason}. 'Traffic keeps' (DRIVING_SIDE) overrules this.")
     return side
 
 

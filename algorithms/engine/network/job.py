@@ -154,7 +154,8 @@ def _crossings(survey: Survey) -> list[_Problem]:
     )
     if found is not None and has_many_crossings(network, found):
         advice = (
-            "Two lines cross with no vertex. If it is no bridge, add one or tick JOIN_CROSSINGS."
+            "Two lines cross with no vertex. If it is no bridge, add one, or join lines "
+            "wherever they cross (JOIN_CROSSINGS)."
         )
         problems += at("crossing without vertex", found.crossing_positions[:, 0], advice)
     return problems

@@ -73,7 +73,10 @@ def recognise(run: Run, table: Table, options: TravelOptions) -> RoadTable:
     if own.name or found:
         maker = f" has the fields of {own.name}" if own.name else ""
         parts = f": {', '.join(found)}" if found else ""
-        run.note(f"Layer '{table.name}'{maker}{parts}. IGNORE overrules what is recognised.")
+        run.note(
+            f"Layer '{table.name}'{maker}{parts}. "
+            "'Do not recognise' (IGNORE) turns any finding off."
+        )
     return roads
 
 

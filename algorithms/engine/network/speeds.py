@@ -160,7 +160,8 @@ def read_speeds(run: Run, table: RoadTable, field: str, options: TravelOptions) 
         text += f" Roads without one take {fallback}."
     if speeds.unreadable.any():
         row = int(np.argmax(speeds.unreadable))
-        run.warn(f"{text} {table.cell(name, row)} has '{stated[row]}'; Check network lists all.")
+        example = f"{table.cell(name, row)} has '{stated[row]}'"
+        run.warn(f"{text} {example}; Check a road network lists all.")
     else:
         run.note(text)
     is_unit_known = options.speed_unit.key or unit_in_name(name, KMH_IN) or table.format.name

@@ -69,7 +69,10 @@ def has_many_crossings(network: Network, found: Unjoined) -> bool:
 
 
 def warn_of_unjoined(run: Run, table: RoadTable, network: Network, found: Unjoined) -> None:
-    remedy = "Tick JOIN_CROSSINGS to join them. Check network shows where they are."
+    remedy = (
+        "To join them, tick 'Join lines wherever they cross or touch' (JOIN_CROSSINGS). "
+        "Check a road network shows where they are."
+    )
     if len(found.ends):
         is_own = np.isin(network.tail, found.ends) | np.isin(network.head, found.ends)
         run.warn(
@@ -91,7 +94,7 @@ def join_unjoined(run: Run, network: Network, found: Unjoined) -> Network:
     if found.is_partial:
         raise AllocusError(
             f"Layer '{network.name}' has over {_MOST_JOINED:,} crossings with no vertex, which is "
-            "too many to join. Clip it, or untick JOIN_CROSSINGS."
+            "too many to join. Clip it, or leave them unjoined (JOIN_CROSSINGS)."
         )
     edges = np.append(found.touched.edge, found.crossing_edges.T)
     cut, nodes = network.cut(edges, np.append(found.touched.position, found.crossing_positions.T))

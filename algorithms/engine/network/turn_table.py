@@ -75,7 +75,7 @@ def _report(run: Run, turns: Table, faults: dict[str, list[tuple[int, str]]], id
         f"({turns.features([row for row, _ in found])}); the first has '{found[0][1]}'."
         for fault, found in faults.items()
     ]
-    advice = "Correct the ids, or choose the roads' id field in ROAD_ID."
+    advice = "Correct the ids, or choose the roads' id field (ROAD_ID)."
     used = len(turns) - sum(map(len, faults.values()))
     for text in texts:
         run.warn(f"{text} {advice}")
@@ -97,7 +97,7 @@ def _read_paths(turns: Table, options: TravelOptions) -> list[list[str]]:
     if not all(fields):
         raise AllocusError(
             f"Table '{turns.name}' has no fields 'from_road' and 'to_road'. Choose the two that "
-            f"hold the roads' ids in TURN_FROM and TURN_TO, from: {', '.join(turns.columns)}."
+            f"hold the roads' ids (TURN_FROM, TURN_TO), from: {', '.join(turns.columns)}."
         )
     rows = zip(*(turns.columns[field] for field in fields))
     # Esri fills the fields that a turn does not need with 0.

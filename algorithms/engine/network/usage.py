@@ -185,7 +185,7 @@ def _keeps_cars_off_paths(
         return False
     run.note(
         f"Layer '{table.name}' is driven, so its {paths} are walked, and only where no road leads. "
-        "TRAVEL_MODE overrules this."
+        "The mode of travel (TRAVEL_MODE) overrules this."
     )
     return True
 

@@ -70,7 +70,9 @@ def bar_chart(
     levels: Sequence[float] = (),
 ) -> Chart:
     """A group of bars for each name, and dashed `levels`. A series' `x` numbers its names."""
-    top, y_ticks = _axis([np.array(levels), *(each.y for each in series)], HEIGHT)
+    is_counted = all((each.y == each.y.round()).all() for each in series)
+    values = [np.array(levels), *(each.y for each in series)]
+    top, y_ticks = _axis(values, HEIGHT, least_step=float(is_counted))
     slot = WIDTH / len(names)
     width = 0.8 * slot / len(series)
     bars = [

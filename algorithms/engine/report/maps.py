@@ -52,7 +52,8 @@ class Layer:
     # Classes take their colours in this order, or by their number from 1, or else as they sort.
     order: Sequence[Any] = ()
     is_numbered: bool = False
-    palette: Sequence[str] = ()
+    # Of a polygon's fill.
+    opacity: float = 0.45
 
     def entry(self, value: Any) -> str:
         """Name a class in the legend."""
@@ -67,6 +68,7 @@ class Mark(NamedTuple):
     path: str
     colour: str
     size: float
+    opacity: float
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Map:
     view: tuple[float, float, float, float]
     marks: list[Mark]
     labels: list[tuple[int, int, str]]
-    legend: list[tuple[str, str, str]]
+    legend: list[tuple[str, str, str, float]]
     scale_bar: tuple[int, str]
     roads: str = ""
 
@@ -119,11 +121,12 @@ class Atlas:
             kind = ("dots", "line", "area")[shapely.get_dimensions(layer.geometries[shown][0])]
             groups = _groups(layer, shown)
             for _, colour, members in groups:
-                marks.append(Mark(kind, _path(members, kind, pixel), colour, layer.size))
+                path = _path(members, kind, pixel)
+                marks.append(Mark(kind, path, colour, layer.size, layer.opacity))
             if layer.names_classes and len(groups) <= _MOST_IN_LEGEND:
-                legend += [(layer.entry(value), kind, colour) for value, colour, _ in groups]
+                legend += [(layer.entry(v), kind, colour, layer.size) for v, colour, _ in groups]
             elif groups and layer.name and not layer.names_classes:
-                legend.append((layer.name, kind, groups[0][1]))
+                legend.append((layer.name, kind, groups[0][1], layer.size))
             labels += _labels(layer, shown)
         backdrop = "" if roads is None else self._roads(roads, view)
         return Map(view, marks, _legible(labels, pixel), legend, self._scale_bar(view[2]), backdrop)
@@ -185,10 +188,7 @@ def _groups(layer: Layer, shown: Any) -> list[tuple[Any, str, Any]]:
         index = (
             layer.order.index(value) if layer.order else int(value) - 1 if layer.is_numbered else at
         )
-        colour = distinct_colour(index)
-        if layer.palette:
-            colour = layer.palette[index * (len(layer.palette) - 1) // max(len(members) - 1, 1)]
-        groups.append((value, colour, layer.geometries[members[value]]))
+        groups.append((value, distinct_colour(index), layer.geometries[members[value]]))
     return groups
 
 
@@ -221,8 +221,9 @@ def _path(geometries: Any, kind: str, pixel: float) -> str:
         return "".join(f"M{x} {y}h0" for x, y in xy[distinct].round().astype(int).tolist())
     if kind == "line":
         return _runs(shapely.simplify(shapely.get_parts(geometries[:_MOST_LINES]), pixel / 2))
-    rings = shapely.get_rings(shapely.get_parts(shapely.simplify(geometries, pixel / 2)))
-    return _runs(rings)
+    # With shells wound one way and holes the other, polygons that overlap leave no hole.
+    polygons = shapely.get_parts(shapely.simplify(geometries, pixel / 2))
+    return _runs(shapely.get_rings(shapely.normalize(polygons)))
 
 
 def _runs(lines: Any) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 
+from ...requests.base import SearchRequest
 from ...tables import ResultTable
 from ..core.grade import Grade
 from ..core.run import Run
@@ -74,7 +76,7 @@ class Report:
     answer: str
     grade: Grade | None
     objective_name: str
-    figures: Sequence[tuple[str, str]]
+    figures: Sequence[tuple[str, float | str]]
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]]
     certainty: str = ""
@@ -82,6 +84,19 @@ class Report:
     is_doubtful: bool = False
     # These come last, and each is printed on a page of its own.
     sheets: Sequence[Section] = ()
+
+    def headline(self) -> list[tuple[str, str]]:
+        """List the objective and the figures, with the same decimals for all of one unit."""
+        figures = {self.objective_name: self.grade.objective} if self.grade else {}
+        values: dict[str, float | str] = {**figures, **dict(self.figures)}
+        by_unit: dict[str, list[str]] = {}
+        for label in values:
+            unit = re.search(r"\(.*\)$", label)
+            by_unit.setdefault(unit[0] if unit else label, []).append(label)
+        texts: dict[str, str] = {}
+        for labels in by_unit.values():
+            texts.update(zip(labels, _even_text([values[label] for label in labels])))
+        return [(label, texts[label]) for label in values]
 
     def render(self, run: Run, result_map: Map | None = None) -> str:
         """One HTML file that needs nothing else. All text is escaped."""
@@ -97,6 +112,11 @@ class Report:
         return template.render(
             report=self, map=result_map, basis=run.basis, warnings=run.warnings, notes=run.notes
         )
+
+
+def method_fact(method: str, request: SearchRequest) -> tuple[str, str]:
+    """Name the method and the seed, with which a run can be repeated."""
+    return "Method", f"{method}, with random seed {request.seed}"
 
 
 def _shown(value: Any) -> str:

@@ -19,7 +19,7 @@ def tripflows(run: Run, request: TripFlowsRequest) -> Outcome:
     inputs = read_inputs(run, request)
     flows = _gravity_flows(inputs, request.exponent) if request.table is None else inputs.amounts
     kept = _select_pairs(run, request, inputs, flows)
-    return make_outcome(request, inputs, flows, kept)
+    return make_outcome(run, request, inputs, flows, kept)
 
 
 def _gravity_flows(inputs: Inputs, exponent: float) -> Floats:

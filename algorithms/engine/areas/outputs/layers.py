@@ -6,26 +6,27 @@ import numpy as np
 import shapely
 
 from ....memory import require_memory
-from ....palette import BANDS
+from ....palette import BANDS, SITE
 from ....requests.areas import ServiceAreasRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import FloatGrid, Floats, offsets, owners, sums
 from ...core.run import Run
-from ...core.words import count, number, percent
+from ...core.words import count, first_reason, number, percent
 from ...costs.road import RoadCosts
 from ...costs.travel import Travel
-from ...inputs.ids import id_column
+from ...inputs.ids import id_column, id_text
 from ...inputs.numbers import read_weights
 from ...network.graph import Network, positions_between
 from ...network.regions import positions_at
-from ...report.maps import Layer, points
+from ...report.maps import Layer, Map, points
 from ...report.page import Report, Section
 from ...report.result_maps import ResultMap
 from ..problem import Area
 
 _BYTES_A_STRETCH = 600
 _CERTAINTY = (
-    "The roads are cut at the exact cost, and demand counts by its own. Polygons only picture them."
+    "Each demand point counts by its own travel, and the roads are cut at the exact limit. The "
+    "polygons are only a picture of that."
 )
 
 
@@ -37,11 +38,12 @@ def make_outcome(
     lost = np.array([*travel.column_reasons], dtype=np.int64)
     if len(lost):
         run.warn(
-            f"Layer '{sites.name}': left out {count(len(lost), 'site')} ({sites.features(lost)}); "
-            f"the first: {travel.column_reasons[lost[0]]}."
+            f"Layer '{sites.name}': left out {count(len(lost), 'site')} ({sites.features(lost)})"
+            + first_reason(len(lost), travel.column_reasons[lost[0]])
         )
     by_band, by_nearest, total = _weights(run, request, travel, breaks)
-    within = f"within {number(breaks[-1])} {unit} of {count(len(areas), 'site')}"
+    origin = "the site" if len(areas) == 1 else f"one of the {len(areas):,} sites"
+    within = f"within {number(breaks[-1])} {unit} of {origin}"
     answer = f"Found the roads {within}."
     if request.demand is not None:
         answer = f"{percent(by_nearest.sum(), total)} of the demand is {within}."
@@ -66,13 +68,25 @@ def make_outcome(
         headings = [f"Within ({unit})", "Weight", "Share"]
         text = "Demand counts once here, by its nearest site."
         sections.insert(0, Section("Demand near any site", text, headings=headings, rows=rows))
-    way = "from the sites" if travel.reverse else "to the sites"
+    way = "From the sites" if travel.reverse else "To the sites"
     facts = [("Travel", f"{way}, in {unit}, by {travel.source}")]
     report = Report("Service areas", answer, None, "", [], sections, facts, _CERTAINTY)
-    drawn = ResultMap(run, request, tables)
-    drawn.add("OUTPUT", "Up to", by="cost", names_classes=True, suffix=unit, palette=BANDS, size=0)
-    drawn.layers.append(Layer("Site", points(sites.positions), size=11))
-    return Outcome(values, tables, report.render(run, drawn.draw()))
+    return Outcome(values, tables, report.render(run, _bands_map(run, request, tables, unit)))
+
+
+def _bands_map(
+    run: Run, request: ServiceAreasRequest, tables: dict[str, ResultTable], unit: str
+) -> Map | None:
+    """Draw nearer bands over further ones, so that land has the colour of its nearest site."""
+    drawn, limits = ResultMap(run, request, tables), request.limits
+    polygons, costs = drawn.geometries("OUTPUT"), np.array(drawn.column("OUTPUT", "cost"))
+    shades = np.linspace(0, len(BANDS) - 1, len(limits)).round().astype(int)
+    for limit, shade in zip(limits[::-1], shades[::-1]):
+        name = f"Up to {number(limit)} {unit}"
+        drawn.layers.append(Layer(name, polygons[costs == limit], BANDS[shade], 0, opacity=1))
+    names = [*map(id_text, request.sites.ids)]
+    drawn.layers.append(Layer("Site", points(request.sites.positions), SITE, 13, labels=names))
+    return drawn.draw()
 
 
 def _weights(
@@ -86,7 +100,7 @@ def _weights(
     if lost:
         run.warn(
             f"Layer '{demand.name}': no band holds {count(len(lost), 'point')} "
-            f"({demand.features(lost)}); the first: {travel.row_reasons[lost[0]]}."
+            f"({demand.features(lost)}){first_reason(len(lost), travel.row_reasons[lost[0]])}"
         )
     near = travel.costs.within(breaks[-1])
     row, band = owners(near.starts), np.searchsorted(breaks, near.costs)
@@ -146,7 +160,7 @@ def _roads(
     require_memory(
         stretches * _BYTES_A_STRETCH,
         f"Drawing {count(stretches, 'stretch', 'stretches')} of road",
-        "Leave out the output ROADS.",
+        "Leave out the output of roads reached (ROADS).",
     )
     keys, shapes = [], []
     for site, area in areas.items():

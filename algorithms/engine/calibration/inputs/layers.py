@@ -11,7 +11,7 @@ from ....requests.calibration import CalibrateRoadsRequest
 from ....tables import Table
 from ...core.arrays import FloatGrid, Floats
 from ...core.run import Run
-from ...core.words import count
+from ...core.words import count, first_reason
 from ...network.lines import line_ends
 from ...network.model import TravelModel
 from ..problem import FIXED, STARTS, Factors, Roads, Trips, with_start_delay
@@ -84,8 +84,8 @@ def _report_unusable(run: Run, trips: Trips) -> None:
         kinds.setdefault(why.split(":")[0].split("'")[0], []).append(row)
     table = trips.table
     texts = [
-        f"Layer '{table.name}': set aside {count(len(rows), 'trip')} ({table.features(rows)}); "
-        f"the first: {trips.reasons[rows[0]]}."
+        f"Layer '{table.name}': set aside {count(len(rows), 'trip')} ({table.features(rows)})"
+        + first_reason(len(rows), trips.reasons[rows[0]])
         for rows in kinds.values()
     ]
     if len(trips.usable) < _FEWEST_TRIPS:

@@ -10,7 +10,7 @@ from ....field_names import MINUTES_IN, unit_in_name
 from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
-from ...core.words import number
+from ...core.words import number, rounded
 from ...inputs.times import read_lenient_minutes, read_times
 from ..problem import Trips
 
@@ -78,8 +78,8 @@ def screen_trips(trips: Trips, predicted: Floats) -> Trips:
     absurd = usable[np.abs(np.log(ratios / typical)) > np.log(_ABSURD_RATIO)]
     return trips.without(
         {
-            row: f"its time is absurd: {number(trips.minutes[row])} min, where the other trips "
-            f"suggest {number(round(typical * predicted[row], 1))}"
+            row: f"its time is absurd: {rounded(trips.minutes[row])} min, where the other trips "
+            f"suggest {rounded(typical * predicted[row])}"
             for row in absurd.tolist()
         }
     )

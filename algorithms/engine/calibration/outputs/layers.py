@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ....palette import ALERT, TEAL
+from ....palette import ALERT, GREY, TEAL
 from ....requests.travel import Strategy, TravelOptions
 from ....road_fields import TIME_BASIS
 from ....tables import Column, Outcome, ResultTable, Rows
@@ -44,22 +44,24 @@ def make_outcome(run: Run, roads: Roads, model: TravelModel, found: Calibration 
     values["TRIPS_USED"] = 0 if found is None else len(found.fit.trips)
     values["TRIPS_SET_ASIDE"] = 0 if found is None else len(found.trips.reasons)
     page = build_report(roads, model, found, answer)
-    return Outcome(values, tables, page.render(run, _trips_map(run, found)))
+    return Outcome(values, tables, page.render(run, _map(run, roads, found)))
 
 
-def _trips_map(run: Run, found: Calibration | None) -> Map | None:
-    """Draw where the trips begin and end, which shows where the fit rests on data."""
+def _map(run: Run, roads: Roads, found: Calibration | None) -> Map | None:
+    """Draw where any trips begin and end, which shows where the fit rests on data."""
+    sketch = run.sketch_roads()
     if found is None:
-        return None
-    table = found.trips.table
-    ends = shapely.boundary(shapely.from_wkb([each or None for each in table.shapes or ()]))
-    is_used = np.isin(np.arange(len(table)), found.fit.trips)
-    layers = [
-        Layer("End of a trip that was used", ends[is_used], TEAL, 4),
-        Layer("End of one that was set aside", ends[~is_used], ALERT, 4),
-    ]
-    atlas = Atlas(layers, planar=table.planar)
-    return None if atlas.is_empty else atlas.draw(layers, run.sketch_roads())
+        layers = [Layer("", shapely.linestrings(sketch), GREY, 1)]
+    else:
+        table = found.trips.table
+        ends = shapely.boundary(shapely.from_wkb([each or None for each in table.shapes or ()]))
+        is_used = np.isin(np.arange(len(table)), found.fit.trips)
+        layers = [
+            Layer("End of a trip that was used", ends[is_used], TEAL, 4),
+            Layer("End of one that was set aside", ends[~is_used], ALERT, 7),
+        ]
+    atlas = Atlas(layers, planar=roads.table.planar)
+    return None if atlas.is_empty else atlas.draw(layers, sketch)
 
 
 def _answer(roads: Roads, found: Calibration | None) -> str:

@@ -25,7 +25,7 @@ def build_report(
     roads: Roads, model: TravelModel, found: Calibration | None, answer: str
 ) -> Report:
     """`model` is the fitted one, whether or not it is applied."""
-    facts = [("Roads", f"{roads.table.name}: {len(roads.table):,}, for {roads.mode.gerund}")]
+    facts = [("Roads", f"{len(roads.table):,} from '{roads.table.name}', for {roads.mode.gerund}")]
     if found is None:
         return Report(
             title="Calibrate roads",
@@ -38,7 +38,7 @@ def build_report(
             certainty="No trips were given, so nothing here is measured.",
             is_doubtful=True,
         )
-    trips, fit = found.trips, found.fit
+    trips, fit, log = found.trips, found.fit, found.trips.table
     figures = [
         ("Median error before", f"{found.error_before:.1f} %"),
         ("Median error of the fit", f"{found.error_after:.1f} %"),
@@ -57,11 +57,8 @@ def build_report(
         rows = [(id_text(trips.table.ids[row]), why) for row, why in sorted(trips.reasons.items())]
         sections.append(Section("Trips set aside", headings=("Trip", "Reason"), rows=rows, most=50))
     facts += [
-        (
-            "Trips",
-            f"{trips.table.name}: {len(trips.table):,}, with times in '{trips.minutes_field}'",
-        ),
-        ("Method", "Robust regression with a pull towards the starting model, routed again twice"),
+        ("Trips", f"{len(log):,} from '{log.name}', with times in '{trips.minutes_field}'"),
+        ("Method", "A regression that resists outliers, and stays near the starting speeds"),
     ]
     return Report(
         title="Calibrate roads",

@@ -44,6 +44,7 @@ class Router:
         start: Floats,
     ) -> None:
         network = build_network(run, table, options, [ends], _running_and_delay)
+        run.sketch_roads = network.sketch
         self._network, stops = place_points(run, network, options, ends)
         self._roads, self._start, self._traffic_factor = roads, start, options.traffic_factor
         self._nodes, self.unplaced = stops.nodes.reshape(2, -1), stops.reasons

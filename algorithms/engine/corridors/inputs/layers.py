@@ -158,7 +158,8 @@ def _sift_stations(
     tell = run.note if len(reasons) < len(existing) else run.warn
     tell(
         f"Layer '{existing.name}': {len(existing) - len(reasons):,} of "
-        f"{count(len(existing), 'station')} count. The output IGNORED says why any other does not."
+        f"{count(len(existing), 'station')} count. The output "
+        "'Stations that do not count' (IGNORED) says why any other does not."
     )
     return dict(sorted(reasons.items())), contacts.place[~np.isin(contacts.site, [*reasons])]
 
@@ -179,8 +180,8 @@ def _make_candidates(
     if roads.lengths.sum() / spacing > _MOST_CANDIDATES:
         raise AllocusError(
             f"A candidate every {number(spacing)} {unit} along '{roads.network.name}' makes over "
-            f"{_MOST_CANDIDATES:,}. Check that MAX_GAP is in {unit}, set a wider SPACING, or give "
-            "candidates."
+            f"{_MOST_CANDIDATES:,}. Check that the largest gap (MAX_GAP) is in {unit}, space the "
+            "candidates more widely (SPACING), or give a layer of them."
         )
     places = spread_along(roads, stations, request.max_gap, spacing)
     return roads.xy_at(places), f"sites at most {number(spacing)} {unit} apart along the roads"

@@ -11,7 +11,7 @@ from ...core.arrays import Ints, sums
 from ...core.words import number, percent
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
-from ...report.page import Report, Section
+from ...report.page import Report, Section, method_fact
 from ..inputs.layers import Inputs
 from ..problem import Plan
 
@@ -35,8 +35,8 @@ def make_report(
     if request.existing is not None:
         tally = Counter(inputs.station_reasons.values()).most_common()
         rows = [
-            ("Count", int(problem.is_existing.sum())),
-            *((f"Do not: {why}", n) for why, n in tally),
+            ("Count towards the rule", int(problem.is_existing.sum())),
+            *((f"Do not count: {why}", n) for why, n in tally),
         ]
         sections.append(
             Section("Existing stations", headings=["Stations that", "Number"], rows=rows)
@@ -55,7 +55,7 @@ def make_report(
         figures=[
             ("Complies today", percent(lengths[plan.complies_today].sum(), total)),
             ("With the new stations", percent(lengths[plan.complies].sum(), total)),
-            (f"Today's gaps ({unit})", number(lengths[~plan.complies_today].sum())),
+            (f"Today's gaps ({unit})", lengths[~plan.complies_today].sum()),
         ],
         sections=sections,
         facts=[
@@ -66,7 +66,7 @@ def make_report(
                 f"straight line{power}",
             ),
             ("Candidates", f"{int(problem.is_candidate.sum()):,}: {inputs.candidates}"),
-            ("Method", f"{request.method.label}, seed {request.seed}"),
+            method_fact(request.method.label, request),
         ],
     )
 

@@ -36,7 +36,7 @@ def find_cover_sets(problem: Problem) -> CoverSets:
     require_memory(
         float(piece_counts.sum() + sizes.sum()) * _BYTES_AN_ENTRY,
         f"Closing {count(len(kept), 'stretch', 'stretches')}",
-        "Give a layer of candidates, or a wider SPACING.",
+        "Give a layer of candidates, or space them more widely (SPACING).",
     )
     members = zero_one(sizes, sites[spans(begins[kept[distinct]], sizes)], len(problem.costs))
     pieces = ways.piece[spans(first[kept], piece_counts)]

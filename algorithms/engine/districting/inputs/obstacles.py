@@ -55,7 +55,7 @@ def check_reached(units: Units, costs: Floats) -> None:
         raise AllocusError(
             f"Layer '{units.table.name}': in the best plan found, no road leads from "
             f"{count(len(lost), 'unit')} ({units.names(lost)}) to the district's centre. Look at "
-            "the roads there with Check network, or filter those units out."
+            "the roads there with Check a road network, or filter those units out."
         )
 
 

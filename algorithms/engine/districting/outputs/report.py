@@ -27,13 +27,13 @@ def make_report(
     objective_name = {
         Measure.BOX: f"Largest box height + width ({unit})",
         Measure.CUT_EDGES: "Neighbours in different districts",
-        Measure.DISTANCE: f"Workload x distance to the centre ({unit})",
+        Measure.DISTANCE: f"Workload \u00d7 distance to the centre ({unit})",
     }[design.problem.measure]
     if design.trips is not None:
-        objective_name = f"Workload x travel to the centre ({design.trips.unit})"
-    figures = [
-        ("Largest workload", number(found.loads.max())),
-        ("Mean workload", number(found.loads.mean())),
+        objective_name = f"Workload \u00d7 travel to the centre ({design.trips.unit})"
+    figures: list[tuple[str, float | str]] = [
+        ("Largest workload", found.loads.max()),
+        ("Mean workload", found.loads.mean()),
     ]
     # The last column is the map colour.
     shown = replace(outlines, columns=outlines.columns[:-1])
@@ -41,10 +41,11 @@ def make_report(
     if any(inputs.numbering.today):
         figures.append(("Workload that changes district", _moved_share(design)))
         sections.insert(1, _comparison(request, inputs, design))
+    locked = int((inputs.numbering.locks >= 0).sum())
     facts = [
         ("Units", f"{len(inputs.units):,} from '{inputs.units.table.name}'"),
         ("Workload", inputs.workload.source),
-        ("Locked", count(int((inputs.numbering.locks >= 0).sum()), "unit")),
+        *[("Locked", count(locked, "unit"))] * bool(locked),
         ("Method", request.method.label),
     ]
     return Report(

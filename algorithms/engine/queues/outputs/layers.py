@@ -12,14 +12,16 @@ from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
+from ...report.maps import Layer, Map
 from ...report.page import Report, Section
 from ...report.result_maps import ResultMap
 from ..problem import Problem, Sizes
 
-_MOST_BARS = 25
+# The dots of the smallest, middling and largest stations, in pixels.
+_DOT_SIZES = (6, 11, 17)
 _CERTAINTY = (
-    "One plug fewer at any station would pass the limit. That holds for an M/M/c queue: random "
-    "arrivals at the busiest hour's rate, and charging times that vary widely."
+    "One plug fewer at any station would pass the limit. That holds if drivers arrive at random, "
+    "at the busiest hour's rate, and their charging times vary widely (an M/M/c queue)."
 )
 
 
@@ -61,7 +63,7 @@ def make_outcome(
         objective_name="",
         figures=[
             ("Plugs", f"{plugs:,}"),
-            ("Mean wait in the busiest hour (min)", number(mean_wait)),
+            ("Mean wait in the busiest hour (min)", mean_wait),
             ("Plugs in use in that hour", percent(float(problem.loads.sum()), plugs)),
         ],
         sections=[_stations(request, arrivals, sizes, columns)],
@@ -70,20 +72,30 @@ def make_outcome(
             ("Mean time at a plug", f"{request.charge_minutes:g} minutes"),
         ],
     )
-    drawn = ResultMap(run, request, tables)
-    drawn.add("OUTPUT", "Station, with its number of plugs", label="plugs", colour=TEAL, size=11)
-    return Outcome(values, tables, report.render(run, drawn.draw()))
+    return Outcome(values, tables, report.render(run, _map(ResultMap(run, request, tables), sizes)))
+
+
+def _map(drawn: ResultMap, sizes: Sizes) -> Map | None:
+    """Draw the stations in up to three sizes, each with its number of plugs if they are few."""
+    stations, plugs = drawn.geometries("OUTPUT"), sizes.plugs
+    for size, own in zip(_DOT_SIZES, np.array_split(np.unique(plugs[plugs > 0]), len(_DOT_SIZES))):
+        if len(own):
+            name = f"{own[0]} to " * (len(own) > 1) + count(int(own[-1]), "plug")
+            is_own = np.isin(plugs, own)
+            drawn.layers.append(Layer(name, stations[is_own], TEAL, size, labels=[*plugs[is_own]]))
+    return drawn.draw()
 
 
 def _stations(
     request: StationSizeRequest, arrivals: Floats, sizes: Sizes, columns: list[Column]
 ) -> Section:
     order = np.argsort(-sizes.plugs, kind="stable")
-    names, largest = [id_text(request.stations.ids[row]) for row in order], order[:_MOST_BARS]
-    series = Series("Plugs", np.arange(float(len(largest))), sizes.plugs[largest].astype(float))
+    names = [id_text(request.stations.ids[row]) for row in order]
+    plugs, stations = np.unique(sizes.plugs, return_counts=True)
+    series = Series("Stations", np.arange(float(len(plugs))), stations.astype(float))
     return Section(
-        "Stations, largest first",
-        chart=bar_chart(names[:_MOST_BARS], [series], "Plugs", "Station"),
+        "The stations",
+        chart=bar_chart([*map(str, plugs)], [series], "Stations", "Plugs at a station"),
         headings=["Station", "Arrivals a day", *(column.alias for column in columns)],
         rows=[
             [name, arrivals[row], *(column.values[row] for column in columns)]

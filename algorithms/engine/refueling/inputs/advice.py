@@ -60,7 +60,7 @@ def advise(
                 f"A range of {number(np.ceil(needed))} {unit} would bring half of them."
             )
     return " ".join(
-        [text, *remedies, "More candidates would help too: SPACING adds them mid-road."]
+        [text, *remedies, "More candidates would help too, such as mid-road sites (SPACING)."]
     )
 
 

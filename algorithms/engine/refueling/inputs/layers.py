@@ -141,8 +141,8 @@ def _read_fleet(run: Run, request: RefuelingRequest) -> Fleet:
         raise AllocusError(f"{trips.cell(field, row)}: the range is 0. Give a range above zero.")
     if len(blank) and field:
         run.note(
-            f"Layer '{trips.name}', field '{field}': RANGE holds for the trips with none of their "
-            f"own ({trips.features(blank)})."
+            f"Layer '{trips.name}', field '{field}': the vehicle range (RANGE) holds for the trips "
+            f"with none of their own ({trips.features(blank)})."
         )
     ranges[blank] = request.range
     start = request.start_charge / 100 + _RANGE_TOLERANCE

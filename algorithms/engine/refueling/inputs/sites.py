@@ -14,7 +14,7 @@ from ....requests.travel import TravelOptions
 from ....tables import Table
 from ...core.arrays import Flags, FloatGrid, Floats, offsets, owners, spans
 from ...core.run import Run
-from ...core.words import count
+from ...core.words import count, first_reason
 from ...inputs.capacities import read_capacity
 from ...inputs.sites import site_costs, site_ids
 from ...network.graph import Network
@@ -100,8 +100,8 @@ def _snap(run: Run, network: Network, travel: TravelOptions, layer: Table) -> Fl
     lost = np.flatnonzero(~snapped.placed)
     if len(lost):
         run.warn(
-            f"Layer '{layer.name}': left out {count(len(lost), 'site')} ({layer.features(lost)}); "
-            f"the first: {why_unplaced(network, travel, snapped, lost[0])}."
+            f"Layer '{layer.name}': left out {count(len(lost), 'site')} ({layer.features(lost)})"
+            + first_reason(len(lost), why_unplaced(network, travel, snapped, lost[0]))
         )
     return np.where(snapped.placed, snapped.position, np.nan)
 

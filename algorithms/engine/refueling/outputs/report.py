@@ -6,9 +6,9 @@ import numpy as np
 
 from ....requests.refueling import RefuelingGoal, RefuelingRequest
 from ....tables import ResultTable
-from ...core.words import count, number, percent
+from ...core.words import count, percent
 from ...report.charts import Series, line_chart
-from ...report.page import Report, Section
+from ...report.page import Report, Section, method_fact
 from ..check import Drive
 from ..inputs.layers import Inputs
 from ..problem import Phases
@@ -53,11 +53,11 @@ def make_report(
     )
 
 
-def _figures(inputs: Inputs, results: Results) -> list[tuple[str, str]]:
+def _figures(inputs: Inputs, results: Results) -> list[tuple[str, float | str]]:
     problem, taken = inputs.problem, results.drive.itineraries
     total_flow = float(problem.flows.sum())
     servable = percent(problem.flows[problem.servable_trips].sum(), total_flow)
-    figures = [
+    figures: list[tuple[str, float | str]] = [
         ("Share of the flow served", percent(results.plan.flow, total_flow)),
         ("Trips served", f"{int(results.drive.is_served.sum()):,} of {len(problem.flows):,}"),
         ("Most that any stations could serve", servable),
@@ -71,9 +71,9 @@ def _figures(inputs: Inputs, results: Results) -> list[tuple[str, str]]:
     vehicles = problem.vehicles[taken.trip] * taken.share
     if inputs.atlas and vehicles.any():
         extra = results.extra_distances(problem)
-        mean = number(float(np.average(extra, weights=vehicles)))
+        mean = float(np.average(extra, weights=vehicles))
         figures.append((f"Extra distance for the mean vehicle ({inputs.unit})", mean))
-        figures.append((f"Longest extra distance ({inputs.unit})", number(extra.max())))
+        figures.append((f"Longest extra distance ({inputs.unit})", extra.max()))
     if problem.capacities is not None:
         stops = taken.stops_by_site(problem.vehicles, len(problem.costs))
         is_open = problem.open_with(results.plan.sites)
@@ -87,7 +87,7 @@ def _facts(request: RefuelingRequest, inputs: Inputs) -> list[tuple[str, str]]:
     if not inputs.problem.fleet.is_round:
         charges = f"{request.start_charge:g} % and arriving with {request.end_charge:g} %"
         kind = f"each one way, setting out with {charges} of the range or more"
-    facts = [("Trips", f"{request.trips.name}: {len(request.trips):,}, {kind}")]
+    facts = [("Trips", f"{len(request.trips):,} from '{request.trips.name}', {kind}")]
     if request.has_detours:
         limits = [f"{request.detour:g} %"] * bool(request.detour)
         limits += [f"{request.detour_extra:g} {inputs.unit}"] * bool(request.detour_extra)
@@ -96,7 +96,7 @@ def _facts(request: RefuelingRequest, inputs: Inputs) -> list[tuple[str, str]]:
     return [
         *facts,
         ("Candidates", f"{inputs.problem.candidate_count:,}"),
-        ("Method", f"{request.method.label}, seed {request.seed}"),
+        method_fact(request.method.label, request),
     ]
 
 

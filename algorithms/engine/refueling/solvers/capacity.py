@@ -227,10 +227,13 @@ def _require_room_for_all(problem: Problem, plans: _Plans) -> None:
         )
     plans.offer(np.flatnonzero(problem.is_candidate))
     if plans.value == np.inf and plans.deadline.passed:
-        raise AllocusError("No plan within the capacities was found in time. Raise TIME_LIMIT.")
+        raise AllocusError(
+            "No plan within the capacities was found in time. Raise the time limit (TIME_LIMIT)."
+        )
     if plans.value == np.inf:
         share = percent(plans.last_vehicles, float(problem.vehicles[problem.servable_trips].sum()))
         raise AllocusError(
             "Even with every candidate open, the stations have too little capacity for every trip: "
-            f"about {share} of the vehicles fit. Raise CAPACITY, or choose a goal of most flow."
+            f"about {share} of the vehicles fit. Raise the capacity (CAPACITY), or "
+            "choose a goal of most flow."
         )

@@ -122,8 +122,8 @@ def _start_date(
     start: datetime.date | None = min((date for own in dated for date in own if date), default=None)
     if start:
         run.note(
-            f"Day 1 is {date_words(start)}, the earliest date in '{request.jobs.name}'. START_DATE "
-            "sets another."
+            f"Day 1 is {date_words(start)}, the earliest date in '{request.jobs.name}'. For "
+            "another, give the date of day 1 (START_DATE)."
         )
     return start
 

@@ -48,8 +48,8 @@ def read_groups(
         if request.has_days and _day_in(tuple(column)):
             raise AllocusError(
                 f"Layer '{jobs.name}', field '{field}': its dates would fix the jobs' days, which "
-                "are to be chosen. Take it out of GROUP_FIELDS, or give it as both the first day "
-                "(FIRST_DAY_FIELD) and the due day (DUE_FIELD)."
+                "are to be chosen. Do not plan separately for each (GROUP_FIELDS), or give it as "
+                "both the first day (FIRST_DAY_FIELD) and the due day (DUE_FIELD)."
             )
     keys = _by_row(columns, len(jobs))
     if len(set(zip(keys, window_days))) > len(set(keys)):

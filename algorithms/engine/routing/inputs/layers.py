@@ -124,7 +124,7 @@ def _require_room(groups: list[Group], orders: Orders, depot_count: int) -> None
     require_memory(
         _BYTES_KEPT * sum(pairs) + _BYTES_A_CORE * max(core_count(), 2) * max(pairs),
         f"Routing {count(max(len(group.rows) for group in groups), 'job')} together",
-        "Plan each day or district on its own, with GROUP_FIELDS.",
+        "Plan separately for each day or district (GROUP_FIELDS).",
     )
 
 

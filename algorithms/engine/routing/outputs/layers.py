@@ -68,7 +68,9 @@ def _warn_of_sundays(run: Run, roster: Roster) -> None:
     request = roster.inputs.request
     weekdays = {duty.date.weekday() for duty in roster.duties if duty.date}
     if request.has_days and not request.working_days and Weekday.SUNDAY in weekdays:
-        run.warn("Teams go out on a Sunday. If they should not, tick the days in WORKING_DAYS.")
+        run.warn(
+            "Teams go out on a Sunday. If they should not, tick the working days (WORKING_DAYS)."
+        )
 
 
 def _group_day_column(duties: list[Duty], name: str) -> list[Column]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from ....requests.routing import RoutingGoal
 from ....tables import ResultTable
-from ...core.words import number
 from ...inputs.dates import MONTHS
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
@@ -67,7 +66,7 @@ def _measures(roster: Roster) -> dict[RoutingGoal, str]:
     }
 
 
-def _figures(roster: Roster) -> list[tuple[str, str]]:
+def _figures(roster: Roster) -> list[tuple[str, float]]:
     """List the figures that stand beside the goal's own."""
     measures = _measures(roster)
     figures = {
@@ -79,16 +78,16 @@ def _figures(roster: Roster) -> list[tuple[str, str]]:
         "Jobs left out": len(roster.reasons),
     }
     del figures[measures[roster.inputs.request.goal]]
-    return [(name, number(value)) for name, value in figures.items()]
+    return list(figures.items())
 
 
 def _facts(roster: Roster) -> list[tuple[str, str]]:
     inputs = roster.inputs
     request = inputs.request
-    without_fields = "date" if len(inputs.subproblems) > 1 else "nothing"
+    groups = ", ".join(request.group_fields) or "date" * (len(inputs.subproblems) > 1)
     return [
         ("Jobs", f"{len(request.jobs):,} from '{request.jobs.name}'"),
-        ("Planned separately for each", ", ".join(request.group_fields) or without_fields),
+        *[("Planned separately for each", groups)] * bool(groups),
         ("Travel times", f"From {inputs.travel.source}"),
         ("Method", request.method.label),
     ]

@@ -6,7 +6,7 @@ import math
 
 from ....clock import WEEKDAYS
 from ....requests.routing import RoutingGoal
-from ...core.words import count, number
+from ...core.words import count, rounded, rounded_limit
 from ...inputs.dates import date_words
 from ...inputs.ids import id_text
 from .roster import Duty, Roster
@@ -25,8 +25,9 @@ def answer(roster: Roster) -> str:
     if len(days) > 1:
         teams = f"{count(len(roster.duties), 'team-day')} over {len(days):,} days"
         busiest = f" and {count(roster.busiest, 'team')} on the busiest day"
-    travel = number(round(roster.travel.objective, 1))
-    return f"{teams} can do {done}, with {travel} min of travel{busiest}."
+    if roster.inputs.request.goal == RoutingGoal.EVEN_DAYS:
+        done += f" in days of at most {rounded_limit(roster.longest, is_upper=True)} min"
+    return f"{teams} can do {done}, with {rounded(roster.travel.objective)} min of travel{busiest}."
 
 
 def verdict(roster: Roster) -> str:
@@ -38,7 +39,8 @@ def verdict(roster: Roster) -> str:
     elif goal == RoutingGoal.LEAST_TRAVEL:
         claim = f"no plan for these jobs {_drives_less(roster)}"
     elif grade.gap:
-        claim = f"no plan does these jobs with every day under {number(grade.bound or 0)} min"
+        limit = rounded_limit(grade.bound or 0, is_upper=False)
+        claim = f"no plan does these jobs with every day under {limit} min"
     else:
         claim = "no plan for these jobs makes the longest day shorter"
     doubt = "" if roster.is_most_served else ", though another choice of jobs might leave out less"

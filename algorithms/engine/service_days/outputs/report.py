@@ -9,7 +9,7 @@ import numpy as np
 from ....clock import WEEKDAYS
 from ....requests.service_days import ServiceDaysRequest
 from ....tables import Table
-from ...core.words import count, number
+from ...core.words import count
 from ...inputs.dates import date_words
 from ...inputs.ids import id_text
 from ...report.charts import Series, bar_chart
@@ -31,10 +31,10 @@ def make_report(request: ServiceDaysRequest, rota: Rota, schedule: Schedule, ans
         grade=None,
         objective_name="",
         figures=[
-            ("Busiest day (orders)", number(float(day_sizes.max()))),
-            ("Mean wait (working days)", number(float(np.nanmean(schedule.waits)))),
-            ("Late", number(len(schedule.late_orders))),
-            ("With no day", number(len(schedule.reasons))),
+            ("Busiest day (orders)", day_sizes.max()),
+            ("Mean wait (working days)", float(np.nanmean(schedule.waits))),
+            ("Late", len(schedule.late_orders)),
+            ("With no day", len(schedule.reasons)),
         ],
         sections=sections,
         facts=[

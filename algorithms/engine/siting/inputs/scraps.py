@@ -14,7 +14,7 @@ from ...costs.road import RoadCosts
 from ...network.places import NOWHERE
 from ..problem import SitingProblem
 
-REASON = "on a scrap of road or an islet that is cut off from the main network (see SERVE_ISLANDS)"
+REASON = "on a scrap of road or an islet that is cut off from the main network (SERVE_ISLANDS)"
 # A piece of the network has a sliver of the demand if that is under the first share of the total
 # and the second of the mean site's. A real island needs less than a fragment to count.
 _SLIVER_OF_FRAGMENT, _SLIVER_OF_ISLAND = (0.05, 0.5), (0.02, 0.1)
@@ -48,7 +48,8 @@ def leave_out_scraps(
         f"Layer '{demand.name}': {count(len(stranded), 'point')} with "
         f"{percent(weights[stranded].sum(), weights.sum())} of the demand "
         f"({demand.features(stranded)}) cannot reach the main network, and no site is spent on so "
-        "little. Tick SERVE_ISLANDS to serve them. If a link is missing, Check network shows where."
+        "little. To serve them, give sites to scraps of road and islets (SERVE_ISLANDS). If a link "
+        "is missing, Check a road network shows where."
     )
     travel = problem.travel
     travel = replace(

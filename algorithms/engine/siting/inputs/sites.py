@@ -10,7 +10,7 @@ from ....errors import AllocusError
 from ....tables import Table
 from ...core.arrays import Floats
 from ...core.run import Run
-from ...core.words import count
+from ...core.words import count, first_reason
 from ...costs.travel import Travel
 from ...inputs.ids import id_text, repeated_id
 from ...inputs.numbers import read_amounts, read_required
@@ -37,8 +37,8 @@ def warn_of_site_faults(run: Run, site_layers: dict[str, Table], travel: Travel)
         if lost:
             run.warn(
                 f"Layer '{layer.name}': left out {count(len(lost), noun)} "
-                f"({layer.features(np.array(lost) - first)}); the first: "
-                f"{travel.column_reasons[lost[0]]}."
+                f"({layer.features(np.array(lost) - first)})"
+                + first_reason(len(lost), travel.column_reasons[lost[0]])
             )
         repeat = repeated_id(layer)
         if repeat is not None:

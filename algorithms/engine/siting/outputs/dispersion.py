@@ -7,9 +7,9 @@ import numpy as np
 from ....requests.siting import DispersionRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.run import Run
-from ...core.words import measure, number
+from ...core.words import measure, rounded
 from ...inputs.ids import id_column
-from ...report.page import Report, Section
+from ...report.page import Report, Section, method_fact
 from ..inputs.layers import Inputs
 from ..problem import Plan
 from .findings import sites_phrase
@@ -22,9 +22,10 @@ def make_dispersion_outcome(
 ) -> Outcome:
     """Log the answer, and make the outputs. The plan allocates each site to its nearest other."""
     problem, nearest = inputs.problem, plan.allocation
-    unit, least = problem.travel.unit, number(plan.grade.objective)
+    unit, least = problem.travel.unit, rounded(plan.grade.objective)
     answer = (
-        f"With {sites_phrase(problem, nearest)}, no new site is within {least} {unit} of another."
+        f"With {sites_phrase(problem, nearest)}, the least {measure(unit)} from a new site to any "
+        f"other is {least} {unit}."
     )
     run.answer(answer, plan.grade.in_words())
     columns = [
@@ -52,14 +53,12 @@ def make_dispersion_outcome(
         answer=answer,
         grade=plan.grade,
         objective_name=f"Least {measure(unit)} between sites ({unit})",
-        figures=[
-            (f"Mean {measure(unit)} to the nearest other site ({unit})", number(nearest.mean))
-        ],
+        figures=[(f"Mean {measure(unit)} to the nearest other site ({unit})", nearest.mean)],
         sections=[Section.of_table("Sites", tables["OUTPUT"])],
         facts=[
-            ("Candidates", f"{inputs.candidates.name}: {len(problem.usable):,}"),
-            ("Travel", f"the cheaper direction, in {unit}, by {problem.travel.source}"),
-            ("Method", f"{request.method.label}, seed {request.seed}"),
+            ("Candidates", f"{len(problem.usable):,} from '{inputs.candidates.name}'"),
+            ("Travel", f"The shorter direction, in {unit}, by {problem.travel.source}"),
+            method_fact(request.method.label, request),
         ],
     )
     return Outcome(values, tables, report.render(run, sites_map(run, request, tables)))

@@ -9,7 +9,7 @@ from ....requests.sites import Criterion
 from ....requests.siting import MaxCoverageRequest, SetCoverRequest
 from ....tables import Column, ResultTable
 from ...core.run import Run
-from ...core.words import count, measure, number, percent
+from ...core.words import count, measure, number, percent, rounded
 from ...report.page import Section
 from ..check import allocate_today
 from ..inputs.layers import Inputs
@@ -45,9 +45,9 @@ def of_pmedian(run: Run, inputs: Inputs, plan: Plan, order: BuildOrder | None) -
     today = allocate_today(problem)
     unit = problem.travel.unit
     sites = sites_phrase(problem, allocation)
-    answer = f"With {sites}, the mean {measure(unit)} is {number(allocation.mean)} {unit}"
+    answer = f"With {sites}, the mean {measure(unit)} is {rounded(allocation.mean)} {unit}"
     if today and len(plan.sites) and today.served.any():
-        answer += f", against {number(today.mean)} {unit} today"
+        answer += f", against {rounded(today.mean)} {unit} today"
     return Findings(
         title="Sites with the least total travel",
         answer=f"{answer}.",
@@ -67,7 +67,7 @@ def of_fixed_charge(run: Run, inputs: Inputs, plan: Plan) -> Findings:
     sites = sites_phrase(problem, plan.allocation)
     return Findings(
         title="Sites with the least opening and travel cost",
-        answer=f"With {sites}, opening costs {number(opening)} and travel {number(travel)}.",
+        answer=f"With {sites}, opening costs {rounded(opening)} and travel {rounded(travel)}.",
         objective_name="Opening plus travel cost",
         today=allocate_today(problem),
         site_columns=[_opening_cost_column(problem, plan)],
@@ -124,7 +124,7 @@ def of_set_cover(run: Run, request: SetCoverRequest, inputs: Inputs, plan: Plan)
         )
     return Findings(
         title="The cheapest sites that cover all demand",
-        answer=f"{answer}, at a cost of {number(plan.grade.objective)}.",
+        answer=f"{answer}, at a cost of {rounded(plan.grade.objective)}.",
         objective_name="Cost of the new sites",
         today=allocate_today(problem),
         site_columns=[_opening_cost_column(problem, plan)],
@@ -138,13 +138,13 @@ def of_pcenter(run: Run, inputs: Inputs, plan: Plan) -> Findings:
     today = allocate_today(problem)
     unit = problem.travel.unit
     sites = sites_phrase(problem, plan.allocation)
-    answer = f"With {sites}, the largest {measure(unit)} is {number(plan.grade.objective)} {unit}"
+    answer = f"With {sites}, the largest {measure(unit)} is {rounded(plan.grade.objective)} {unit}"
     if today and problem.count and today.served.any():
-        answer += f", against {number(today.largest)} {unit} today"
+        answer += f", against {rounded(today.largest)} {unit} today"
     return Findings(
         title="Sites with the least worst-case travel",
         answer=f"{answer}.",
-        objective_name=f"Radius ({unit})",
+        objective_name=f"Largest {measure(unit)} ({unit})",
         today=today,
         values={"TOTAL_COST": plan.allocation.total},
     )
@@ -152,19 +152,25 @@ def of_pcenter(run: Run, inputs: Inputs, plan: Plan) -> Findings:
 
 def of_scenarios(criterion: Criterion, inputs: Inputs, plan: RobustPlan) -> Findings:
     """Describe a robust plan by the value of its criterion."""
-    value = f"{number(plan.grade.objective)} {inputs.problem.travel.unit}"
-    if criterion is Criterion.WORST_RELATIVE_REGRET:
-        value = f"{number(100 * plan.grade.objective)} %"
-    measure = f"{criterion.label.lower()} over {count(len(inputs.scenarios), 'scenario')}"
-    has_importance = any(each.importance != 1 for each in inputs.scenarios)
+    unit, objective = inputs.problem.travel.unit, plan.grade.objective
+    mean, scenarios = f"the mean {measure(unit)}", count(len(inputs.scenarios), "scenario")
+    is_relative = criterion is Criterion.WORST_RELATIVE_REGRET
+    value = f"{rounded(100 * objective)} %" if is_relative else f"{rounded(objective)} {unit}"
+    name = f"{criterion.label} ({'as a fraction' if is_relative else unit})"
     # In the expected average the importances are probabilities, which leave its unit as it is.
-    if has_importance and criterion is not Criterion.EXPECTED:
-        measure += ", times importance,"
-    sites = sites_phrase(inputs.problem, plan.allocations[0])
+    if criterion is Criterion.EXPECTED:
+        claim = f"{mean} is {value}, averaged over {scenarios}"
+    elif any(each.importance != 1 for each in inputs.scenarios):
+        claim = f"the {criterion.label.lower()} over {scenarios}, times importance, is {value}"
+        name = f"{criterion.label}, times importance"
+    elif criterion is Criterion.WORST_AVERAGE:
+        claim = f"{mean} is at most {value} in each of {scenarios}"
+    else:
+        claim = f"{mean} in each of {scenarios} is within {value} of that scenario's own best"
     return Findings(
         title="Sites that do well in every scenario",
-        answer=f"With {sites}, the {measure} is {value}.",
-        objective_name=criterion.label,
+        answer=f"With {sites_phrase(inputs.problem, plan.allocations[0])}, {claim}.",
+        objective_name=name,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ....tables import ResultTable
 from ...core.words import count, measure, number, percent
 from ...report.charts import Chart, Series, line_chart
-from ...report.page import Report, Section
+from ...report.page import Report, Section, method_fact
 from ..inputs.layers import Inputs, ToolRequest
 from ..problem import Allocation, Plan, RobustPlan
 from .curve import curve_section
@@ -45,8 +45,8 @@ def make_report(
         grade=plan.grade,
         objective_name=findings.objective_name,
         figures=[
-            (f"Mean {measure(unit)} ({unit})", number(allocation.mean)),
-            (f"Largest {measure(unit)} ({unit})", number(allocation.largest)),
+            (f"Mean {measure(unit)} ({unit})", allocation.mean),
+            (f"Largest {measure(unit)} ({unit})", allocation.largest),
             ("Demand served", percent(allocation.served_weight, allocation.weights.sum())),
         ],
         sections=[*sections, *_unserved_section(inputs, allocation)],
@@ -66,8 +66,8 @@ def make_robust_report(
         grade=plan.grade,
         objective_name=findings.objective_name,
         figures=[
-            (f"Largest average ({unit})", number(plan.table.averages[-1].max())),
-            (f"Largest regret ({unit})", number(plan.table.regrets[-1].max())),
+            (f"Worst average ({unit})", plan.table.averages[-1].max()),
+            (f"Worst regret ({unit})", plan.table.regrets[-1].max()),
         ],
         sections=[
             *scenario_sections(inputs, plan.table),
@@ -82,19 +82,20 @@ def _input_facts(request: ToolRequest, inputs: Inputs) -> list[tuple[str, str]]:
     """List what was asked, for the end of the report."""
     problem = inputs.problem
     travel = problem.travel
-    way = "from site to demand" if travel.reverse else "from demand to site"
+    way = "From site to demand" if travel.reverse else "From demand to site"
+    candidates = problem.scope or f"{len(problem.usable):,}"
     facts = [
-        ("Demand", f"{inputs.demand.name}: {count(len(inputs.demand), 'point')}"),
-        ("Candidates", f"{inputs.candidates.name}: {problem.scope or f'{len(problem.usable):,}'}"),
+        ("Demand", f"{count(len(inputs.demand), 'point')} from '{inputs.demand.name}'"),
+        ("Candidates", f"{candidates} from '{inputs.candidates.name}'"),
     ]
     if inputs.existing is not None:
-        facts.append(("Existing sites", f"{inputs.existing.name}: {len(problem.kept):,}"))
+        facts.append(("Existing sites", f"{len(problem.kept):,} from '{inputs.existing.name}'"))
     if request.min_spacing:
         facts.append(("Least spacing", f"{number(request.min_spacing)} {travel.unit}"))
     return [
         *facts,
         ("Travel", f"{way}, in {travel.unit}, by {travel.source}"),
-        ("Method", f"{request.method.label}, seed {request.seed}"),
+        method_fact(request.method.label, request),
     ]
 
 

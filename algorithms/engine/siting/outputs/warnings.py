@@ -60,7 +60,7 @@ def warn_of_islands(run: Run, inputs: Inputs, allocation: Allocation) -> None:
         run.warn(
             f"To serve everyone, {count(len(places), 'site')} went to places that are cut off from "
             f"the rest ({inputs.candidates.features(places)}), for a weight of only "
-            f"{number(weights[is_island].sum())}. If a link is missing, Check network "
+            f"{number(weights[is_island].sum())}. If a link is missing, Check a road network "
             "shows where; if that demand is out of scope, filter it out."
         )
 
