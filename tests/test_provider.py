@@ -2,6 +2,8 @@ import pytest
 from qgis.core import QgsProcessingContext
 
 from allocus.algorithms.requests.parameters import parameters_of
+from allocus.algorithms.tables import Geometry
+from allocus.algorithms.toolbox.form import TABLE
 from allocus.tests.support.qgis_session import algorithm, all_tools
 from allocus.tests.support.tool_requests import REQUESTS
 from allocus.tests.support.village import Village
@@ -60,3 +62,14 @@ def test_a_form_has_all_of_its_request_and_no_more(tool):
     assert {each.name() for each in form.outputDefinitions()} - shown - {"RUNTIME"} == set(
         request.figures
     )
+
+
+@pytest.mark.parametrize("tool", REQUESTS)
+def test_the_dialog_offers_tables_wherever_it_takes_points(tool):
+    form = algorithm(tool)
+    kinds = {
+        name: form.parameterDefinition(name).dataTypes()
+        for name, each in parameters_of(REQUESTS[tool]).items()
+        if each.geometry is Geometry.POINTS
+    }
+    assert kinds == {name: [TABLE] for name in kinds}

@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ..algorithms.palette import PALE
+from ..algorithms.palette import PALE, SITE
 from ..algorithms.translation import tr
 from . import siting_styles, symbols
 
@@ -59,10 +59,10 @@ def plugs(layer: QgsVectorLayer) -> None:
     if not layer.isSpatial():
         return
     most = float(layer.maximumValue(layer.fields().lookupField("plugs")) or 1)
-    marker = symbols.marker(symbols.TEAL, 4)
+    marker = symbols.marker(SITE, 4)
     size = f'1.5 + 6.5 * sqrt(coalesce("plugs", 0) / {most!r})'
     marker.setDataDefinedSize(QgsProperty.fromExpression(size))
-    symbols.draw_alike(layer, symbols.for_geometry(layer, symbols.TEAL, marker))
+    symbols.draw_alike(layer, symbols.for_geometry(layer, SITE, marker))
     symbols.label(layer, "plugs", distance=4)
 
 

@@ -23,8 +23,8 @@ from ..algorithms.layers.compat import plain
 Style = Callable[[QgsVectorLayer], None]
 # A longer one would push the other layers out of the panel.
 _LONGEST_LEGEND = 8
-# The properties of a group: the tool that made it, and which of the project's runs that was.
-_TOOL, _RUN = "allocus/tool", "allocus/run"
+# The properties of a group: the tool that made it, its theme, and which of the runs that was.
+_TOOL, _THEME, _RUN = "allocus/tool", "allocus/theme", "allocus/run"
 _DECIMALS = 2
 # The context owns each styler, but its Python half must be kept alive by us until it has run.
 _waiting: list[_Styler] = []
@@ -35,21 +35,24 @@ class _Group:
     """What the layers of one run share. `heights` are on the map, by each loaded layer's id."""
 
     title: str
+    theme: str
     run: int = 0
     heights: dict[str, int] = field(default_factory=dict)
 
     def node(self, project: QgsProject) -> QgsLayerTreeGroup:
-        """Find the group, or make it on top. This tool's earlier runs are hidden."""
+        """Find the group, or make it on top. Earlier runs of its theme are hidden."""
         groups = _run_groups(project)
         if self.run in groups:
             return groups[self.run]
         earlier = [each for each in groups.values() if each.customProperty(_TOOL) == self.title]
-        for each in earlier:
-            each.setItemVisibilityChecked(False)
+        for each in groups.values():
+            if each.customProperty(_THEME) == self.theme:
+                each.setItemVisibilityChecked(False)
         name = f"{self.title} {len(earlier) + 1}" if earlier else self.title
         group = project.layerTreeRoot().insertGroup(0, name)
         self.run = max(groups, default=0) + 1
         group.setCustomProperty(_TOOL, self.title)
+        group.setCustomProperty(_THEME, self.theme)
         group.setCustomProperty(_RUN, self.run)
         return group
 
@@ -100,6 +103,8 @@ def style_on_loading(
     results: Mapping[str, Any],
     styles: Mapping[str, Style],
     title: str,
+    *,
+    theme: str = "",
     amounts: Mapping[str, Collection[str]] | None = None,
 ) -> None:
     """Style and group those of the results that will be loaded. Later styles lie on top.
@@ -107,7 +112,7 @@ def style_on_loading(
     `amounts` names, for each result, the fields whose numbers are shown rounded.
     """
     _waiting[:] = [styler for styler in _waiting if not sip.isdeleted(styler)]
-    group = _Group(title)
+    group = _Group(title, theme or title)
     for height, name in enumerate([*(each for each in results if each not in styles), *styles]):
         layer = results.get(name)
         if isinstance(layer, str) and context.willLoadLayerOnCompletion(layer):
@@ -127,6 +132,11 @@ def newest_group(project: QgsProject) -> QgsLayerTreeGroup | None:
     """Find the group of the project's latest run."""
     groups = _run_groups(project)
     return groups[max(groups)] if groups else None
+
+
+def result_layer_ids(project: QgsProject) -> set[str]:
+    """List the layers that runs have loaded."""
+    return {each for group in _run_groups(project).values() for each in group.findLayerIds()}
 
 
 def fold_earlier_runs(project: QgsProject) -> None:

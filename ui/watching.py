@@ -15,6 +15,7 @@ class Watch:
 
     wants_stop: bool = False
     answers: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 # By the address of the run's feedback, which Python may wrap anew on the other thread.

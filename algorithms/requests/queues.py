@@ -24,6 +24,7 @@ class StationSizeRequest(Request):
     stations: Table = layer(Geometry.NONE, required=True, carried=True)
     station_id: str = id_of("stations")
     arrivals_field: str = field_of("stations", required=True)
+    charging_share: float = at_least(0.001, 100)
     peak_share: float = at_least(0.001, 10)
     charge_minutes: float = at_least(0.001, 30)
     max_wait: float = at_least(0.001, 5)

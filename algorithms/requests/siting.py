@@ -80,6 +80,13 @@ class Demand(Options):
 
 
 @dataclass(frozen=True)
+class ServesAll(Options):
+    """For the tools that must serve all demand. The others give a scrap of road its due anyway."""
+
+    serve_islands: bool = False
+
+
+@dataclass(frozen=True)
 class SitingRequest(SearchRequest, Sites, Demand):
     """What all siting tools take. With no `candidates`, sites may open at the demand."""
 
@@ -96,7 +103,6 @@ class SitingRequest(SearchRequest, Sites, Demand):
         TravelOptions(), omit=(*SCENARIO_OPTIONS, "cost_unit"), single=["matrix_cost"]
     )
     travel_direction: TravelDirection = TravelDirection.TO_SITE
-    serve_islands: bool = False
     min_spacing: float = 0
     line_shape: LineShape = LineShape.ROADS
     assignments: bool = output()
@@ -182,7 +188,7 @@ class Capacities(WeightedRequest):
 
 
 @dataclass(frozen=True)
-class PMedianRequest(Curve, Capacities):
+class PMedianRequest(ServesAll, Curve, Capacities):
     """Open `p` sites so that the total of weight times cost is least."""
 
     tool_id: ClassVar[str] = "pmedian"
@@ -193,7 +199,7 @@ class PMedianRequest(Curve, Capacities):
 
 
 @dataclass(frozen=True)
-class FixedChargeRequest(SiteCosts, Capacities):
+class FixedChargeRequest(ServesAll, SiteCosts, Capacities):
     """Open the sites for which opening costs plus priced travel are least."""
 
     tool_id: ClassVar[str] = "fixedcharge"
@@ -229,7 +235,7 @@ class MaxCoverageRequest(Curve, Capacities):
 
 
 @dataclass(frozen=True)
-class SetCoverRequest(WeightedRequest):
+class SetCoverRequest(ServesAll, WeightedRequest):
     """Open the fewest or cheapest sites that have all demand within `radius`."""
 
     tool_id: ClassVar[str] = "setcover"
@@ -241,7 +247,7 @@ class SetCoverRequest(WeightedRequest):
 
 
 @dataclass(frozen=True)
-class PCenterRequest(WeightedRequest):
+class PCenterRequest(ServesAll, WeightedRequest):
     """Open `p` sites so that the largest cost is least, and then the total."""
 
     tool_id: ClassVar[str] = "pcenter"
@@ -252,7 +258,7 @@ class PCenterRequest(WeightedRequest):
 
 
 @dataclass(frozen=True)
-class RobustPMedianRequest(SitingRequest):
+class RobustPMedianRequest(ServesAll, SitingRequest):
     """Open `p` sites that do well in every scenario. `importance` is a list as it was typed."""
 
     tool_id: ClassVar[str] = "robustpmedian"

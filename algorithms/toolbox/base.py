@@ -60,7 +60,8 @@ class Tool(Listing, QgsProcessingAlgorithm):
         amounts = {
             name: [c.name for c in tables[name].columns if c.kind == "float"] for name in tables
         }
-        style_on_loading(call.context, results, self.styles, self.short_title(), amounts)
+        title, theme = self.short_title(), self.theme
+        style_on_loading(call.context, results, self.styles, title, theme=theme, amounts=amounts)
         return results
 
     def execute(self, call: Call) -> dict[str, Any]:
@@ -73,8 +74,10 @@ class Tool(Listing, QgsProcessingAlgorithm):
             request = request.with_layers(call)
             # A model hands each step a feedback of its own, but the same context.
             watch = watch_of(call.context.feedback())
-            worker.wants_stop, worker.answers = lambda: watch.wants_stop, watch.answers
+            worker.wants_stop = lambda: watch.wants_stop
             outcome = worker.run(request, call.feedback, call.warnings, call.read_now)
+        watch.answers += worker.answers
+        watch.warnings += worker.warnings
         return self.write(call, outcome)
 
     def _check_ready(self, call: Call) -> Request:

@@ -65,7 +65,7 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         results = super().processAlgorithm(parameters, context, feedback)
-        style_on_loading(context, results, self.styles, self.short_title())
+        style_on_loading(context, results, self.styles, self.short_title(), theme=self.theme)
         return results
 
 

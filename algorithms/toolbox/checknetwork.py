@@ -9,7 +9,7 @@ from ...ui import road_styles
 from ...ui.results import Style
 from ..requests.network import CheckNetworkRequest
 from .base import Tool
-from .form import ANY_GEOMETRY, LINE, POINT, Form
+from .form import LINE, POINT, Form
 from .travel import declare_network, declare_network_options
 
 
@@ -29,7 +29,6 @@ class CheckNetwork(Tool):
             "POINTS",
             "Points to place on it",
             "Demand or sites. Those too far from the roads are listed.",
-            ANY_GEOMETRY,
         )
         form.advanced.option(
             "NEAR_MISS", "Near-miss distance (m)", "Dead ends this near another road are listed."

@@ -10,7 +10,7 @@ from ...ui.results import Style
 from ..requests.corridors import CorridorsRequest
 from . import site_options
 from .base import Tool
-from .form import ANY_GEOMETRY, LINE, POINT, Form
+from .form import LINE, POINT, Form
 from .optimiser import declare_grade, declare_search
 from .travel import declare_network_options
 
@@ -35,9 +35,7 @@ class Corridors(Tool):
             "Largest gap (km)",
             "Between stations, along any way. With a cost field, in its unit.",
         )
-        form.layer(
-            "EXISTING", "Existing stations", "Those near and strong enough count.", ANY_GEOMETRY
-        )
+        form.layer("EXISTING", "Existing stations", "Those near and strong enough count.")
         form.option("POWER_FIELD", "Power of each station", "In kW. Values in watts are noticed.")
         form.option(
             "MIN_POWER", "Least power (kW)", "An existing station with less does not count."
@@ -48,10 +46,7 @@ class Corridors(Tool):
             "A station counts within this straight distance of the road, or of an exit.",
         )
         form.layer(
-            "CANDIDATES",
-            "Candidate sites",
-            "If empty, the exits, or else anywhere on the roads.",
-            ANY_GEOMETRY,
+            "CANDIDATES", "Candidate sites", "If empty, the exits, or else anywhere on the roads."
         )
         form.option(
             "P",
@@ -78,9 +73,7 @@ class Corridors(Tool):
         )
 
     def _declare_advanced(self, form: Form) -> None:
-        form.layer(
-            "EXITS", "Exits", "Where vehicles can leave the road. If empty, anywhere.", ANY_GEOMETRY
-        )
+        form.layer("EXITS", "Exits", "Where vehicles can leave the road. If empty, anywhere.")
         form.option(
             "ADD_POWER",
             "Add up the power of stations on one spot",

@@ -9,7 +9,7 @@ from ...ui import siting_styles
 from ...ui.results import Style
 from ..requests.costs import CostMatrixRequest
 from .base import Tool
-from .form import ANY_GEOMETRY, TABLE, Form
+from .form import TABLE, Form
 from .travel import declare_network, declare_network_options
 
 
@@ -22,14 +22,9 @@ class CostMatrix(Tool):
 
     def declare(self, form: Form) -> None:
         ids = "Names the features in the table. If empty, the feature id."
-        form.layer("ORIGINS", "Origins", "Where travel starts.", ANY_GEOMETRY)
+        form.layer("ORIGINS", "Origins", "Where travel starts.")
         form.option("ORIGIN_ID", "Origin id", ids)
-        form.layer(
-            "DESTINATIONS",
-            "Destinations",
-            "Where travel ends. If empty, the origins.",
-            ANY_GEOMETRY,
-        )
+        form.layer("DESTINATIONS", "Destinations", "Where travel ends. If empty, the origins.")
         form.option("DESTINATION_ID", "Destination id", ids)
         declare_network(form)
         form.advanced.option(

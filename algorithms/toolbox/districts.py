@@ -32,7 +32,6 @@ class Districts(Tool):
             "INPUT",
             "Areas or points to divide",
             "Polygons such as tracts, or points such as customers.",
-            ANY_GEOMETRY,
         )
         form.option(
             "WORKLOAD_FIELD",
@@ -81,7 +80,6 @@ class Districts(Tool):
             "CENTRES",
             "Centres",
             "Depots or offices. Each gets one district, so they replace the number of districts.",
-            ANY_GEOMETRY,
         )
         self._declare_limits(form.advanced)
         self._declare_neighbours(form.advanced)
@@ -109,12 +107,7 @@ class Districts(Tool):
     def _declare_limits(self, form: Form) -> None:
         form.option("UNIT_ID", "Area id", "Names areas or points in messages and links.")
         form.option("CENTRE_ID", "Centre id", "Names each district's centre.")
-        form.layer(
-            "POINTS",
-            "Workload from points",
-            "Jobs or customers, summed in each unit.",
-            ANY_GEOMETRY,
-        )
+        form.layer("POINTS", "Workload from points", "Jobs or customers, summed in each unit.")
         form.option("POINT_FIELD", "Workload of a point", "If empty, each counts as one.")
         form.option("SECOND_FIELD", "Second field to balance", "It is held within a band.")
         form.option(

@@ -82,7 +82,10 @@ class Form:
         return name in self.declared
 
     def layer(self, name: str, label: str, help_text: str, kind: Any = TABLE) -> None:
-        """Add an input layer, of which the dialog offers those of this `kind`."""
+        """Add an input layer, of which the dialog offers those of this `kind`.
+
+        Points may be any table, since one with longitudes and latitudes is read as points.
+        """
         if self.skips_others and not self.takes(name):
             return
         optional = not self.declared[name].is_required

@@ -35,6 +35,14 @@ _GUIDES = {
     "corridors": "corridors",
     "districts": "districts",
 }
+# The tools whose results would bury each other on the map.
+_THEMES = {
+    "sites": (
+        "pmedian robustpmedian pcenter maxcoverage setcover fixedcharge marketshare attendance "
+        "dispersion"
+    ),
+    "trips": "tripflows refueling placestostations tripstoplugs",
+}
 
 
 def set_up_advice() -> str:
@@ -74,6 +82,12 @@ class Listing:
     def guide(self) -> str:
         """The name of the manual's page for the tool."""
         return _GUIDES.get(self.name(), _GUIDES[self.group_id])
+
+    @property
+    def theme(self) -> str:
+        """What the results are about. A run hides the earlier ones of its theme."""
+        themes = (theme for theme, tools in _THEMES.items() if self.name() in tools.split())
+        return next(themes, self.name())
 
     def helpUrl(self) -> str:
         return manual_page(self.guide).as_uri()

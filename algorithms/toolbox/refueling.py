@@ -10,7 +10,7 @@ from ...ui.results import Style
 from ..requests.refueling import RefuelingRequest
 from . import site_options
 from .base import Tool
-from .form import ANY_GEOMETRY, LINE, POINT, Form
+from .form import LINE, POINT, Form
 from .optimiser import declare_grade, declare_search
 from .travel import declare_network, declare_network_options
 
@@ -41,8 +41,8 @@ class Refueling(Tool):
         form.option("GOAL", "Goal", "Without site costs, each station costs one.")
         site_options.declare_count(form)
         form.option("BUDGET", "Budget", "For that goal: the most that new stations may cost.")
-        form.layer("CANDIDATES", "Candidate sites", "If empty, every junction.", ANY_GEOMETRY)
-        form.layer("EXISTING", "Existing stations", "They stay open.", ANY_GEOMETRY)
+        form.layer("CANDIDATES", "Candidate sites", "If empty, every junction.")
+        form.layer("EXISTING", "Existing stations", "They stay open.")
         self._declare_advanced(form.advanced)
         form.sink(
             "OUTPUT",

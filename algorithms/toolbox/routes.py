@@ -78,7 +78,7 @@ class Routes(Tool):
         form.sink("UNSERVED", "Jobs left out", "Each with the reason.", TABLE)
         form.file(
             "GPX",
-            "Routes for a phone",
+            "Routes for a phone (GPX)",
             "A route for each team's day, with its stops in order.",
             "GPX files (*.gpx)",
         )
@@ -103,7 +103,12 @@ class Routes(Tool):
         )
         form.option("WINDOW_END_FIELD", "Latest start of work", "Blank means any time.")
         form.option("LOAD_FIELD", "Load", "In any unit. If empty, each job counts as one.")
-        form.option("CAPACITY", "Capacity", "The most load that a team can carry at once.")
+        form.option(
+            "CAPACITY",
+            "Capacity",
+            "The most load that a team can carry at once. "
+            "To let it come back for more, see Reloads and pickups.",
+        )
         form.option(
             "PRIORITY_FIELD",
             "Priority",
@@ -120,7 +125,7 @@ class Routes(Tool):
             "Slack in even days (%)",
             "The longest day may be this much above the mean, if that saves travel.",
         )
-        form.option("BREAK", "Lunch break (minutes)", "It is taken between jobs. 0 is none.")
+        form.option("BREAK", "Lunch break (minutes)", "Between jobs, or on the road. 0 is none.")
         form.option("BREAK_FROM", "Break begins from", "Teams that set out later take none.")
         form.option("BREAK_UNTIL", "Break begins by", "Teams that are back by then take none.")
         form.layer(
@@ -154,8 +159,9 @@ class Routes(Tool):
     def _declare_days(self, form: Form) -> None:
         form.option(
             "DAYS",
-            "Days to plan",
-            "Each job's day is chosen with the routes. If empty, up to the last that a job names.",
+            "Calendar days to plan",
+            "Each job's day is then chosen with the routes. Days off count too, so two weeks are "
+            "14. If empty, one day, or up to the last that a job names.",
         )
         form.option("FIRST_DAY_FIELD", "First day", "A date, or a day from 1. Blank means day 1.")
         form.option("DUE_FIELD", "Due day", "The last on which the job may be done.")

@@ -9,7 +9,7 @@ from ...ui import area_styles, siting_styles
 from ...ui.results import Style
 from ..requests.areas import ServiceAreasRequest
 from .base import Tool
-from .form import ANY_GEOMETRY, LINE, POLYGON, TABLE, Form
+from .form import LINE, POLYGON, TABLE, Form
 from .travel import declare_network, declare_network_options
 
 
@@ -25,7 +25,7 @@ class ServiceAreas(Tool):
     }
 
     def declare(self, form: Form) -> None:
-        form.layer("SITES", "Sites", "Each has its own bands, which may overlap.", ANY_GEOMETRY)
+        form.layer("SITES", "Sites", "Each has its own bands, which may overlap.")
         declare_network(form)
         form.option(
             "BREAKS", "Breaks (km or minutes)", "Where each band ends, in the travel cost's unit."
@@ -35,7 +35,7 @@ class ServiceAreas(Tool):
             "Who travels",
             "People come to a clinic; a fire engine goes out. It matters on one-way roads.",
         )
-        form.layer("DEMAND", "Demand", "To add up in each band.", ANY_GEOMETRY)
+        form.layer("DEMAND", "Demand", "To add up in each band.")
         form.option("WEIGHT_FIELD", "Demand weight", "If empty, each feature counts as one.")
         ids = "Names features in outputs and messages."
         form.advanced.option("SITE_ID", "Site id", ids)

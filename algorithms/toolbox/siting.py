@@ -116,7 +116,7 @@ class SitingTool(Tool):
             "A new site is at least this far from any other, in the travel cost's unit.",
             added=True,
         )
-        form.option(
+        form.where_taken.option(
             "SERVE_ISLANDS",
             "Give sites to scraps of road and islets",
             "Otherwise a sliver of demand that is cut off from the main network is left unserved, "

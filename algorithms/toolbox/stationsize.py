@@ -22,7 +22,13 @@ class StationSize(Tool):
     def declare(self, form: Form) -> None:
         form.layer("STATIONS", "Stations", "Such as those of the refueling tool. A table will do.")
         form.option(
-            "ARRIVALS_FIELD", "Arrivals a day", "After the refueling tool, with daily flows: stops."
+            "ARRIVALS_FIELD", "Arrivals a day", "After Flow refueling, the vehicles that stop."
+        )
+        form.option(
+            "CHARGING_SHARE",
+            "Share of them that charge (%)",
+            "Where the arrivals count all traffic, the share that is electric and charges here.",
+            added=True,
         )
         form.option("PEAK_SHARE", "Share in the busiest hour (%)", "Of a day's arrivals.")
         form.option("CHARGE_MINUTES", "Minutes at a plug", "On average, with coming and going.")

@@ -9,7 +9,7 @@ from ...ui import refueling_styles
 from ...ui.results import Style
 from ..requests.trips import TripFlowsRequest
 from .base import Tool
-from .form import ANY_GEOMETRY, LINE, Form
+from .form import LINE, Form
 from .travel import declare_network, declare_network_options
 
 _TABLE_FIELDS = {"TABLE_FROM": "origin", "TABLE_TO": "destination", "TABLE_FLOW": "flow"}
@@ -23,7 +23,7 @@ class TripFlows(Tool):
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": refueling_styles.trips}
 
     def declare(self, form: Form) -> None:
-        form.layer("PLACES", "Places", "Towns or zones, as points or polygons.", ANY_GEOMETRY)
+        form.layer("PLACES", "Places", "Towns or zones, as points or polygons.")
         form.option("PLACE_ID", "Place id", "Names the places, and joins a trip table.")
         form.option("WEIGHT_FIELD", "Weight", "For the gravity model, such as population.")
         form.layer(

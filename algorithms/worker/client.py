@@ -44,8 +44,9 @@ class Worker:
             raise
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_words: deque[bytes] = deque(maxlen=12)
-        # The job's answer in a sentence or two, once it has one, and whether the user wants it now.
+        # The job's answer in a sentence or two, its warnings, and whether the user wants it now.
         self.answers: list[str] = []
+        self.warnings: list[str] = []
         self.wants_stop: Callable[[], bool] = lambda: False
         self._relays: dict[str, Callable[[Any], object]] = {}
         self._sending = threading.Lock()
@@ -117,6 +118,8 @@ class Worker:
                 return cast("Outcome", message["content"])
             if message["kind"] == "error":
                 raise AllocusError(message["content"])
+            if message["kind"] == "warning":
+                self.warnings.append(message["content"])
             relays[message["kind"]](message["content"])
             may_stop = True
         raise CancelledError

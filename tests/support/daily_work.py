@@ -13,7 +13,7 @@ from desktop import (
     wait,
 )
 from qgis import processing
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsFeature, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QTextEdit
 from qgis.utils import iface
 
@@ -117,6 +117,18 @@ def stop_a_month_of_routes():
     shoot("three-runs")
 
 
+def heed_a_warning():
+    stations = QgsVectorLayer("None?field=site:string&field=stops:double", "Stations", "memory")
+    feature = QgsFeature(stations.fields())
+    feature.setAttributes(["North", 50_000.0])
+    stations.dataProvider().addFeatures([feature])
+    QgsProject.instance().addMapLayer(stations)
+    window = new_dialog("stationsize")
+    press_run(window)
+    seen["warned"] = [answer().text()[-23:], answer().level() == Qgis.MessageLevel.Warning]
+    window.close()
+
+
 def open_a_model():
     choose("Open a model", "Districts to routes")
     designer = dialog("ModelerDialog")
@@ -129,5 +141,6 @@ perform(
     take_the_suggestions,
     disable_what_does_not_apply,
     stop_a_month_of_routes,
+    heed_a_warning,
     open_a_model,
 )

@@ -141,6 +141,17 @@ def test_twelve_arrivals_an_hour_of_30_minutes(limit, plugs, wait):
     assert (idle["plugs"], idle["wait"], unknown["plugs"]) == (0, 0, None)
     assert 50_000 < vast["plugs"] < 50_010
     assert "1 station with NULL arrivals" in result["LOG"].text
+    assert "1 station would need over 200 plugs (feature id 4)" in result["LOG"].text
+
+
+def test_only_a_share_of_all_traffic_charges():
+    given = {"STATIONS": table(visits=[2400]), "ARRIVALS_FIELD": "visits"}
+    assert run("stationsize", **given, CHARGING_SHARE=5)["PLUG_COUNT"] == 9
+
+
+def test_a_field_of_names_is_not_taken_for_a_typing_mistake():
+    with pytest.raises(QgsProcessingException, match="holds text such as 'North', and no numbers"):
+        run("stationsize", STATIONS=table(site=["North", "South"]), ARRIVALS_FIELD="site")
 
 
 @pytest.mark.parametrize(

@@ -55,3 +55,12 @@ def test_set_cover_takes_the_cheapest_and_lists_what_nothing_covers():
     assert "the nearest possible site is 8" in rows(result["UNSERVED"])[0]["reason"]
     with pytest.raises(QgsProcessingException, match=r"No point of layer 'homes'.*unit \(km\)"):
         run("setcover", **{**given, "RADIUS": 0.01})
+
+
+def test_what_is_counted_and_a_radius_left_at_zero_are_told():
+    demand = points([(0, 0), (900, 0), (5000, 0)], people=[4, 1, 0])
+    log = run("maxcoverage", DEMAND=demand, P=1, RADIUS=0)["LOG"]
+    assert "the weight field is not chosen, so each counts as 1" in log.text
+    assert [each[:33] for each in log.warnings] == ["The covering radius (RADIUS) is 0"]
+    log = run("setcover", DEMAND=demand, WEIGHT_FIELD="people", RADIUS=1)["LOG"]
+    assert "2 sites to cover all the demand (points of no weight too)" in log.text

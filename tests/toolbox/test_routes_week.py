@@ -180,3 +180,25 @@ def test_gpx_has_a_route_for_each_team_and_day(tmp_path):
     given = {"JOB_ID": "job", "DEPOT_ID": "yard", "MATRIX": costs, "DEPOTS": table(yard=["D"])}
     with pytest.raises(QgsProcessingException, match="a GPX file needs longitude and latitude"):
         run("routes", JOBS=table(job=["a"]), **given, GPX=str(path))
+
+
+def test_teams_that_come_back_early_because_they_are_full_are_told_of_reloading(tmp_path):
+    given = {**on_a_line([1, 2, 3, 4]), "CAPACITY": 2, "DAYS": 2}
+    log = run("routes", **given)["LOG"].text
+    assert "Fewer may do if they can reload" in log
+    assert "1 team can do 4 jobs over 2 days (2 team-days), with 12" in log
+    assert "fewer teams cannot do these jobs. This many teams need at least 2 team-days." in log
+    assert "can reload" not in run("routes", **given, RELOAD=True)["LOG"].text
+
+
+def test_gpx_and_the_sheet_tell_of_pairs_reloads_and_a_break_on_the_way(tmp_path):
+    places = [(10.3, 50), (10.31, 50), (10.01, 50), (10.02, 50)]
+    jobs = points(places, "EPSG:4326", job=list("abcd"), to=["b", None, None, None])
+    given = {"JOBS": jobs, "JOB_ID": "job", "DEPOTS": points([(10, 50)], "EPSG:4326")}
+    given |= {"DELIVERY_FIELD": "to", "CAPACITY": 1, "RELOAD": True}
+    given |= {"BREAK": 30, "BREAK_FROM": "8:50", "BREAK_UNTIL": "8:50"}
+    run("routes", **given, GPX=str(tmp_path / "a.gpx"), REPORT=str(tmp_path / "a.html"))
+    gpx = (tmp_path / "a.gpx").read_text(encoding="utf-8")
+    for words in ("Pick up for b", "Deliver from a", "Reload", "Break from 08:50"):
+        assert words in gpx
+    assert "Break, on the way 08:50 09:20" in report_words(tmp_path / "a.html")

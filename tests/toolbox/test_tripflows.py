@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
-from allocus.tests.support.qgis_session import csv_layer, points, rows, run
+from allocus.tests.support.qgis_session import csv_layer, points, rows, run, table
 
 PLACES = [(0, 0), (3, 0), (3, 4)]
 
@@ -55,3 +55,21 @@ def test_unknown_ids_are_reported_and_a_table_that_cannot_be_read_is_an_error(tm
     path.write_text("a,b,c,d\n7,8,9,x\n")
     with pytest.raises(QgsProcessingException, match="TABLE_FROM"):
         flows(TABLE=str(path))
+
+
+@pytest.mark.parametrize("form", ["rows", "matrix"])
+def test_a_table_that_counts_the_places_from_another_number_is_refused(form):
+    def trips(first):
+        ids = [first, first + 1, first + 2]
+        if form == "rows":
+            return table(origin=ids[:2], destination=ids[1:], flow=[5, 7])
+        return table(zone=ids, **{str(each): [1, 2, 3] for each in ids})
+
+    # QGIS counts the features of a memory layer from 1.
+    places = points(PLACES, crs=None)
+    with pytest.raises(QgsProcessingException, match=r"by 2 to 4, but no id field .* are 1 to 3"):
+        run("tripflows", PLACES=places, TABLE=trips(2))
+    assert (
+        "'table' joins on feature ids"
+        in run("tripflows", PLACES=places, TABLE=trips(1))["LOG"].text
+    )

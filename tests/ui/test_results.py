@@ -58,3 +58,15 @@ def test_legends_sort_as_numbers_and_no_two_columns_share_a_heading():
     setup = stops.editorWidgetSetup(at)
     formatter = QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
     assert formatter.representValue(stops, at, setup.config(), None, 1.23456) == "1.23"
+
+
+def test_a_run_hides_the_earlier_ones_that_it_would_bury():
+    QgsProject.instance().clear()
+    for tool in ("districts", "tripflows", "pmedian", "refueling", "setcover"):
+        processing.runAndLoadResults(f"allocus:{tool}", with_outputs(tool, Village().job(tool)))
+    groups = QgsProject.instance().layerTreeRoot().children()
+    assert [each.name() for each in groups if each.isVisible()] == [
+        "Set cover",
+        "Flow refueling",
+        "Districts",
+    ]

@@ -83,6 +83,9 @@ class PagedPanel(ParametersPanel):
             each for each in self.algorithm().parameterDefinitions() if each.name() in self.rows
         ]
 
+    def _definition(self, name: str) -> QgsProcessingParameterDefinition:
+        return self.algorithm().parameterDefinition(name)
+
     def _lay_out(self) -> None:
         by_page: dict[str, list[QgsProcessingParameterDefinition]] = {}
         for parameter in self._definitions():
@@ -147,10 +150,10 @@ class PagedPanel(ParametersPanel):
 
     def _suggest_layers(self) -> None:
         for parameter in self._definitions():
-            is_needed = not parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
+            is_needed = _is_needed(parameter)
             is_usual = parameter.name() in usual_layers(self.algorithm().name())
             if parameter.type() == "source" and (is_needed or is_usual):
-                layer = likely_layer(parameter.name(), QgsProject.instance())
+                layer = likely_layer(parameter.name(), QgsProject.instance(), is_needed=is_needed)
                 if layer is not None:
                     self._suggested |= {parameter.name(): layer.id()} if is_usual else {}
                     self.wrappers[parameter.name()].setParameterValue(
@@ -169,14 +172,19 @@ class PagedPanel(ParametersPanel):
             return
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
-        definition = self.algorithm().parameterDefinition(source)
         layer = QgsProcessingParameters.parameterAsVectorLayer(
-            definition, {source: value}, self.processing_context
+            self._definition(source), {source: value}, self.processing_context
         )
         for name in own if layer is not None else ():
             held = self.wrappers[name].parameterValue()
-            is_users = is_set(held) and held != self._suggested.get(name)
+            # QGIS puts the layer's first field into a box that cannot be empty.
+            is_first = held in layer.fields().names()[:1] and _is_needed(self._definition(name))
+            is_users = is_set(held) and held != self._suggested.get(name) and not is_first
             field = "" if is_users else likely_field(name, layer)
             if field:
                 self._suggested[name] = field
                 self.wrappers[name].setParameterValue(field, self.processing_context)
+
+
+def _is_needed(parameter: QgsProcessingParameterDefinition) -> bool:
+    return not parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional

@@ -4,28 +4,44 @@ from __future__ import annotations
 
 import re
 
-from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ...algorithms.road_fields import TIME_BASIS
+from ..results import result_layer_ids
 
 _ROAD_FIELDS = {TIME_BASIS, "highway", "oneway", "maxspeed", "speed_kph", "fclass", "tag_id"}
-_ROAD_NAME = re.compile(r"road|street|highway|network|edges", re.IGNORECASE)
+_ROAD_NAME = re.compile(r"road|street|highway|network|edges|links", re.IGNORECASE)
 # For the layers that a tool cannot do without, which QGIS fills with whichever comes first.
 _LAYER_NAMES = {
     "DEMAND": r"^demand|population|customer|address|household",
     "JOBS": r"job|order|deliver",
     "DEPOTS": r"depot|yard|warehouse",
     "TRIPS": r"^trips",
-    "PLACES": r"town|cities|place",
+    "PLACES": r"town|cities|place|zone|node",
+    "STATIONS": r"^stations",
 }
-_NAMES = (r"site|station|depot|order|job|unit|block|trip", r"(\w+_)?(id|code|ref)", r"(\w+_)?name")
-_AMOUNTS = {
+_NAMES = (
+    r"site|station|depot|order|job|unit|block|trip",
+    r"(\w+_)?(id|code|ref)|nodes?|zones?|taz",
+    r"(\w+_)?name",
+)
+_FIELD_NAMES = {
     "WEIGHT_FIELD": r"weight|demand|population|pop(_?\d+)?|totpop|people|residents|households",
     "WORKLOAD_FIELD": r"workload|population|pop(_?\d+)?|totpop",
     "FLOW_FIELD": r"flow|trips|vehicles",
     "SERVICE_FIELD": r"minutes|service(_?(time|min\w*))?|duration",
     "ARRIVALS_FIELD": r"stops|arrivals|visits",
+    "POWER_FIELD": r"(max_?)?power(_?kw)?|kw|p_?max",
 }
+# These hold times or dates, where the others hold numbers.
+_TIME_FIELD_NAMES = {
+    "WINDOW_START_FIELD": r"(window|tw)_?(start|from|open)|earliest",
+    "WINDOW_END_FIELD": r"(window|tw)_?(end|to|close)|latest",
+    "DATE_FIELD": r"requested|(request_?)?date",
+}
+_NUMBER = re.compile(r"[\d\s.,]+")
+# The values of a text field that are looked at, to see whether it holds numbers.
+_SAMPLE = 20
 # Finding whether a field's values are distinct reads them all, on the main thread.
 _MOST_FEATURES = 50_000
 # These join a table or name turns, so a wrong guess would change the result.
@@ -37,27 +53,30 @@ def usual_layers(tool: str) -> tuple[str, ...]:
     return {"districts": (), "serviceareas": ()}.get(tool, ("NETWORK", "DEMAND"))
 
 
-def likely_layer(parameter: str, project: QgsProject) -> QgsVectorLayer | None:
+def likely_layer(parameter: str, project: QgsProject, *, is_needed: bool) -> QgsVectorLayer | None:
     """Find the project's layer for a parameter: the top one that suits, and is shown if any is."""
     nodes = sorted(project.layerTreeRoot().findLayers(), key=lambda node: not node.isVisible())
     layers = [node.layer() for node in nodes if isinstance(node.layer(), QgsVectorLayer)]
+    lines = [e for e in layers if e.geometryType() == QgsWkbTypes.GeometryType.LineGeometry]
     if parameter == "NETWORK":
-        lines = [
-            each for each in layers if each.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
-        ]
-        return next(filter(_is_roads, lines), None)
+        # Trips, paths and routes are lines too, and some have "roads" in their name.
+        results = result_layer_ids(project)
+        own = [each for each in lines if each.id() not in results]
+        named = [each for each in own if _ROAD_NAME.search(each.name())]
+        return next(iter([*filter(_has_road_fields, lines), *named, *own * is_needed]), None)
     pattern = _LAYER_NAMES.get(parameter)
-    return next(
-        (e for e in layers if pattern and re.search(pattern, e.name(), re.IGNORECASE)), None
-    )
+    fitting = lines if parameter == "TRIPS" else [each for each in layers if each not in lines]
+    named = [e for e in fitting if pattern and re.search(pattern, e.name(), re.IGNORECASE)]
+    return next(iter(sorted(named, key=lambda each: not each.isSpatial())), None)
 
 
 def likely_field(parameter: str, layer: QgsVectorLayer) -> str:
     """Find a layer's field for a parameter, or give an empty string."""
     fields = layer.fields()
-    if parameter in _AMOUNTS:
-        numeric = (field.name() for field in fields if field.isNumeric())
-        return next((n for n in numeric if re.fullmatch(_AMOUNTS[parameter], n.lower())), "")
+    if pattern := {**_FIELD_NAMES, **_TIME_FIELD_NAMES}.get(parameter):
+        named = [name for name in fields.names() if re.fullmatch(pattern, name.lower())]
+        is_time = parameter in _TIME_FIELD_NAMES
+        return next((name for name in named if is_time or _holds_numbers(layer, name)), "")
     if not parameter.endswith("_ID") or parameter in _NEVER:
         return ""
     count = layer.featureCount()
@@ -68,6 +87,13 @@ def likely_field(parameter: str, layer: QgsVectorLayer) -> str:
     return ""
 
 
-def _is_roads(layer: QgsVectorLayer) -> bool:
-    names = {name.lower() for name in layer.fields().names()}
-    return bool(names & _ROAD_FIELDS or _ROAD_NAME.search(layer.name()))
+def _has_road_fields(layer: QgsVectorLayer) -> bool:
+    return bool({name.lower() for name in layer.fields().names()} & _ROAD_FIELDS)
+
+
+def _holds_numbers(layer: QgsVectorLayer, name: str) -> bool:
+    """Every field of a text file that was dragged into QGIS is text."""
+    if layer.fields().field(name).isNumeric():
+        return True
+    sample = layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLE))
+    return any(_NUMBER.fullmatch(str(feature[name])) for feature in sample)

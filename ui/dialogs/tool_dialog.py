@@ -64,6 +64,8 @@ class ToolDialog(AlgorithmDialog):
         super().finish(successful, result, *rest, **options)
         if successful and self._watch.answers:
             answer = self._watch.answers[-1]
+            if self._watch.warnings:
+                answer += " " + tr("Check the warnings ({}).").format(len(self._watch.warnings))
             self.setInfo(f"<br><b>{html.escape(answer)}</b>", escapeHtml=False)
             self._announce(answer, result)
         if successful and (group := newest_group(QgsProject.instance())) and group.findLayers():
@@ -85,14 +87,17 @@ class ToolDialog(AlgorithmDialog):
         # The bar's own text shows little more than one line, so a label that wraps stands in.
         for text in message.findChildren(QTextEdit):
             text.hide()
-        message.layout().addWidget(plain_label(answer), 1)
+        label = plain_label(answer)
+        label.setToolTip("".join(f"<p>{html.escape(each)}</p>" for each in self._watch.warnings))
+        message.layout().addWidget(label, 1)
         offer_days(message)
         report = next((path for path in result.values() if str(path).endswith(".html")), "")
         if report:
             button = QPushButton(tr("Open the report"))
             button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(report)))
             message.layout().addWidget(button)
-        bar.pushWidget(message, Qgis.MessageLevel.Success, 0)
+        levels = Qgis.MessageLevel
+        bar.pushWidget(message, levels.Warning if self._watch.warnings else levels.Success, 0)
 
 
 def _put_before(widget: QWidget, other: QWidget) -> None:

@@ -13,7 +13,7 @@ from ...tables import Table
 from ..core.arrays import Flags, Floats, Ints, label_rows
 from ..core.run import Run
 from ..core.words import count, first_few, number
-from ..inputs.ids import id_text, match_ids
+from ..inputs.ids import check_join, id_text, match_ids
 from ..inputs.numbers import read_amounts, read_numbers
 from .listed import ListedCosts
 
@@ -62,11 +62,9 @@ def join_costs(
                 f"'{rows.name}'. Its costs are used as they stand."
             )
     _check_matches(run, source, entry, rows, columns)
+    ids = [value for field in fields for value in set(table.columns[field])]
     for layer in (rows, *columns):
-        if not layer.id_field and not layer.has_own_feature_ids:
-            run.warn(
-                f"No id field is chosen for '{layer.name}', so the table joins on feature ids."
-            )
+        check_join(run, table, ids, layer)
     shape = (len(rows), sum(map(len, columns)))
     joined = []
     for _, field, belongs in source.scenarios():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from ...errors import LOST_LETTER, WRONG_ENCODING, AllocusError
 from ...tables import Column, Table
 from ..core.arrays import Ints
+from ..core.run import Run
 
 _WHOLE = re.compile(r"\d+(?:\.0*)?")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
@@ -119,6 +120,32 @@ def match_ids(values: Sequence[Any], table: Table) -> Ints:
     rows = {value: find(text) for value, text in spellings.items()}
     _check_letters([text for value, text in spellings.items() if rows[value] < 0], [*exact], table)
     return np.array([rows[value] for value in values], dtype=np.int64)
+
+
+def check_join(run: Run, source: Table, values: Iterable[Any], layer: Table) -> None:
+    """Warn where `values` from `source` name the features of a layer that has no id field.
+
+    QGIS counts features from 0, 1 or 2, by the kind of file. Values that count the same features
+    from another number would join each to its neighbour, and are refused.
+    """
+    if layer.id_field or layer.has_own_feature_ids:
+        return
+    texts = {id_text(value) for value in set(values)}
+    numbers, own = (
+        sorted(int(each) for each in texts if each.isdecimal()),
+        sorted(layer.feature_ids),
+    )
+    shifts = {number - feature for number, feature in zip(numbers, own)}
+    if len(numbers) == len(own) > 2 and len(shifts) == 1 and shifts != {0}:
+        raise AllocusError(
+            f"'{source.name}' names the features of '{layer.name}' by {numbers[0]} to "
+            f"{numbers[-1]}, but no id field is chosen for that layer, and QGIS's own feature ids "
+            f"are {own[0]} to {own[-1]}. Choose the id field that holds those numbers."
+        )
+    run.warn(
+        f"No id field is chosen for '{layer.name}', so '{source.name}' joins on feature ids. If "
+        "its ids are those of a field, choose that field."
+    )
 
 
 def _check_letters(unmatched: list[str], known: list[str], table: Table) -> None:

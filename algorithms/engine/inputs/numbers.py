@@ -17,6 +17,8 @@ from ..core.words import count
 
 _BLANKS = {"", "null", "na", "n/a", "#n/a", "nan", "none"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+# An answer about "the demand" or "the flow" must say what that is.
+_STATED = ("weight", "flow")
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -70,6 +72,9 @@ def read_amounts(table: Table, field: str, what: str) -> Floats:
 
 def read_weights(run: Run, table: Table, field: str, what: str = "weight") -> Floats:
     """Amounts where a blank counts as zero. Without a field, each feature counts as one."""
+    if what in _STATED:
+        source = f"comes from '{field}'" if field else "field is not chosen, so each counts as 1"
+        run.note(f"Layer '{table.name}': the {what} {source}.")
     if not field:
         return np.ones(len(table))
     weights = read_amounts(table, field, what)
@@ -100,6 +105,12 @@ def _interpret(table: Table, field: str, texts: list[str]) -> dict[str, Any]:
         return AllocusError(f"{table.cell(field, row)}: '{text}' {reason}{first_row_hint(row)}")
 
     readings = {text: _readings(text) for text in texts}
+    only_text = all(isinstance(each, str) or each is None for each in table.columns[field])
+    if only_text and len(readings) > 1 and set(readings.values()) == {(None, None)}:
+        raise AllocusError(
+            f"Layer '{table.name}', field '{field}': it holds text such as '{texts[0]}', and no "
+            "numbers. Choose another field."
+        )
     for text, (by_point, by_comma) in readings.items():
         if by_point is None and by_comma is None:
             raise fail(text, "is not a number. Correct it, or clear it.")

@@ -69,7 +69,9 @@ def network_basis(table: RoadTable, options: TravelOptions) -> str:
 def cost_unit(ground: Ground, options: TravelOptions) -> str:
     """The unit of a network's costs."""
     if options.scenario_costs and not options.in_minutes:
-        return options.scenario_costs[0] if len(set(options.scenario_costs)) == 1 else "cost units"
+        name = options.scenario_costs[0] if len(set(options.scenario_costs)) == 1 else "cost units"
+        stated = re.search(r"\(([^()]+)\)\s*$", name)
+        return stated[1] if stated else name
     return "min" if options.fastest else ground.unit
 
 

@@ -17,11 +17,13 @@ from .problem import Problem
 from .solve import size_stations
 
 _MOST_PLUGS = 1_000_000
+# The largest real stations have about this many.
+_LIKELY_PLUGS = 200
 
 
 def stationsize(run: Run, request: StationSizeRequest) -> Outcome:
     """Give each station the plugs that its busiest hour needs."""
-    arrivals = _read_arrivals(run, request)
+    arrivals = _read_arrivals(run, request) * request.charging_share / 100
     hourly = np.nan_to_num(arrivals) * request.peak_share / 100
     problem = Problem(
         hourly * request.charge_minutes / 60, request.charge_minutes, request.max_wait
@@ -31,11 +33,18 @@ def stationsize(run: Run, request: StationSizeRequest) -> Outcome:
         raise AllocusError(
             f"{request.stations.cell(request.arrivals_field, row)}: {number(arrivals[row])} "
             f"arrivals would take over {_MOST_PLUGS:,} plugs. Give vehicles a day: the flows of a "
-            "gravity model must first be scaled to a count."
+            "gravity model must first be scaled to a count, in the field calculator."
         )
     run.phase("Sizing the stations", 30, 80)
     sizes = size_stations(problem)
     check_sizes(problem, sizes)
+    vast = np.flatnonzero(sizes.plugs > _LIKELY_PLUGS)
+    if len(vast):
+        run.warn(
+            f"Layer '{request.stations.name}': {count(len(vast), 'station')} would need over "
+            f"{_LIKELY_PLUGS} plugs ({request.stations.features(vast)}). If the arrivals count all "
+            "traffic, or are a gravity model's, set the share that charges (CHARGING_SHARE)."
+        )
     return make_outcome(run, request, arrivals, problem, sizes)
 
 

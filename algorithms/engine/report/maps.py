@@ -5,6 +5,7 @@ They need no tiles and no script, so they work offline and print sharply.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ import numpy as np
 import shapely
 
 from ...palette import INK, distinct_colour, natural_key
-from ..core.arrays import FloatGrid
+from ..core.arrays import Flags, FloatGrid
 from ..core.ground import Ground
 from ..core.words import number
 
@@ -30,7 +31,11 @@ _MOST_LINES = 3000
 _MOST_LABELS = 60
 _MOST_IN_LEGEND = 10
 # The width and height of a letter of a label.
-_LETTER_PIXELS = (7.5, 14)
+_LETTER_PIXELS = (7.5, 13)
+# How far a label is from its mark, across and up or down.
+_LABEL_OFFSET_PIXELS = (8, 4)
+# A map leaves out up to this percent of the positions on each side, if that enlarges it this much.
+_STRAY_PERCENT, _LEAST_ENLARGEMENT = 5, 4
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,8 @@ class Layer:
     # Classes take their colours in this order, or by their number from 1, or else as they sort.
     order: Sequence[Any] = ()
     is_numbered: bool = False
+    # Points are drawn as crosses, which no class's colour can be taken for.
+    is_crossed: bool = False
     # Of a polygon's fill.
     opacity: float = 0.45
 
@@ -62,7 +69,7 @@ class Layer:
 
 
 class Mark(NamedTuple):
-    """An SVG path. `kind` is dots, line or area."""
+    """An SVG path. `kind` is dots, crosses, line or area."""
 
     kind: str
     path: str
@@ -80,12 +87,10 @@ class Map:
     labels: list[tuple[int, int, str]]
     legend: list[tuple[str, str, str, float]]
     scale_bar: tuple[int, str]
+    # The size of a pixel in the map's units.
+    pixel: float
     roads: str = ""
-
-    @property
-    def pixel(self) -> float:
-        """The size of a pixel in the map's units."""
-        return round(self.view[2] * _PIXEL, 2)
+    is_cropped: bool = False
 
 
 class Atlas:
@@ -96,6 +101,8 @@ class Atlas:
         self.is_empty = not len(xy)
         if self.is_empty:
             return
+        is_near = _near_the_rest(Ground.around(xy, planar=planar).flatten(xy))
+        self._is_cropped, xy = not is_near.all(), xy[is_near]
         self._ground = Ground.around(xy, planar=planar)
         flat = self._ground.flatten(xy)
         self._corner = np.array([flat[:, 0].min(), flat[:, 1].max()])
@@ -103,22 +110,29 @@ class Atlas:
         self._extent = np.array([(0, 0), np.ptp(flat, axis=0) * self._scale])
 
     def draw(
-        self, layers: Sequence[Layer], roads: FloatGrid | None = None, *, is_whole: bool = False
+        self,
+        layers: Sequence[Layer],
+        roads: FloatGrid | None = None,
+        *,
+        is_whole: bool = False,
+        zoom: float = 1,
     ) -> Map:
         """Draw layers from the bottom up, over roads as `Network.sketch` gives them.
 
-        The map holds these layers or, with `is_whole`, all that the atlas was made for.
+        The map holds these layers or, with `is_whole`, all that the atlas was made for. `zoom`
+        enlarges the marks and the labels.
         """
         placed = [replace(each, geometries=self._project(each.geometries)) for each in layers]
         own = np.vstack([_coordinates(each.geometries) for each in placed])
         view = _view(self._extent if is_whole else own)
-        pixel = view[2] * _PIXEL
+        pixel = view[2] * _PIXEL * zoom
         marks, labels, legend = [], [], []
         for layer in placed:
             shown = ~shapely.is_missing(layer.geometries) & ~shapely.is_empty(layer.geometries)
             if not shown.any():
                 continue
             kind = ("dots", "line", "area")[shapely.get_dimensions(layer.geometries[shown][0])]
+            kind = "crosses" if layer.is_crossed and kind == "dots" else kind
             groups = _groups(layer, shown)
             for _, colour, members in groups:
                 path = _path(members, kind, pixel)
@@ -129,7 +143,16 @@ class Atlas:
                 legend.append((layer.name, kind, groups[0][1], layer.size))
             labels += _labels(layer, shown)
         backdrop = "" if roads is None else self._roads(roads, view)
-        return Map(view, marks, _legible(labels, pixel), legend, self._scale_bar(view[2]), backdrop)
+        return Map(
+            view=view,
+            marks=marks,
+            labels=_legible(labels, pixel),
+            legend=legend,
+            scale_bar=self._scale_bar(view[2]),
+            pixel=round(pixel, 2),
+            roads=backdrop,
+            is_cropped=is_whole and self._is_cropped,
+        )
 
     def _place(self, xy: FloatGrid) -> FloatGrid:
         return (self._ground.flatten(xy) - self._corner) * [self._scale, -self._scale]
@@ -161,6 +184,16 @@ def points(xy: FloatGrid) -> Any:
 
 def _coordinates(geometries: Any) -> FloatGrid:
     return np.asarray(shapely.get_coordinates(geometries))
+
+
+def _near_the_rest(xy: FloatGrid) -> Flags:
+    """Flag all positions but a few, such as overseas ones, that would shrink the rest to a blot."""
+    low, high = np.percentile(xy, [_STRAY_PERCENT, 100 - _STRAY_PERCENT], axis=0)
+    size = (high - low).max()
+    is_near = ((xy >= low - size) & (xy <= high + size)).all(axis=1)
+    near_size = np.ptp(xy[is_near], axis=0).max()
+    is_worthwhile = 0 < _LEAST_ENLARGEMENT * near_size < np.ptp(xy, axis=0).max()
+    return np.asarray(is_near | (not is_worthwhile))
 
 
 def _view(xy: FloatGrid) -> tuple[float, float, float, float]:
@@ -201,24 +234,36 @@ def _labels(layer: Layer, shown: Any) -> list[tuple[int, int, str]]:
 
 
 def _legible(labels: list[tuple[int, int, str]], pixel: float) -> list[tuple[int, int, str]]:
-    """Drop the labels that would run into others. Those of the upper layers come first."""
+    """Put each label at a free corner of its mark, or drop it. The upper layers' come first."""
     letter_width, height = (pixel * each for each in _LETTER_PIXELS)
+    across, up = (pixel * each for each in _LABEL_OFFSET_PIXELS)
     kept: list[tuple[int, int, str]] = []
-    for x, y, text in labels[::-1]:
-        if not any(
-            abs(y - y2) < height and -letter_width * len(text) < x - x2 < letter_width * len(other)
+
+    def is_free(x: float, y: float, width: float) -> bool:
+        return not any(
+            abs(y - y2) < height and -width < x - x2 < letter_width * len(other)
             for x2, y2, other in kept
-        ):
-            kept.append((x, y, text))
+        )
+
+    for x, y, text in labels[::-1]:
+        width = letter_width * len(text)
+        corners = itertools.product((y - up, y + height), (x + across, x - across - width))
+        free = [
+            (round(left), round(base), text) for base, left in corners if is_free(left, base, width)
+        ]
+        kept += free[:1]
     return kept
 
 
 def _path(geometries: Any, kind: str, pixel: float) -> str:
-    if kind == "dots":
+    if kind in ("dots", "crosses"):
+        arm = round(3 * pixel)
+        cross = f"m{-arm} {-arm}l{2 * arm} {2 * arm}m0 {-2 * arm}l{-2 * arm} {2 * arm}"
+        shape = "h0" if kind == "dots" else cross
         xy = _coordinates(geometries)
         # One dot stands for all that fall within it.
         distinct = np.unique(np.round(xy / (3 * pixel)), axis=0, return_index=True)[1]
-        return "".join(f"M{x} {y}h0" for x, y in xy[distinct].round().astype(int).tolist())
+        return "".join(f"M{x} {y}{shape}" for x, y in xy[distinct].round().astype(int).tolist())
     if kind == "line":
         return _runs(shapely.simplify(shapely.get_parts(geometries[:_MOST_LINES]), pixel / 2))
     # With shells wound one way and holes the other, polygons that overlap leave no hole.

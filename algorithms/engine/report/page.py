@@ -39,6 +39,8 @@ class Section:
     most: int = 200
     timeline: Timeline | None = None
     map: Map | None = None
+    # Whether each printed page of the table is headed by the title.
+    repeats_title: bool = False
 
     @classmethod
     def of_table(

@@ -57,7 +57,7 @@ class ResultMap:
 
     def add_left_out(self, name: str) -> None:
         """Add the features that the job could not serve."""
-        self.add("UNSERVED", name, colour=ALERT, size=5)
+        self.add("UNSERVED", name, colour=ALERT, size=1.5, is_crossed=True)
 
     def column(self, output: str, name: str) -> Sequence[Any]:
         """Give the values of one of an output's own fields, or none."""
@@ -88,7 +88,9 @@ class ResultMap:
     def draw(self) -> Map | None:
         """Draw the layers over the roads that the job used, unless none has a geometry."""
         atlas = self.atlas()
-        return None if atlas.is_empty else atlas.draw(self.layers, self._run.sketch_roads())
+        if atlas.is_empty:
+            return None
+        return atlas.draw(self.layers, self._run.sketch_roads(), is_whole=True)
 
 
 def _from_wkb(shapes: Sequence[bytes]) -> Any:

@@ -68,7 +68,8 @@ def test_a_road_drawn_into_a_walking_layer_is_walked():
         (
             {"time_basis": ["drive: default"]},
             {"fastest": True},
-            "default speeds and delays for driving, not on measured trips, and are for light traffic.",
+            "default speeds and delays for driving, not on measured trips, and are for light "
+            "traffic.",
         ),
         (
             {"time_basis": ["drive: fitted to 336 trips, error 15.5 %"], "by_hour": ["0=1"]},

@@ -12,11 +12,14 @@ from ...core.arrays import Ints, sums
 from ...core.run import Run
 from ...core.words import count, number, percent
 from ...inputs.ids import id_column
+from ...report.maps import Layer
 from ...report.result_maps import ResultMap
 from ..inputs.layers import Inputs
 from ..problem import Plan
 from .report import make_report
 from .stretches import number_gaps, stretches_of
+
+_MOST_NAMED_GAPS = 10
 
 
 def make_outcome(run: Run, request: CorridorsRequest, inputs: Inputs, plan: Plan) -> Outcome:
@@ -54,6 +57,12 @@ def make_outcome(run: Run, request: CorridorsRequest, inputs: Inputs, plan: Plan
         "GAPS", "closed", {1: ("Gap that is closed", AMBER, 3), 0: ("Gap that stays", ALERT, 3)}
     )
     drawn.add_sites("station")
+    numbers = np.array(drawn.column("GAPS", "gap_id"))
+    longest, first_stretch = (
+        each[:_MOST_NAMED_GAPS] for each in np.unique(numbers, return_index=True)
+    )
+    middles = shapely.point_on_surface(drawn.geometries("GAPS")[first_stretch])
+    drawn.layers.append(Layer("", middles, size=0, labels=[f"Gap {each}" for each in longest]))
     return Outcome(values, tables, report.render(run, drawn.draw()))
 
 
@@ -62,8 +71,9 @@ def _answer_in_words(request: CorridorsRequest, inputs: Inputs, plan: Plan, gaps
     today, then = (
         percent(lengths[own].sum(), lengths.sum()) for own in (plan.complies_today, plan.complies)
     )
+    when = "With no existing stations given," if request.existing is None else "Today"
     text = (
-        f"Today {today} of the {number(lengths.sum())} {unit} have a station at least every "
+        f"{when} {today} of the {number(lengths.sum())} {unit} have a station at least every "
         f"{number(request.max_gap)} {unit}, with {count(gaps, 'gap')}."
     )
     return (

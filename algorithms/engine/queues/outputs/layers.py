@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....palette import TEAL
+from ....palette import SITE
 from ....requests.queues import StationSizeRequest
 from ....tables import Column, Outcome, ResultTable, Rows
 from ...core.arrays import Floats
@@ -18,7 +18,7 @@ from ...report.result_maps import ResultMap
 from ..problem import Problem, Sizes
 
 # The dots of the smallest, middling and largest stations, in pixels.
-_DOT_SIZES = (6, 11, 17)
+_DOT_SIZES = (9, 13, 18)
 _CERTAINTY = (
     "One plug fewer at any station would pass the limit. That holds if drivers arrive at random, "
     "at the busiest hour's rate, and their charging times vary widely (an M/M/c queue)."
@@ -68,6 +68,7 @@ def make_outcome(
         ],
         sections=[_stations(request, arrivals, sizes, columns)],
         facts=[
+            ("Arrivals", f"{request.charging_share:g} % of the field '{request.arrivals_field}'"),
             ("Busiest hour", f"{request.peak_share:g} % of a day's arrivals"),
             ("Mean time at a plug", f"{request.charge_minutes:g} minutes"),
         ],
@@ -82,7 +83,7 @@ def _map(drawn: ResultMap, sizes: Sizes) -> Map | None:
         if len(own):
             name = f"{own[0]} to " * (len(own) > 1) + count(int(own[-1]), "plug")
             is_own = np.isin(plugs, own)
-            drawn.layers.append(Layer(name, stations[is_own], TEAL, size, labels=[*plugs[is_own]]))
+            drawn.layers.append(Layer(name, stations[is_own], SITE, size, labels=[*plugs[is_own]]))
     return drawn.draw()
 
 

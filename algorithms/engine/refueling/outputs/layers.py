@@ -55,7 +55,7 @@ def make_outcome(run: Run, request: RefuelingRequest, inputs: Inputs, results: R
     drawn = ResultMap(run, request, tables)
     drawn.add("UNSERVED", "Impossible trip", colour=ALERT, size=1)
     drawn.add_split(
-        "PATHS", "served", {0: ("Trip not served", PALE, 5), 1: ("Trip served", TEAL, 2)}
+        "PATHS", "served", {0: ("Trip not served", PALE, 7), 1: ("Trip served", TEAL, 3)}
     )
     drawn.add_sites("station")
     return Outcome(values, tables, report.render(run, drawn.draw()))

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
+import shapely
 
 from ....requests.refueling import RefuelingGoal, RefuelingRequest
-from ....tables import ResultTable
+from ....requests.trips import TripKind
+from ....tables import Column, ResultTable
 from ...core.words import count, percent
 from ...report.charts import Series, line_chart
 from ...report.page import Report, Section, method_fact
@@ -17,6 +21,7 @@ from .results import Results
 
 _CHART_POINTS = 300
 _MOST_TRIPS_LISTED = 20
+_DEGREE_DECIMALS = 4
 # A station with this share of its capacity in use is full.
 _FULL = 1 - 1e-6
 
@@ -35,7 +40,7 @@ def make_report(
     sections += [_curve(tables["CURVE"], len(plan.sites))] if "CURVE" in tables else []
     sections += [
         _flow_by_length(inputs, results.drive),
-        Section.of_table("Stations", tables["OUTPUT"]),
+        _stations(request, tables["OUTPUT"]),
     ]
     if inputs.trip_reasons:
         sections.append(_unservable_trips(request, inputs))
@@ -51,6 +56,21 @@ def make_report(
         sections=sections,
         facts=_facts(request, inputs),
     )
+
+
+def _stations(request: RefuelingRequest, table: ResultTable) -> Section:
+    """List the stations, with where they are unless all are the user's own."""
+    has_costs = request.site_cost_field or request.site_cost
+    columns = [each for each in table.columns if each.name != "open_cost" or has_costs]
+    if request.candidates is None or request.spacing:
+        xy = shapely.get_coordinates(shapely.from_wkb(table.shapes))
+        digits = 0 if request.trips.planar else _DEGREE_DECIMALS
+        places = [f"{y:.{digits}f}, {x:.{digits}f}" for x, y in xy.tolist()]
+        heading = "y, x" if request.trips.planar else "Latitude, longitude"
+        columns.insert(1, Column("position", heading, "text", places))
+    text = "A vehicle that stops both on its way out and on its way back counts twice."
+    is_round = request.trip_kind is TripKind.ROUND_TRIP
+    return Section.of_table("Stations", replace(table, columns=columns), text * is_round)
 
 
 def _figures(inputs: Inputs, results: Results) -> list[tuple[str, float | str]]:

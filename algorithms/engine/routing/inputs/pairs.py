@@ -11,7 +11,7 @@ from ....tables import Table
 from ...core.arrays import Floats, Ints
 from ...core.run import Run
 from ...core.words import count
-from ...inputs.ids import id_text, match_ids
+from ...inputs.ids import check_join, id_text, match_ids
 from ...inputs.numbers import is_blank, read_numbers, read_weights
 from ..problem import NO_JOB
 
@@ -20,6 +20,7 @@ def read_deliveries(run: Run, jobs: Table, field: str) -> Ints:
     """Find the row of each pickup's delivery. Every other job has `NO_JOB`."""
     if not field:
         return np.full(len(jobs), NO_JOB)
+    check_join(run, jobs, jobs.columns[field], jobs)
     deliveries = match_ids(jobs.columns[field], jobs)
     texts = [id_text(value) for value in jobs.columns[field]]
     for row in np.flatnonzero(deliveries < 0).tolist():

@@ -14,7 +14,7 @@ from ....requests.routing import RoutesRequest
 from ....tables import Table
 from ...core.arrays import Floats, Ints
 from ...core.run import Run
-from ...inputs.ids import id_text, match_ids
+from ...inputs.ids import check_join, id_text, match_ids
 from ...inputs.numbers import read_amounts
 from ...inputs.times import read_times
 from ..problem import Kind
@@ -74,7 +74,7 @@ def read_teams(run: Run, request: RoutesRequest, unusable: dict[int, str]) -> li
         given = read_amounts(table, request.team_capacity_field, "capacity")
         capacities = np.where(np.isnan(given), capacity, given)
     skills = read_skills(table, request.team_skills_field)
-    depots = _depots_of(table, request.team_depot_field, request.depots, unusable)
+    depots = _depots_of(run, table, request.team_depot_field, request.depots, unusable)
     return [
         Team(
             row=row,
@@ -121,13 +121,15 @@ def _teams_at_every_depot(
     ]
 
 
-def _depots_of(table: Table, field: str, depots: Table, unusable: dict[int, str]) -> Ints:
+def _depots_of(run: Run, table: Table, field: str, depots: Table, unusable: dict[int, str]) -> Ints:
     """Find each team's row in the depots layer."""
     if not field and len(depots) > 1:
         raise AllocusError(
             f"Layer '{depots.name}' has {len(depots):,} depots, and nothing says which each team "
             f"of '{table.name}' leaves from. Choose the teams' depot field (TEAM_DEPOT_FIELD)."
         )
+    if field:
+        check_join(run, table, table.columns[field], depots)
     homes = match_ids(table.columns[field], depots) if field else np.zeros(len(table), dtype=int)
     for row, home in enumerate(homes.tolist()):
         if home < 0:

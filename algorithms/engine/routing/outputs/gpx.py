@@ -9,8 +9,9 @@ import numpy as np
 
 from ....clock import clock_text
 from ...inputs.ids import id_text
+from ..problem import Visit
 from .roster import Duty, Roster
-from .wording import duty_name
+from .wording import depot_name, duty_name, task_at
 
 _OPENING = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -39,21 +40,26 @@ def make_gpx(roster: Roster) -> str:
 
 
 def _labels(roster: Roster, duty: Duty) -> list[tuple[str, str]]:
-    """Give each stop a name, and a description with its times and the sheet's fields."""
+    """Give each stop a name, and a description with its times, its task and the sheet's fields."""
     request = roster.inputs.request
     jobs = request.jobs
-    depot = f"Depot {id_text(request.depots.ids[duty.depot])}"
+    depot = depot_name(roster, duty)
     first, *stops, last = duty.day.visits
     labels = [(depot, f"Leave {clock_text(first.departure)}")]
     for visit in stops:
         times = f"Arrive {clock_text(visit.arrival)}, leave {clock_text(visit.departure)}"
-        if visit.job is None:
-            labels.append((depot, times))
-            continue
-        row = duty.subproblem.rows[visit.job]
-        details = [id_text(jobs.columns[field][row]) for field in request.sheet_fields]
-        labels.append((id_text(jobs.ids[row]), ". ".join(filter(None, [times, *details]))))
-    return [*labels, (depot, f"Arrive {clock_text(last.arrival)}")]
+        name, details = depot, [_break_before(visit), times, task_at(roster, duty, visit)]
+        if visit.job is not None:
+            row = duty.subproblem.rows[visit.job]
+            name = id_text(jobs.ids[row])
+            details += [id_text(jobs.columns[field][row]) for field in request.sheet_fields]
+        labels.append((name, ". ".join(filter(None, details))))
+    arrival = [_break_before(last), f"Arrive {clock_text(last.arrival)}"]
+    return [*labels, (depot, ". ".join(filter(None, arrival)))]
+
+
+def _break_before(visit: Visit) -> str:
+    return "" if visit.lunch is None else f"Break from {clock_text(visit.lunch)}"
 
 
 def _element(tag: str, text: str) -> str:

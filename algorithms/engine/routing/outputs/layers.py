@@ -21,6 +21,9 @@ from .maps import make_maps
 from .roster import Duty, Roster
 from .wording import answer, verdict
 
+# The share of a capacity or of a shift from which it counts as used up.
+_NEARLY_ALL = 0.75
+
 
 def make_outcome(run: Run, roster: Roster) -> Outcome:
     """Make the layers, the numbers and, if it is wanted, the report."""
@@ -53,6 +56,7 @@ def make_outcome(run: Run, roster: Roster) -> Outcome:
         "UNSERVED_COUNT": len(reasons),
     }
     _warn_of_sundays(run, roster)
+    _suggest_reloading(run, roster)
     run.answer(answer(roster), verdict(roster))
     texts = {"GPX": make_gpx(roster)} if request.gpx else {}
     if not request.report:
@@ -70,6 +74,19 @@ def _warn_of_sundays(run: Run, roster: Roster) -> None:
     if request.has_days and not request.working_days and Weekday.SUNDAY in weekdays:
         run.warn(
             "Teams go out on a Sunday. If they should not, tick the working days (WORKING_DAYS)."
+        )
+
+
+def _suggest_reloading(run: Run, roster: Roster) -> None:
+    """Say so where teams come back early only because they are full."""
+    request, days = roster.inputs.request, [duty.day for duty in roster.duties]
+    if request.reload or not request.capacity or request.team_table is not None or len(days) < 2:
+        return
+    is_full = np.mean([day.load for day in days]) > _NEARLY_ALL * request.capacity
+    if is_full and np.mean([day.duration for day in days]) < _NEARLY_ALL * request.shift:
+        run.note(
+            "Capacity ends the teams' days well before their shift does. Fewer may do if they can "
+            "reload at the depot (RELOAD)."
         )
 
 

@@ -12,6 +12,9 @@ from ...report.result_maps import ResultMap
 from .roster import Roster
 from .wording import day_name
 
+# A sheet's map is shown smaller, so its marks are drawn larger.
+_SHEET_ZOOM = 1.7
+
 
 def make_maps(
     run: Run, roster: Roster, tables: dict[str, ResultTable]
@@ -51,5 +54,5 @@ def make_maps(
             Layer("Stop", stops[duty.rows], colour, 9, labels=range(1, len(duty.rows) + 1)),
             Layer("Depot", depots[[duty.depot]], INK, 13),
         ]
-        sheets.append(atlas.draw(layers))
+        sheets.append(atlas.draw(layers, zoom=_SHEET_ZOOM))
     return atlas.draw(drawn.layers, run.sketch_roads(), is_whole=True), sheets

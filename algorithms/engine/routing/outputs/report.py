@@ -34,7 +34,7 @@ def make_report(roster: Roster, routes: ResultTable, sheet_maps: list[Map | None
     rounded = [
         replace(each, values=np.round(each.values, 1)) if each.kind == "float" else each
         for each in routes.columns
-        if each.kind != "date"
+        if each.kind != "date" and (each.name != "depot_id" or len(request.depots) > 1)
     ]
     sections = [
         *_totals(roster),
@@ -115,7 +115,9 @@ def _totals(roster: Roster) -> list[Section]:
     )
     if not duties[0].date:
         return [days]
-    return [_tally("Team-days by month", "Month", duties, _month_name, columns=columns), days]
+    months = _tally("Team-days by month", "Month", duties, _month_name, columns=columns)
+    headings = ["Team-days" if each == "Teams" else each for each in months.headings]
+    return [replace(months, headings=headings), days]
 
 
 def _tally(

@@ -6,14 +6,13 @@ from collections import defaultdict
 from typing import Any
 
 from ....clock import clock_text
-from ....requests.routing import LoadKind
 from ...core.words import count, number
 from ...inputs.ids import id_text
 from ...report.page import Section
 from ..inputs.reasons import window_text
 from ..problem import NO_JOB, Visit
 from .roster import Duty, Roster
-from .wording import duty_name
+from .wording import depot_name, duty_name, task_at
 
 
 def make_sheets(roster: Roster) -> list[Section]:
@@ -44,18 +43,13 @@ def _sheet(roster: Roster, duty: Duty, repeated: dict[int, str]) -> Section:
         texts = texts or [""] * len(request.sheet_fields)
         rows.append([stop, name, *texts, *(facts.get(each, "") for each in details), *times])
 
-    depot = f"Depot {id_text(request.depots.ids[duty.depot])}"
+    depot = depot_name(roster, duty)
     sequence = 0
     for at, visit in enumerate(day.visits[: len(duty.places(0))]):
         if visit.lunch is not None:
-            add(
-                "",
-                "Break",
-                [],
-                {},
-                "",
-                *map(clock_text, (visit.lunch, visit.lunch + day.lunch_length)),
-            )
+            is_on_the_way = day.visits[at - 1].departure < visit.lunch < visit.arrival
+            clocks = map(clock_text, (visit.lunch, visit.lunch + day.lunch_length))
+            add("", "Break, on the way" if is_on_the_way else "Break", [], {}, "", *clocks)
         times = [round(visit.travel), clock_text(visit.arrival), clock_text(visit.departure)]
         if visit.job is not None:
             sequence += 1
@@ -68,7 +62,7 @@ def _sheet(roster: Roster, duty: Duty, repeated: dict[int, str]) -> Section:
         elif at == len(day.visits) - 1:
             add("", depot, [], {}, *times[:-1], "")
         else:
-            task = "Tip" if request.load_kind is LoadKind.COLLECTED else "Reload"
+            task = task_at(roster, duty, visit)
             add("", depot, [], {"Task": task, "On board": visit.aboard}, *times)
 
     trips = f" in {day.trips} trips" if day.trips > 1 else ""
@@ -83,18 +77,15 @@ def _sheet(roster: Roster, duty: Duty, repeated: dict[int, str]) -> Section:
         headings=["Stop", "Job", *request.sheet_fields, *details, "Drive (min)", "Arrive", "Leave"],
         rows=rows,
         most=len(rows),
+        repeats_title=True,
     )
 
 
 def _facts(roster: Roster, duty: Duty, visit: Visit, job: int) -> dict[str, Any]:
     problem = duty.subproblem.problem
-    pickup, delivery = int(problem.pickups[job]), int(problem.deliveries[job])
-    task = ""
-    if (pickup, delivery) != (NO_JOB, NO_JOB):
-        other = roster.inputs.request.jobs.ids[duty.subproblem.rows[max(pickup, delivery)]]
-        task = f"{'Pick up for' if pickup == NO_JOB else 'Deliver from'} {id_text(other)}"
+    pickup = int(problem.pickups[job])
     return {
-        "Task": task,
+        "Task": task_at(roster, duty, visit),
         "Window": window_text(problem, job),
         "Load": float(problem.loads[job if pickup == NO_JOB else pickup]),
         "On board": visit.aboard,

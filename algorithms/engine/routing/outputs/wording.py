@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 from ....clock import WEEKDAYS
-from ....requests.routing import RoutingGoal
+from ....requests.routing import LoadKind, RoutingGoal
 from ...core.words import count, rounded, rounded_limit
 from ...inputs.dates import date_words
 from ...inputs.ids import id_text
+from ..problem import NO_JOB, Visit
 from .roster import Duty, Roster
 
 
@@ -20,14 +19,17 @@ def answer(roster: Roster) -> str:
         done = f"{total - len(roster.reasons):,} of {done}"
     if len(roster.rows) > total - len(roster.reasons):
         done += f" in {len(roster.rows):,} visits"
-    days = {(duty.day_number, duty.date) for duty in roster.duties} - {(None, None)}
-    teams, busiest = count(len(roster.duties), "team"), ""
-    if len(days) > 1:
-        teams = f"{count(len(roster.duties), 'team-day')} over {len(days):,} days"
-        busiest = f" and {count(roster.busiest, 'team')} on the busiest day"
+    travel = f"{rounded(roster.travel.objective)} min of travel"
     if roster.inputs.request.goal == RoutingGoal.EVEN_DAYS:
-        done += f" in days of at most {rounded_limit(roster.longest, is_upper=True)} min"
-    return f"{teams} can do {done}, with {rounded(roster.travel.objective)} min of travel{busiest}."
+        travel = f"days of at most {rounded_limit(roster.longest, is_upper=True)} min and {travel}"
+    teams, team_days = count(roster.teams, "team"), count(len(roster.duties), "team-day")
+    if _day_count(roster) <= 1:
+        return f"{teams} can do {done}, with {travel}."
+    done += f" over {_day_count(roster):,} days"
+    if _chooses_days(roster):
+        return f"{teams} can do {done} ({team_days}), with {travel}."
+    busiest = count(roster.busiest, "team")
+    return f"{team_days} can do {done}, with {travel}. The busiest day takes {busiest}."
 
 
 def verdict(roster: Roster) -> str:
@@ -43,8 +45,8 @@ def verdict(roster: Roster) -> str:
         claim = f"no plan does these jobs with every day under {limit} min"
     else:
         claim = "no plan for these jobs makes the longest day shorter"
-    doubt = "" if roster.is_most_served else ", though another choice of jobs might leave out less"
-    return f"Proven{' optimal' if grade.is_optimal else ''}: {claim}{doubt}."
+    doubt = "" if roster.is_most_served else " Another choice of jobs might leave out less."
+    return f"Proven{' optimal' if grade.is_optimal else ''}: {claim}.{doubt}"
 
 
 def day_name(duty: Duty) -> str:
@@ -63,22 +65,47 @@ def duty_name(roster: Roster, duty: Duty) -> str:
     return ", ".join(filter(None, [team, day_name(duty), duty.group.name_without_day]))
 
 
+def depot_name(roster: Roster, duty: Duty) -> str:
+    """Name a duty's depot, as in `Depot 2` or `North depot`."""
+    name = id_text(roster.inputs.request.depots.ids[duty.depot])
+    return name if "depot" in name.lower() else f"Depot {name}"
+
+
+def task_at(roster: Roster, duty: Duty, visit: Visit) -> str:
+    """Say what happens to the load at a stop between two trips, or at a job of a pair."""
+    request, problem = roster.inputs.request, duty.subproblem.problem
+    if visit.job is None:
+        return "Tip" if request.load_kind is LoadKind.COLLECTED else "Reload"
+    pickup, delivery = int(problem.pickups[visit.job]), int(problem.deliveries[visit.job])
+    if (pickup, delivery) == (NO_JOB, NO_JOB):
+        return ""
+    other = request.jobs.ids[duty.subproblem.rows[max(pickup, delivery)]]
+    return f"{'Pick up for' if pickup == NO_JOB else 'Deliver from'} {id_text(other)}"
+
+
+def _day_count(roster: Roster) -> int:
+    return len({(duty.day_number, duty.date) for duty in roster.duties} - {(None, None)})
+
+
+def _chooses_days(roster: Roster) -> bool:
+    return any(each.problem.days > 1 for each in roster.inputs.subproblems)
+
+
 def _about_teams(roster: Roster) -> str:
     grade = roster.grade
-    has_days = any(each.problem.days > 1 for each in roster.inputs.subproblems)
-    fewer = f"fewer than {count(round(grade.bound or 0), 'team')}" if grade.gap else "fewer teams"
-    if has_days:
-        routes = "fewer team-days"
-        if roster.least_routes < len(roster.duties):
-            routes = f"fewer than {count(roster.least_routes, 'team-day')}"
-        fewer += f" on the busiest day, none with as few takes {routes}"
-    as_few = f"as few {'team-days' if has_days else 'teams'} as this one"
+    chooses_days = _chooses_days(roster)
+    # Where each date is planned on its own, the goal adds up the teams of all the dates.
+    noun = "team-day" if _day_count(roster) > 1 and not chooses_days else "team"
+    claim = f"fewer {noun}s cannot do these jobs"
+    if grade.gap:
+        claim = f"these jobs take at least {count(round(grade.bound or 0), noun)}"
+    if chooses_days:
+        noun = "team-day"
+        claim += f". This many teams need at least {count(roster.least_routes, noun)}"
     each = " in each group" if len(roster.solutions) > 1 else ""
-    return (
-        f"no plan does these jobs with {fewer}, and none with {as_few}{each} {_drives_less(roster)}"
-    )
+    return f"{claim}. No plan with as few {noun}s as this{each} {_drives_less(roster)}"
 
 
 def _drives_less(roster: Roster) -> str:
     gap = roster.travel.gap or 0
-    return f"drives over {math.ceil(gap * 100) / 100:g} % less" if gap else "drives less"
+    return f"drives over {rounded_limit(gap, is_upper=True)} % less" if gap else "drives less"

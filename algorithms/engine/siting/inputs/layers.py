@@ -18,6 +18,7 @@ from ....requests.siting import (
     PCenterRequest,
     PMedianRequest,
     RobustPMedianRequest,
+    ServesAll,
     SetCoverRequest,
     TravelDirection,
 )
@@ -90,13 +91,8 @@ def _narrowed(run: Run, request: ToolRequest, inputs: Inputs, weights: Floats) -
     problem = inputs.problem
     if problem.count == 0 and not (isinstance(request, Curve) and request.curve):
         return inputs
-    # The models that maximise a weight give a scrap its due by themselves.
-    is_maximised = isinstance(request, (MaxCoverageRequest, MarketShareRequest, AttendanceRequest))
-    if (
-        request.travel.network is not None
-        and problem.count != 0
-        and not (request.serve_islands or is_maximised)
-    ):
+    leaves_scraps = isinstance(request, ServesAll) and not request.serve_islands
+    if leaves_scraps and request.travel.network is not None and problem.count != 0:
         from .scraps import leave_out_scraps  # loads the road modules
 
         problem = leave_out_scraps(run, inputs.demand, problem, weights)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....tables import Column, ResultTable
 from ...core.arrays import Floats
 from ...core.grade import grade_columns
-from ...core.words import measure
+from ...core.words import measure, percent
 from ...report.charts import Series, line_chart
 from ...report.page import Section
 from ..problem import Plan, SitingProblem
@@ -47,7 +49,12 @@ def curve_section(problem: SitingProblem, plan: Plan, table: ResultTable) -> Sec
     series = Series(name, np.array(list(curve), dtype=float), values, dots=True)
     chart = line_chart([series], "New sites", name, mark=len(plan.sites))
     text = "Each number of sites has its own best plan. The dashed line marks this one."
-    return Section.of_table("How many sites are needed?", table, text, chart)
+    # As text, since a share that is not quite all must not be rounded to 100.
+    shares = [percent(each, 100) for each in _percent_served(problem, curve)]
+    columns = [*table.columns[:-1], Column("served_pct", "Demand served", "text", shares)]
+    return Section.of_table(
+        "How many sites are needed?", replace(table, columns=columns), text, chart
+    )
 
 
 def _mean_costs(curve: dict[int, Plan]) -> Floats:

@@ -14,7 +14,7 @@ from ...report.page import Section
 from ..check import allocate_today
 from ..inputs.layers import Inputs
 from ..problem import Allocation, BuildOrder, Plan, RobustPlan, SitingProblem
-from .warnings import warn_of_islands, warn_of_vast_radius
+from .warnings import warn_of_islands, warn_of_odd_radius
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,12 @@ def of_fixed_charge(run: Run, inputs: Inputs, plan: Plan) -> Findings:
 def of_max_coverage(
     run: Run, request: MaxCoverageRequest, inputs: Inputs, plan: Plan, order: BuildOrder | None
 ) -> Findings:
-    """Describe a maximal covering by the share that it covers, and warn of a vast radius."""
+    """Describe a maximal covering by its share, and warn of an odd radius and of islands."""
     problem = inputs.problem
     allocation = plan.allocation
     unit = problem.travel.unit
-    warn_of_vast_radius(run, request.radius, allocation, unit)
+    warn_of_odd_radius(run, request.radius, allocation, unit)
+    warn_of_islands(run, inputs, allocation)
     today = allocate_today(problem)
     all_weight = problem.weights.sum()
     answer = (
@@ -103,14 +104,16 @@ def of_max_coverage(
 
 
 def of_set_cover(run: Run, request: SetCoverRequest, inputs: Inputs, plan: Plan) -> Findings:
-    """Describe a set cover by its sites or their cost, and warn of a vast radius and of islands."""
+    """Describe a set cover by its sites or their cost, and warn of an odd radius and of islands."""
     problem = inputs.problem
     allocation = plan.allocation
     unit = problem.travel.unit
-    warn_of_vast_radius(run, request.radius, allocation, unit)
+    warn_of_odd_radius(run, request.radius, allocation, unit)
     warn_of_islands(run, inputs, allocation)
     uncovered = len(allocation.reasons)
     whom = f"all but {count(uncovered, 'point')}" if uncovered else "all the demand"
+    if (problem.weights == 0).any():
+        whom += " (points of no weight too)"
     sites = sites_phrase(problem, allocation)
     answer = (
         f"It takes {sites} to cover {whom}{_times(problem)} within {number(request.radius)} {unit}"

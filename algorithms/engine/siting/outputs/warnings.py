@@ -33,7 +33,9 @@ def warn_of_unserved(run: Run, inputs: Inputs, allocation: Allocation) -> None:
     """Name the demand that is left out, and count the new sites that serve nothing."""
     missed = np.flatnonzero(~allocation.served)
     if len(missed):
-        run.warn(
+        # Where the most is to be covered, demand beyond the radius is part of the answer.
+        is_expected = inputs.problem.is_maximised and not inputs.problem.travel.row_reasons
+        (run.note if is_expected else run.warn)(
             f"Layer '{inputs.demand.name}': {count(len(missed), 'point')} unserved, of weight "
             f"{number(allocation.weights[missed].sum())} ({inputs.demand.features(missed)}). "
             "The unserved layer gives the reasons."
@@ -58,15 +60,17 @@ def warn_of_islands(run: Run, inputs: Inputs, allocation: Allocation) -> None:
     places = allocation.places[is_island]
     if len(places):
         run.warn(
-            f"To serve everyone, {count(len(places), 'site')} went to places that are cut off from "
+            f"{count(len(places), 'site')} went to places that are cut off from "
             f"the rest ({inputs.candidates.features(places)}), for a weight of only "
             f"{number(weights[is_island].sum())}. If a link is missing, Check a road network "
             "shows where; if that demand is out of scope, filter it out."
         )
 
 
-def warn_of_vast_radius(run: Run, radius: float, allocation: Allocation, unit: str) -> None:
-    """Say so when a radius in km looks as if it was meant in metres."""
+def warn_of_odd_radius(run: Run, radius: float, allocation: Allocation, unit: str) -> None:
+    """Say so when a radius was left at zero, or is in km and looks as if meant in metres."""
+    if radius == 0:
+        run.warn("The covering radius (RADIUS) is 0, so a site covers only the demand on its spot.")
     if unit == "km" and 0 < _VAST_RADIUS * allocation.largest < radius:
         run.warn(
             f"The radius of {number(radius)} km is far more than any point travels. If it was "

@@ -13,7 +13,7 @@ from ....tables import Table
 from ...core.arrays import Floats, Ints
 from ...core.run import Run
 from ...core.words import count
-from ...inputs.ids import id_text, match_ids
+from ...inputs.ids import check_join, id_text, match_ids
 from ...inputs.numbers import read_amounts
 
 # How far down the row of destinations may be, under titles and blank rows.
@@ -63,6 +63,7 @@ def _read_rows(run: Run, table: Table, places: Table, fields: list[str]) -> Entr
             f"'{places.name}' ({places.features(range(len(places)), 3)}). Choose the place id that "
             "the table uses."
         )
+    check_join(run, table, [*start_ids, *end_ids], places)
     filled = np.array([bool(id_text(a) or id_text(b)) for a, b in zip(start_ids, end_ids)])
     unknown = np.flatnonzero(~known & filled)
     if len(unknown):
@@ -124,6 +125,7 @@ def _find_header(table: Table, places: Table) -> _Header | None:
 def _read_matrix(run: Run, table: Table, places: Table, header: _Header) -> Entries:
     names = list(table.columns)
     first_row = header.row + 1
+    check_join(run, table, header.cells, places)
     # The place of each field and, further down, of each row, or -1.
     across = match_ids(header.cells, places)
     flow_fields = [name for name, place in zip(names, across) if place >= 0]
