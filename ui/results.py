@@ -75,6 +75,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             self._style(layer)
             layer.triggerRepaint()
         _show_rounded(layer, self._amounts)
+        layer.setCustomProperty(_TOOL, self._group.title)
         if context.project() is not None:
             self._take_place(context.project(), layer)
 
@@ -134,9 +135,9 @@ def newest_group(project: QgsProject) -> QgsLayerTreeGroup | None:
     return groups[max(groups)] if groups else None
 
 
-def result_layer_ids(project: QgsProject) -> set[str]:
-    """List the layers that runs have loaded."""
-    return {each for group in _run_groups(project).values() for each in group.findLayerIds()}
+def is_result(layer: QgsMapLayer) -> bool:
+    """Say whether a run has loaded this layer."""
+    return bool(layer.customProperty(_TOOL))
 
 
 def fold_earlier_runs(project: QgsProject) -> None:

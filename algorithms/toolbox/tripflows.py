@@ -29,7 +29,7 @@ class TripFlows(Tool):
         form.layer(
             "TABLE",
             "Or a trip table",
-            "A row for each pair, or a square matrix.",
+            "A row for each pair, or a square matrix. It names the places by their id.",
         )
         form.option(
             "TRIP_KIND",

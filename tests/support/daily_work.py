@@ -9,6 +9,7 @@ from desktop import (
     seen,
     shoot,
     start_plugin,
+    top_layers,
     tree,
     wait,
 )
@@ -123,6 +124,7 @@ def heed_a_warning():
     feature.setAttributes(["North", 50_000.0])
     stations.dataProvider().addFeatures([feature])
     QgsProject.instance().addMapLayer(stations)
+    seen["own layer on top"] = top_layers()[0] == "Stations"
     window = new_dialog("stationsize")
     press_run(window)
     seen["warned"] = [answer().text()[-23:], answer().level() == Qgis.MessageLevel.Warning]

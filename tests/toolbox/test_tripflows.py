@@ -66,9 +66,9 @@ def test_a_table_that_counts_the_places_from_another_number_is_refused(form):
         return table(zone=ids, **{str(each): [1, 2, 3] for each in ids})
 
     # QGIS counts the features of a memory layer from 1.
-    places = points(PLACES, crs=None)
-    with pytest.raises(QgsProcessingException, match=r"by 2 to 4, but no id field .* are 1 to 3"):
-        run("tripflows", PLACES=places, TABLE=trips(2))
+    places = points([*PLACES, (9, 9)], crs=None)
+    with pytest.raises(QgsProcessingException, match=r"by 0 to 2, but no id field .* are 1 to 4"):
+        run("tripflows", PLACES=places, TABLE=trips(0))
     assert (
         "'table' joins on feature ids"
         in run("tripflows", PLACES=places, TABLE=trips(1))["LOG"].text

@@ -57,5 +57,6 @@ def test_forms_answers_and_three_runs_in_a_row(tmp_path):
         ["p-median 2", ["Sites", "Assigned demand", "Travel lines"]],
         ["p-median", []],
     ]
+    assert seen["own layer on top"]
     assert seen["warned"] == ["Check the warnings (1).", True]
     assert seen["model"] == [3, ""]

@@ -1,7 +1,15 @@
 import pytest
 from qgis.core import QgsProject
 
-from allocus.tests.support.qgis_session import lines, points, processing, table, with_outputs
+from allocus.tests.support.qgis_session import (
+    algorithm,
+    lines,
+    points,
+    processing,
+    table,
+    with_outputs,
+)
+from allocus.ui.dialogs.conditions import unused
 from allocus.ui.dialogs.suggestions import likely_field, likely_layer
 
 
@@ -40,3 +48,19 @@ def test_results_are_not_taken_for_roads_nor_lines_for_places():
     assert name_of("NETWORK", is_needed=True) in ("pipes", "town limits")
     assert [name_of("PLACES", True), name_of("TRIPS", True)] == ["towns", "Trips"]
     project.clear()
+
+
+@pytest.mark.parametrize(
+    ("tool", "chosen", "suggested"),
+    [
+        ("tripflows", "TABLE", {"WEIGHT_FIELD"}),
+        ("districts", "POINTS", {"WORKLOAD_FIELD"}),
+        ("pmedian", "MATRIX", {"NETWORK", "SPEED_FIELD", "MAX_SNAP"}),
+        ("pmedian", "DEMAND_RASTER", {"DEMAND", "WEIGHT_FIELD", "DEMAND_ID"}),
+    ],
+)
+def test_a_suggestion_gives_way_to_what_is_chosen_in_its_place(tool, chosen, suggested):
+    inputs = algorithm(tool).parameterDefinitions()
+    values = dict.fromkeys(("PLACES", "INPUT", "DEMAND", "NETWORK"), "a layer")
+    assert not suggested & unused(tool, inputs, values)
+    assert suggested <= unused(tool, inputs, {**values, chosen: "a layer"})

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingParameterDefinition
+from qgis.core import QgsProcessingParameterDefinition
 
 from ...algorithms.layers.compat import plain
 from ...algorithms.requests.districting import Compactness
@@ -44,6 +44,9 @@ _SHARED = {
         "SPEED_UNIT IGNORE JOIN_CROSSINGS CLOSURES TURNS",
         _with("NETWORK"),
     ),
+    # The dialog suggests these, so they give way to what the user has chosen in their place.
+    "NETWORK": _without("MATRIX"),
+    "DEMAND": _without("DEMAND_RASTER"),
     "ROAD_ID": _with("TURNS"),
     "RASTER_POINTS": _with("DEMAND_RASTER"),
 }
@@ -58,6 +61,7 @@ _BY_TOOL = {
         ),
     },
     "districts": {
+        "WORKLOAD_FIELD": _without("POINTS"),
         "DISTRICT_COUNT": _without("WORKLOAD_LIMIT", "CENTRES"),
         "SLACK": _without("MAX_DEVIATION", "WORKLOAD_LIMIT"),
         **_each("MAX_DEVIATION SECOND_FIELD LOCK_FIELD CENTRES", _without("WORKLOAD_LIMIT")),
@@ -72,6 +76,8 @@ _BY_TOOL = {
         "BUDGET": _when("GOAL", RefuelingGoal.WITHIN_BUDGET),
         **_each("START_CHARGE END_CHARGE", _when("TRIP_KIND", TripKind.ONE_WAY)),
     },
+    "tripflows": _each("WEIGHT_FIELD EXPONENT", _without("TABLE")),
+    "corridors": {"POWER_FIELD": _with("MIN_POWER")},
     "marketshare": {"P": _without("TARGET_SHARE")},
     "servicedays": {
         **_each("WAITING_TYPES WEEKDAY_TYPES", _with("TYPE_FIELD")),
@@ -80,11 +86,18 @@ _BY_TOOL = {
 }
 
 
-def applies(
-    algorithm: QgsProcessingAlgorithm, parameter: QgsProcessingParameterDefinition, values: Values
-) -> bool:
-    """Say whether a parameter could change the result, given the values of the others."""
+def unused(
+    tool: str, inputs: Sequence[QgsProcessingParameterDefinition], values: Values
+) -> set[str]:
+    """Name the inputs that cannot change the result, given the values of the others."""
+    found = {each.name() for each in inputs if not _applies(tool, each, values)}
+    # A layer that is not used takes its fields and its settings with it.
+    left = {name: value for name, value in values.items() if name not in found}
+    return found | {each.name() for each in inputs if not _applies(tool, each, left)}
+
+
+def _applies(tool: str, parameter: QgsProcessingParameterDefinition, values: Values) -> bool:
     if parameter.type() == "field" and not is_set(values.get(parameter.parentLayerParameterName())):
         return False
-    condition = {**_SHARED, **_BY_TOOL.get(algorithm.name(), {})}.get(parameter.name())
+    condition = {**_SHARED, **_BY_TOOL.get(tool, {})}.get(parameter.name())
     return condition is None or condition(values)

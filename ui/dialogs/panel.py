@@ -28,7 +28,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.translation import tr
 from . import pages
-from .conditions import applies, is_set
+from .conditions import is_set, unused
 from .suggestions import likely_field, likely_layer, usual_layers
 
 _ROW_SPACING = 4
@@ -72,11 +72,8 @@ class PagedPanel(ParametersPanel):
 
     def createProcessingParameters(self, *arguments: Any, **options: Any) -> dict[str, Any]:
         parameters = super().createProcessingParameters(*arguments, **options)
-        unused = self._unused()
-        return {
-            name: unused[name].defaultValue() if name in unused else value
-            for name, value in parameters.items()
-        }
+        defaults = {name: self._definition(name).defaultValue() for name in self._unused()}
+        return {name: defaults.get(name, value) for name, value in parameters.items()}
 
     def _definitions(self) -> list[QgsProcessingParameterDefinition]:
         return [
@@ -136,17 +133,17 @@ class PagedPanel(ParametersPanel):
             self._suggest_fields(name)
             self._enable_rows()
 
-    def _unused(self) -> dict[str, QgsProcessingParameterDefinition]:
+    def _unused(self) -> set[str]:
         inputs = [each for each in self._definitions() if not each.isDestination()]
         values = {each.name(): self.wrappers[each.name()].parameterValue() for each in inputs}
-        return {each.name(): each for each in inputs if not applies(self.algorithm(), each, values)}
+        return unused(self.algorithm().name(), inputs, values)
 
     def _enable_rows(self) -> None:
-        unused = self._unused()
+        disabled = self._unused()
         for name, row in self.rows.items():
             for widget in row:
                 if widget is not None:
-                    widget.setEnabled(name not in unused)
+                    widget.setEnabled(name not in disabled)
 
     def _suggest_layers(self) -> None:
         for parameter in self._definitions():

@@ -7,7 +7,7 @@ import re
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ...algorithms.road_fields import TIME_BASIS
-from ..results import result_layer_ids
+from ..results import is_result
 
 _ROAD_FIELDS = {TIME_BASIS, "highway", "oneway", "maxspeed", "speed_kph", "fclass", "tag_id"}
 _ROAD_NAME = re.compile(r"road|street|highway|network|edges|links", re.IGNORECASE)
@@ -60,8 +60,7 @@ def likely_layer(parameter: str, project: QgsProject, *, is_needed: bool) -> Qgs
     lines = [e for e in layers if e.geometryType() == QgsWkbTypes.GeometryType.LineGeometry]
     if parameter == "NETWORK":
         # Trips, paths and routes are lines too, and some have "roads" in their name.
-        results = result_layer_ids(project)
-        own = [each for each in lines if each.id() not in results]
+        own = [each for each in lines if not is_result(each)]
         named = [each for each in own if _ROAD_NAME.search(each.name())]
         return next(iter([*filter(_has_road_fields, lines), *named, *own * is_needed]), None)
     pattern = _LAYER_NAMES.get(parameter)

@@ -9,15 +9,14 @@ from typing import Any
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProject
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QBoxLayout, QPushButton, QSplitter, QTextEdit, QWidget
+from qgis.PyQt.QtCore import QModelIndex, QSize, Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QResizeEvent
+from qgis.PyQt.QtWidgets import QBoxLayout, QLabel, QPushButton, QSplitter, QTextEdit, QWidget
 
 from ...algorithms.translation import tr
 from ..day_picker import offer_days
 from ..manual import show_manual
-from ..results import fold_earlier_runs, newest_group
-from ..setup_dialog import plain_label
+from ..results import fold_earlier_runs
 from ..watching import Watch, watch
 from .panel import PagedPanel
 
@@ -68,8 +67,10 @@ class ToolDialog(AlgorithmDialog):
                 answer += " " + tr("Check the warnings ({}).").format(len(self._watch.warnings))
             self.setInfo(f"<br><b>{html.escape(answer)}</b>", escapeHtml=False)
             self._announce(answer, result)
-        if successful and (group := newest_group(QgsProject.instance())) and group.findLayers():
-            self._iface.layerTreeView().setCurrentLayer(group.findLayers()[0].layer())
+        if successful:
+            # The user's next layer would go into the current layer's group, and be hidden with it.
+            self._iface.layerTreeView().setCurrentIndex(QModelIndex())
+            self._iface.layerTreeView().scrollToTop()
             fold_earlier_runs(QgsProject.instance())
 
     def _stop(self) -> None:
@@ -87,7 +88,7 @@ class ToolDialog(AlgorithmDialog):
         # The bar's own text shows little more than one line, so a label that wraps stands in.
         for text in message.findChildren(QTextEdit):
             text.hide()
-        label = plain_label(answer)
+        label = _Sentence(answer)
         label.setToolTip("".join(f"<p>{html.escape(each)}</p>" for each in self._watch.warnings))
         message.layout().addWidget(label, 1)
         offer_days(message)
@@ -98,6 +99,23 @@ class ToolDialog(AlgorithmDialog):
             message.layout().addWidget(button)
         levels = Qgis.MessageLevel
         bar.pushWidget(message, levels.Warning if self._watch.warnings else levels.Success, 0)
+
+
+class _Sentence(QLabel):
+    """Text that wraps, and asks for just the height that it needs at its width."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setWordWrap(True)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.width(), self.heightForWidth(self.width()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.updateGeometry()
 
 
 def _put_before(widget: QWidget, other: QWidget) -> None:

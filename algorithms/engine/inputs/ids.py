@@ -19,6 +19,7 @@ from ..core.run import Run
 _WHOLE = re.compile(r"\d+(?:\.0*)?")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _NUMERAL = re.compile(r"[-+]?\d+(?:[.,]\d*)?")
+_FIRST_FEATURE_IDS = (0, 1, 2)
 
 
 def id_text(value: Any) -> str:
@@ -125,22 +126,21 @@ def match_ids(values: Sequence[Any], table: Table) -> Ints:
 def check_join(run: Run, source: Table, values: Iterable[Any], layer: Table) -> None:
     """Warn where `values` from `source` name the features of a layer that has no id field.
 
-    QGIS counts features from 0, 1 or 2, by the kind of file. Values that count the same features
-    from another number would join each to its neighbour, and are refused.
+    QGIS counts features from 0, 1 or 2, by the kind of file. Values that fit only a count from
+    another of these would join each feature to its neighbour, and are refused.
     """
     if layer.id_field or layer.has_own_feature_ids:
         return
     texts = {id_text(value) for value in set(values)}
-    numbers, own = (
-        sorted(int(each) for each in texts if each.isdecimal()),
-        sorted(layer.feature_ids),
-    )
-    shifts = {number - feature for number, feature in zip(numbers, own)}
-    if len(numbers) == len(own) > 2 and len(shifts) == 1 and shifts != {0}:
+    numbers, own = {int(each) for each in texts if each.isdecimal()}, set(layer.feature_ids)
+    first = min(own, default=0)
+    is_count = first in _FIRST_FEATURE_IDS and own == set(range(first, first + len(own)))
+    fits_a_count = any(numbers <= set(range(at, at + len(own))) for at in _FIRST_FEATURE_IDS)
+    if is_count and len(numbers) > 2 and fits_a_count and not numbers <= own:
         raise AllocusError(
-            f"'{source.name}' names the features of '{layer.name}' by {numbers[0]} to "
-            f"{numbers[-1]}, but no id field is chosen for that layer, and QGIS's own feature ids "
-            f"are {own[0]} to {own[-1]}. Choose the id field that holds those numbers."
+            f"'{source.name}' names the features of '{layer.name}' by {min(numbers)} to "
+            f"{max(numbers)}, but no id field is chosen for that layer, and QGIS's own feature ids "
+            f"are {min(own)} to {max(own)}. Choose the id field that holds those numbers."
         )
     run.warn(
         f"No id field is chosen for '{layer.name}', so '{source.name}' joins on feature ids. If "

@@ -69,10 +69,15 @@ def network_basis(table: RoadTable, options: TravelOptions) -> str:
 def cost_unit(ground: Ground, options: TravelOptions) -> str:
     """The unit of a network's costs."""
     if options.scenario_costs and not options.in_minutes:
-        name = options.scenario_costs[0] if len(set(options.scenario_costs)) == 1 else "cost units"
-        stated = re.search(r"\(([^()]+)\)\s*$", name)
-        return stated[1] if stated else name
+        is_one = len(set(options.scenario_costs)) == 1
+        return unit_of_field(options.scenario_costs[0]) if is_one else "cost units"
     return "min" if options.fastest else ground.unit
+
+
+def unit_of_field(name: str) -> str:
+    """Give the unit in a name such as `Length (km)`. Any other name stands for its own unit."""
+    stated = re.search(r"\(([^()]+)\)\s*$", name)
+    return stated[1] if stated else name
 
 
 def traffic_words(options: TravelOptions, *, assumed: bool) -> str:

@@ -13,7 +13,7 @@ from ...road_fields import BLOCKED_AT, ROAD_ID, TURN_RULES
 from ...tables import Column, Outcome, ResultTable
 from ..core.arrays import FloatGrid, Floats, Ints, owners
 from ..core.run import Run
-from ..core.words import count, number
+from ..core.words import count, rounded
 from ..inputs.ids import id_column
 from ..network.model import TravelModel
 
@@ -63,7 +63,7 @@ def road_layer(run: Run, roads: RoadSet) -> Outcome:
     ]
     run.answer(
         f"{count(size, 'road')}, {sum(roads.one_way):,} of them one-way, "
-        f"{number(roads.metres.sum() / 1000)} km. Data \u00a9 OpenStreetMap contributors, ODbL."
+        f"{rounded(roads.metres.sum() / 1000)} km. Data \u00a9 OpenStreetMap contributors, ODbL."
     )
     shapes = list(shapely.to_wkb(shapely.linestrings(roads.xy, indices=owners(roads.starts))))
     return Outcome({"ROAD_COUNT": size}, {"OUTPUT": ResultTable(columns, "line", shapes=shapes)})

@@ -61,8 +61,9 @@ def roads_of_ways(
     blocked = blocked_ends(elements, pieces, mode)
     run.log(
         f"Speeds and delays are the defaults for {mode.gerund}. Signals, signs or gates slow "
-        f"{count(int(delays.any(axis=1).sum()), 'road')}, and a barrier ends "
-        f"{sum(map(bool, blocked)):,}. Calibrate roads fits the times to your own trips."
+        f"{count(int(delays.any(axis=1).sum()), 'road')}, and barriers close "
+        f"{count(sum(map(bool, blocked)), 'road')} at one end. "
+        "Calibrate roads fits the times to your own trips."
     )
     metres = running_metres(pieces.xy, pieces.starts)
     return RoadSet(

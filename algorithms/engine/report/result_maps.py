@@ -18,6 +18,8 @@ from .maps import Atlas, Layer, Map, points
 
 # More names than this would hide the map.
 _MOST_NAMED_SITES = 20
+# So would more marks than this, which are drawn at a part of their size.
+_MOST_LARGE_SITES, _SMALL_SITES = 100, 0.6
 
 
 class ResultMap:
@@ -42,9 +44,11 @@ class ResultMap:
         kinds, ids = (np.array(self.column("OUTPUT", name)) for name in ("site_kind", "site_id"))
         for kind, colour, size in (("existing", INK, 11), ("new", SITE, 15)):
             labels = [*map(id_text, ids[kinds == kind].tolist())]
+            shrinking = 1 if len(labels) <= _MOST_LARGE_SITES else _SMALL_SITES
             labels *= len(labels) <= _MOST_NAMED_SITES
             name = f"{kind.capitalize()} {noun}"
-            self.layers.append(Layer(name, geometries[kinds == kind], colour, size, labels=labels))
+            own = geometries[kinds == kind]
+            self.layers.append(Layer(name, own, colour, size * shrinking, labels=labels))
 
     def add_split(
         self, output: str, field: str, styles: Mapping[int, tuple[str, str, float]]

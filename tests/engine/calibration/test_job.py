@@ -73,7 +73,7 @@ def test_the_fit_finds_the_true_speeds_and_rush_hour_despite_wild_trips(town):
         assert np.median(np.abs(found[true > 0] / (rush * true[true > 0]) - 1)) < 0.05
     assert np.mean(speeds_of(fitted, "primary")) == pytest.approx(58 / 1.6, rel=0.1)
     assert "a fit to 200 trips" in run.basis
-    assert outcome.report.count("<circle") == 400
+    assert outcome.report.count("<circle cx") == 400
 
 
 def test_the_fit_finds_a_delay_that_every_trip_has(town):

@@ -59,9 +59,9 @@ def test_a_road_drawn_into_a_walking_layer_is_walked():
 @pytest.mark.parametrize(
     ("fields", "options", "words"),
     [
-        (None, {}, "distances in straight lines"),
+        (None, {}, "are in straight lines"),
         (None, {"fastest": True}, "straight lines at 50 km/h"),
-        ({}, {}, "distances along the roads"),
+        ({}, {}, "are along the roads"),
         ({}, {"fastest": True}, "default speeds. They have no delays"),
         ({"maxspeed": [30]}, {"fastest": True}, "the layer's own speeds ('maxspeed')"),
         ({"toll": [3]}, {"cost_field": "toll"}, "the layer's own, from 'toll'"),

@@ -14,6 +14,7 @@ from ...core.arrays import FloatGrid, Floats
 from ...core.run import Run
 from ...core.words import count, number
 from ...inputs.sites import site_costs, site_ids
+from ...network.basis import unit_of_field
 from ...network.prepared import PreparedRoads
 from ..problem import Problem
 from .contacts import Access, Contacts, cuts_of, longest_without_station, spread_along
@@ -57,7 +58,11 @@ def read_inputs(run: Run, request: CorridorsRequest) -> Inputs:
     prepared = PreparedRoads(run, travel, [*layers, *filter(None, [request.exits])])
     run.state_basis(prepared.basis)
     roads = Roads.of(prepared.with_rules())
-    unit = travel.scenario_costs[0] if travel.scenario_costs else roads.network.ground.unit
+    unit = (
+        unit_of_field(travel.scenario_costs[0])
+        if travel.scenario_costs
+        else roads.network.ground.unit
+    )
     _describe_roads(run, request, roads, unit)
 
     run.phase("Placing the stations", 25, 35)
@@ -102,7 +107,7 @@ def read_inputs(run: Run, request: CorridorsRequest) -> Inputs:
 
 def _describe_roads(run: Run, request: CorridorsRequest, roads: Roads, unit: str) -> None:
     total, name = float(roads.lengths.sum()), roads.network.name
-    if unit == "km":
+    if unit == "km" and not request.travel.scenario_costs:
         run.note(f"Layer '{name}' is {number(total)} km long on the ground, whatever its CRS.")
     if total <= request.max_gap:
         run.warn(

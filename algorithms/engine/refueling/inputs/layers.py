@@ -12,6 +12,7 @@ from ....requests.trips import TripKind
 from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.run import Run
 from ...inputs.numbers import read_amounts, read_weights
+from ...network.basis import unit_of_field
 from ...network.lines import line_ends
 from ...network.prepared import PreparedRoads
 from ...network.snapping import place_points
@@ -65,7 +66,7 @@ def read_inputs(run: Run, request: RefuelingRequest) -> Inputs:
     roads = PreparedRoads(run, travel, [trip_ends, *site_layers(request)])
     run.state_basis(roads.basis)
     network = prefer_fewer_roads(roads.with_rules())
-    unit = travel.scenario_costs[0] if travel.scenario_costs else network.ground.unit
+    unit = unit_of_field(travel.scenario_costs[0]) if travel.scenario_costs else network.ground.unit
     sites = read_sites(run, request, network)
 
     run.phase("Routing the trips", 25, 45)

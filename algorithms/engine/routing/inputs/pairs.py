@@ -20,9 +20,9 @@ def read_deliveries(run: Run, jobs: Table, field: str) -> Ints:
     """Find the row of each pickup's delivery. Every other job has `NO_JOB`."""
     if not field:
         return np.full(len(jobs), NO_JOB)
-    check_join(run, jobs, jobs.columns[field], jobs)
     deliveries = match_ids(jobs.columns[field], jobs)
     texts = [id_text(value) for value in jobs.columns[field]]
+    check_join(run, jobs, set(texts) - {"0"}, jobs)
     for row in np.flatnonzero(deliveries < 0).tolist():
         if texts[row] == "0":
             run.note(
