@@ -4,10 +4,22 @@ import pytest
 from qgis.core import QgsProject
 
 from allocus.tests.support.manual import DOCS, code_blocks
-from allocus.tests.support.qgis_session import processing
+from allocus.tests.support.qgis_session import all_tools, processing
 from allocus.tests.support.reference import reference
+from allocus.ui.dialogs.pages import ORDER
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+GUIDES = (
+    "tutorial",
+    "inputs",
+    "travel",
+    "siting",
+    "refueling",
+    "corridors",
+    "districts",
+    "routes",
+    "limits",
+)
 
 
 def test_the_reference_is_that_of_the_tools():
@@ -34,3 +46,18 @@ def test_the_console_examples_run():
     assert (names["routes"]["UNSERVED_COUNT"], names["routes"]["STOPS"].featureCount()) == (0, 1200)
     assert QgsProject.instance().mapLayersByName("Sites")
     QgsProject.instance().clear()
+
+
+@pytest.mark.parametrize("guide", GUIDES)
+def test_the_guides_name_settings_by_the_labels_of_the_dialogs(guide):
+    parameters = [each for tool in all_tools() for each in tool.parameterDefinitions()]
+    labels = [each.description() for each in parameters]
+    labels += [option for each in parameters if each.type() == "enum" for option in each.options()]
+    text = " ".join((DOCS / f"{guide}.md").read_text("utf-8").split())
+    in_bold = set(re.findall(r"\*\*(.+?)\*\*", text))
+    assert in_bold
+    assert in_bold - {re.sub(r" \(.*\)$", "", each) for each in labels} == set()
+    assert set(re.findall(r"`(\w+)`", text)) & {each.name() for each in parameters} == set()
+    assert set(re.findall(r"\b[Uu]nder ([A-Z][a-z]+)", text)) <= {p.split()[0] for p in ORDER} | {
+        "Layer"
+    }

@@ -25,7 +25,11 @@ def _by_band(layer: QgsVectorLayer, symbol_of: Callable[[str], QgsSymbol]) -> No
     costs = sorted(symbols.values_of(layer, "cost"))
     ramp = QgsGradientColorRamp(QColor(_NEAREST), QColor(_FURTHEST))
     colours = (ramp.color(band / max(len(costs) - 1, 1)).name() for band in range(len(costs)))
-    symbols.draw_by(layer, "cost", zip(costs, map(symbol_of, colours)))
+    # The heading is `Up to (min)`, and a unit can be any field's name, with braces too.
+    words, _, unit = layer.fields().field("cost").alias().partition(" (")
+    unit = unit[:-1].replace("{", "{{").replace("}", "}}")
+    legend = f"{words} {{:g}} {unit}".strip()
+    symbols.draw_by(layer, "cost", zip(costs, map(symbol_of, colours)), legend)
     furthest_first = QgsFeatureRequest.OrderByClause("cost", False)
     layer.renderer().setOrderBy(QgsFeatureRequest.OrderBy([furthest_first]))
     layer.renderer().setOrderByEnabled(True)

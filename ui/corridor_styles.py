@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsCategorizedSymbolRenderer, QgsRendererCategory, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
+from ..algorithms.palette import SITE
 from . import symbols
 
 
@@ -32,7 +33,7 @@ def stations(layer: QgsVectorLayer) -> None:
     """A country has thousands of existing stations, so they are small and have no labels."""
     kinds = {
         "existing": symbols.marker(symbols.TEAL, 1.1),
-        "new": symbols.marker("#ffd23f", 3, "star", symbols.INK),
+        "new": symbols.marker(SITE, 5, "star", symbols.INK),
     }
     symbols.draw_by(layer, "site_kind", kinds.items())
     # New stations lie over the existing ones.

@@ -59,7 +59,7 @@ def plugs(layer: QgsVectorLayer) -> None:
     if not layer.isSpatial():
         return
     most = float(layer.maximumValue(layer.fields().lookupField("plugs")) or 1)
-    marker = symbols.marker(SITE, 4)
+    marker = symbols.marker(SITE, 3, outline=symbols.INK)
     size = f'1.5 + 6.5 * sqrt(coalesce("plugs", 0) / {most!r})'
     marker.setDataDefinedSize(QgsProperty.fromExpression(size))
     symbols.draw_alike(layer, symbols.for_geometry(layer, SITE, marker))

@@ -20,7 +20,7 @@ class StationSize(Tool):
     styles: ClassVar[Mapping[str, Style]] = {"OUTPUT": refueling_styles.plugs}
 
     def declare(self, form: Form) -> None:
-        form.layer("STATIONS", "Stations", "Such as those of the refueling tool. A table will do.")
+        form.layer("STATIONS", "Stations", "Such as those of Flow refueling. A table will do.")
         form.option(
             "ARRIVALS_FIELD", "Arrivals a day", "After Flow refueling, the vehicles that stop."
         )

@@ -4,11 +4,13 @@ import sys
 from pathlib import Path
 
 from allocus.tests.support.qgis_session import all_tools
+from allocus.ui.dialogs.pages import page_of
 
 _OPENING = """# Reference
 
 `make docs` writes this page from the tools themselves. A tool's id is `allocus:` and its heading.
-A choice is given by its number. Parameters in *italics* are marked as advanced.
+A choice is given by its number. Each parameter has its label in bold, and its page in the tool's
+dialog. Those in *italics* are listed as advanced in models and batches.
 """
 _KINDS = {"source": "layer", "sink": "output layer", "fileDestination": "output file"}
 
@@ -28,7 +30,8 @@ def _section(tool):
         each for each in tool.parameterDefinitions() if not each.flags() & each.Flag.FlagHidden
     ]
     if given:
-        parts.append(_table(("Parameter", "Kind", "Default", "Meaning"), map(_parameter, given)))
+        rows = [(*_parameter(each), page_of(tool, each)) for each in given]
+        parts.append(_table(("Parameter", "Kind", "Default", "Meaning", "Page"), rows))
     names = {each.name() for each in given}
     numbers = [
         (f"`{each.name()}`", each.description())

@@ -70,3 +70,9 @@ def test_a_run_hides_the_earlier_ones_that_it_would_bury():
         "Flow refueling",
         "Districts",
     ]
+
+
+def test_the_legend_of_service_areas_has_their_unit():
+    layers = loaded("serviceareas", {**Village().job("serviceareas"), "BREAKS": "0.5, 2"})
+    labels = [each.label() for each in layers["Service areas"].renderer().categories()]
+    assert labels == ["Up to 0.5 km", "Up to 2 km"]

@@ -9,7 +9,7 @@ from typing import Any
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProject
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QModelIndex, QSize, Qt, QUrl
+from qgis.PyQt.QtCore import QModelIndex, QRect, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QResizeEvent
 from qgis.PyQt.QtWidgets import QBoxLayout, QLabel, QPushButton, QSplitter, QTextEdit, QWidget
 
@@ -102,7 +102,7 @@ class ToolDialog(AlgorithmDialog):
 
 
 class _Sentence(QLabel):
-    """Text that wraps, and asks for just the height that it needs at its width."""
+    """Text that wraps, in just the height that it needs. The bar would give it twice as much."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
@@ -110,12 +110,11 @@ class _Sentence(QLabel):
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setWordWrap(True)
 
-    def sizeHint(self) -> QSize:
-        return QSize(self.width(), self.heightForWidth(self.width()))
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self.updateGeometry()
+        room = QRect(0, 0, self.width(), 0)
+        text = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, self.text())
+        self.setFixedHeight(text.height())
 
 
 def _put_before(widget: QWidget, other: QWidget) -> None:
