@@ -1,7 +1,9 @@
 import re
+from collections import Counter
 
 import pytest
 from qgis.core import QgsProject
+from qgis.PyQt.QtGui import QTextDocument
 
 from allocus.tests.support.manual import DOCS, code_blocks
 from allocus.tests.support.qgis_session import all_tools, processing
@@ -61,3 +63,12 @@ def test_the_guides_name_settings_by_the_labels_of_the_dialogs(guide):
     assert set(re.findall(r"\b[Uu]nder ([A-Z][a-z]+)", text)) <= {p.split()[0] for p in ORDER} | {
         "Layer"
     }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_help_window_loses_no_word_of_a_page(page):
+    text, document = page.read_text("utf-8"), QTextDocument()
+    document.setMarkdown(text)
+    prose = re.sub(r"!\[.*|\]\([^)]*\)|```\w*", " ", text)
+    words = Counter(re.findall("[a-z]{4,}", prose))
+    assert words - Counter(re.findall("[a-z]{4,}", document.toPlainText())) == Counter()

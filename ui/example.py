@@ -8,7 +8,7 @@ from qgis.core import QgsLayerTreeGroup, QgsProcessingContext, QgsProject, QgsVe
 
 from ..algorithms.translation import tr
 from .example_styles import REGION_STYLES, TOWN_STYLES
-from .results import Style, style_on_loading
+from .results import Heading, Style, hide_runs, style_on_loading
 
 # The points that show when no tool is being tried. All of them together would bury each other.
 USUAL_POINTS = ("demand", "candidates", "existing", "depot")
@@ -25,9 +25,8 @@ def load_example_on_completion(context: QgsProcessingContext, path: str, *, regi
         details = QgsProcessingContext.LayerDetails(name, context.project(), name)
         details.forceName = True
         context.addLayerToLoadOnCompletion(source, details)
-    style_on_loading(
-        context, sources, styles, tr("Example region") if region else tr("Example town")
-    )
+    title = tr("Example region") if region else tr("Example town")
+    style_on_loading(context, sources, styles, Heading(title))
 
 
 def show_example(project: QgsProject, path: str, *, region: bool) -> dict[str, QgsVectorLayer]:
@@ -37,8 +36,10 @@ def show_example(project: QgsProject, path: str, *, region: bool) -> dict[str, Q
     tree = project.layerTreeRoot()
     group = tree.findGroup(title) or tree.insertGroup(0, title)
     group.setItemVisibilityChecked(True)
-    if tree.findGroup(other_title) is not None:
-        tree.findGroup(other_title).setItemVisibilityChecked(False)
+    other = tree.findGroup(other_title)
+    if other is not None and other.isVisible():
+        other.setItemVisibilityChecked(False)
+        hide_runs(project)
     return _fill(project, group, path, styles)
 
 

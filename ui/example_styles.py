@@ -38,7 +38,7 @@ def _existing(layer: QgsVectorLayer) -> None:
 
 
 def _orders(layer: QgsVectorLayer) -> None:
-    symbols.draw_alike(layer, symbols.marker(symbols.AMBER, 1.4))
+    symbols.draw_alike(layer, symbols.marker(symbols.GREY, 1.4))
 
 
 def _depot(layer: QgsVectorLayer) -> None:

@@ -6,13 +6,21 @@ import re
 from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices, QTextBlock, QTextCursor
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
+from qgis.PyQt.QtGui import QDesktopServices, QTextBlock, QTextCursor, QTextTable
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..algorithms.installation import manual_page
 from ..algorithms.translation import tr
 
 _SIZE = (1000, 690)
+_CELL_PADDING = 4
 _PICTURE_WIDTH = 900
 
 
@@ -34,9 +42,16 @@ class ManualDialog(QDialog):
         buttons.addButton(tr("Contents"), role).clicked.connect(
             lambda: self.open_link(page_url(""))
         )
+        self.search = QLineEdit()
+        self.search.setPlaceholderText(tr("Find on this page"))
+        self.search.returnPressed.connect(self._find_next)
         layout = QVBoxLayout(self)
+        layout.addWidget(self.search)
         layout.addWidget(self.browser)
         layout.addWidget(buttons)
+        # Enter belongs to the search.
+        for button in buttons.buttons():
+            button.setAutoDefault(False)
         self.resize(*_SIZE)
 
     def open_link(self, link: QUrl) -> None:
@@ -49,6 +64,7 @@ class ManualDialog(QDialog):
         self._visited.append(url)
         self.browser.setSearchPaths([str(path.parent)])
         self.browser.setMarkdown(path.read_text(encoding="utf-8"))
+        self._pad_tables()
         block = self.browser.document().begin()
         while block.isValid():
             self._fit_pictures(block)
@@ -58,6 +74,19 @@ class ManualDialog(QDialog):
                 self.browser.moveCursor(QTextCursor.MoveOperation.End)
                 self.browser.setTextCursor(QTextCursor(block))
             block = block.next()
+
+    def _find_next(self) -> None:
+        if not self.browser.find(self.search.text()):
+            self.browser.moveCursor(QTextCursor.MoveOperation.Start)
+            self.browser.find(self.search.text())
+
+    def _pad_tables(self) -> None:
+        for frame in self.browser.document().rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                look = frame.format()
+                look.setCellPadding(_CELL_PADDING)
+                look.setCellSpacing(0)
+                frame.setFormat(look)
 
     def _fit_pictures(self, block: QTextBlock) -> None:
         for run in block.textFormats():

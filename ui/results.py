@@ -23,36 +23,45 @@ from ..algorithms.layers.compat import plain
 Style = Callable[[QgsVectorLayer], None]
 # A longer one would push the other layers out of the panel.
 _LONGEST_LEGEND = 8
-# The properties of a group: the tool that made it, its theme, and which of the runs that was.
-_TOOL, _THEME, _RUN = "allocus/tool", "allocus/theme", "allocus/run"
+# The properties of a group: the tool that made it, and which of the project's runs that was.
+_TOOL, _RUN = "allocus/tool", "allocus/run"
 _DECIMALS = 2
 # The context owns each styler, but its Python half must be kept alive by us until it has run.
 _waiting: list[_Styler] = []
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A run's group. It hides the earlier runs, except those of the tools in `backdrops`."""
+
+    title: str
+    tool: str = ""
+    backdrops: frozenset[str] = frozenset()
 
 
 @dataclass
 class _Group:
     """What the layers of one run share. `heights` are on the map, by each loaded layer's id."""
 
-    title: str
-    theme: str
+    heading: Heading
     run: int = 0
     heights: dict[str, int] = field(default_factory=dict)
 
     def node(self, project: QgsProject) -> QgsLayerTreeGroup:
-        """Find the group, or make it on top. Earlier runs of its theme are hidden."""
+        """Find the group, or make it on top. Earlier runs that it would bury are hidden."""
         groups = _run_groups(project)
         if self.run in groups:
             return groups[self.run]
-        earlier = [each for each in groups.values() if each.customProperty(_TOOL) == self.title]
-        for each in groups.values():
-            if each.customProperty(_THEME) == self.theme:
+        title, tool = self.heading.title, self.heading.tool
+        tools = [each.customProperty(_TOOL) for each in groups.values()]
+        for each, own in zip(groups.values(), tools):
+            # The example's groups have no tool, and are inputs.
+            if own and own not in self.heading.backdrops:
                 each.setItemVisibilityChecked(False)
-        name = f"{self.title} {len(earlier) + 1}" if earlier else self.title
+        name = f"{title} {tools.count(tool) + 1}" if tool and tool in tools else title
         group = project.layerTreeRoot().insertGroup(0, name)
         self.run = max(groups, default=0) + 1
-        group.setCustomProperty(_TOOL, self.title)
-        group.setCustomProperty(_THEME, self.theme)
+        group.setCustomProperty(_TOOL, tool)
         group.setCustomProperty(_RUN, self.run)
         return group
 
@@ -75,7 +84,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             self._style(layer)
             layer.triggerRepaint()
         _show_rounded(layer, self._amounts)
-        layer.setCustomProperty(_TOOL, self._group.title)
+        layer.setCustomProperty(_TOOL, self._group.heading.tool)
         if context.project() is not None:
             self._take_place(context.project(), layer)
 
@@ -103,9 +112,7 @@ def style_on_loading(
     context: QgsProcessingContext,
     results: Mapping[str, Any],
     styles: Mapping[str, Style],
-    title: str,
-    *,
-    theme: str = "",
+    heading: Heading,
     amounts: Mapping[str, Collection[str]] | None = None,
 ) -> None:
     """Style and group those of the results that will be loaded. Later styles lie on top.
@@ -113,7 +120,7 @@ def style_on_loading(
     `amounts` names, for each result, the fields whose numbers are shown rounded.
     """
     _waiting[:] = [styler for styler in _waiting if not sip.isdeleted(styler)]
-    group = _Group(title, theme or title)
+    group = _Group(heading)
     for height, name in enumerate([*(each for each in results if each not in styles), *styles]):
         layer = results.get(name)
         if isinstance(layer, str) and context.willLoadLayerOnCompletion(layer):
@@ -138,6 +145,13 @@ def newest_group(project: QgsProject) -> QgsLayerTreeGroup | None:
 def is_result(layer: QgsMapLayer) -> bool:
     """Say whether a run has loaded this layer."""
     return bool(layer.customProperty(_TOOL))
+
+
+def hide_runs(project: QgsProject) -> None:
+    """Untick the group of every run."""
+    for group in _run_groups(project).values():
+        if group.customProperty(_TOOL):
+            group.setItemVisibilityChecked(False)
 
 
 def fold_earlier_runs(project: QgsProject) -> None:

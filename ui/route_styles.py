@@ -9,11 +9,13 @@ from typing import Any
 from qgis.core import (
     QgsMarkerLineSymbolLayer,
     QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
     QgsSymbol,
     QgsVectorLayer,
     QgsVectorLayerUtils,
 )
 from qgis.PyQt.QtCore import QDate, Qt
+from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.clock import WEEKDAYS
 from ..algorithms.layers.compat import plain
@@ -109,6 +111,10 @@ def _arrowed(colour: str) -> QgsSymbol:
     arrows.setSubSymbol(symbols.marker(colour, 2.4, "filled_arrowhead", colour))
     depot = QgsMarkerLineSymbolLayer.create({"placement": "firstvertex", "rotate": "0"})
     depot.setSubSymbol(symbols.marker(symbols.INK, 4.2, "square"))
+    # A white edge keeps a route apart from a district of its own colour.
+    edge = QgsSimpleLineSymbolLayer(QColor("white"), 1.2)
+    edge.setLocked(True)
+    line.insertSymbolLayer(0, edge)
     line.appendSymbolLayer(arrows)
     line.appendSymbolLayer(depot)
     return line

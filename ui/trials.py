@@ -125,7 +125,14 @@ TRIALS = {
     ),
     "tripstoplugs": Trial(
         {**_STATIONS, "TRIPS": "trips"},
-        {"FLOW_FIELD": "flow", "RANGE": 200, "P": 6, "DETOUR": 10},
+        {
+            "FLOW_FIELD": "flow",
+            "RANGE": 200,
+            "P": 6,
+            "DETOUR": 10,
+            "CHARGING_SHARE": 5,
+            "CANDIDATE_ID": "name",
+        },
         region=True,
     ),
     "districtstoroutes": Trial(

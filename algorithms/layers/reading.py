@@ -298,7 +298,7 @@ class Reader:
         if not size:
             raise AllocusError(
                 f"Layer '{name}' has no features. Check its filter, and whether 'Selected features "
-                "only' is ticked."
+                "only' is ticked. A temporary layer is empty once its project is opened again."
             )
         if failed:
             text = (

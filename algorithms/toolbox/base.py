@@ -60,8 +60,7 @@ class Tool(Listing, QgsProcessingAlgorithm):
         amounts = {
             name: [c.name for c in tables[name].columns if c.kind == "float"] for name in tables
         }
-        title, theme = self.short_title(), self.theme
-        style_on_loading(call.context, results, self.styles, title, theme=theme, amounts=amounts)
+        style_on_loading(call.context, results, self.styles, self.heading, amounts)
         return results
 
     def execute(self, call: Call) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from ...ui import district_styles, refueling_styles, road_styles, route_styles, 
 from ...ui.results import Style, style_on_loading
 from ..installation import RESOURCES
 from ..translation import tr
+from .form import limit_decimals
 from .listing import Listing, is_set_up, set_up_advice
 
 
@@ -34,6 +35,8 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
         self.fromFile(str(self.path))
         for parameter in self.parameterDefinitions():
             parameter.setDescription(tr(parameter.description()))
+            if parameter.type() == "number":
+                limit_decimals(parameter)
             parameter.setHelp(tr(parameter.help()) if parameter.help() else "")
 
     def name(self) -> str:
@@ -65,7 +68,7 @@ class Chain(Listing, QgsProcessingModelAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         results = super().processAlgorithm(parameters, context, feedback)
-        style_on_loading(context, results, self.styles, self.short_title(), theme=self.theme)
+        style_on_loading(context, results, self.styles, self.heading)
         return results
 
 

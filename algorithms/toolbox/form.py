@@ -167,6 +167,11 @@ def _definition(own: Parameter, label: str, *, optional: bool) -> QgsProcessingP
     types = QgsProcessingParameterNumber.Type
     kind = types.Integer if own.kind is Kind.INTEGER else types.Double
     definition = QgsProcessingParameterNumber(name, label, kind, default, optional, own.least)
-    if own.kind is Kind.NUMBER and name not in _FINE_NUMBERS:
-        definition.setMetadata({"widget_wrapper": {"decimals": _DECIMALS}})
+    limit_decimals(definition)
     return definition
+
+
+def limit_decimals(number: QgsProcessingParameterNumber) -> None:
+    """Have a number's box show no more decimals than it needs."""
+    if number.name() not in _FINE_NUMBERS:
+        number.setMetadata({"widget_wrapper": {"decimals": _DECIMALS}})

@@ -9,6 +9,7 @@ from qgis import utils
 from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
+from ...ui.results import Heading
 from ..errors import AllocusError
 from ..installation import RESOURCES, help_paragraphs, manual_page
 from ..layers.settings import other_python
@@ -35,13 +36,18 @@ _GUIDES = {
     "corridors": "corridors",
     "districts": "districts",
 }
-# The tools whose results would bury each other on the map.
-_THEMES = {
-    "sites": (
-        "pmedian robustpmedian pcenter maxcoverage setcover fixedcharge marketshare attendance "
-        "dispersion"
-    ),
-    "trips": "tripflows refueling placestostations tripstoplugs",
+_ROADS = "downloadroads importroads calibrateroads"
+_SITES = (
+    "pmedian robustpmedian pcenter maxcoverage setcover fixedcharge marketshare attendance "
+    "dispersion"
+)
+# The tools whose results stay on the map under those of another. So do all roads.
+_BACKDROPS = {
+    "serviceareas": _SITES,
+    "costmatrix": _SITES,
+    "stationsize": "refueling",
+    "servicedays": "districts",
+    "routes": "districts",
 }
 
 
@@ -84,10 +90,10 @@ class Listing:
         return _GUIDES.get(self.name(), _GUIDES[self.group_id])
 
     @property
-    def theme(self) -> str:
-        """What the results are about. A run hides the earlier ones of its theme."""
-        themes = (theme for theme, tools in _THEMES.items() if self.name() in tools.split())
-        return next(themes, self.name())
+    def heading(self) -> Heading:
+        """How a run's results stand among the others in the layers panel."""
+        backdrops = f"{_ROADS} {_BACKDROPS.get(self.name(), '')}".split()
+        return Heading(self.short_title(), self.name(), frozenset(backdrops) - {self.name()})
 
     def helpUrl(self) -> str:
         return manual_page(self.guide).as_uri()

@@ -15,6 +15,7 @@ from desktop import (
 )
 from qgis import processing
 from qgis.core import Qgis, QgsApplication, QgsFeature, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QTextEdit
 from qgis.utils import iface
 
@@ -87,6 +88,8 @@ def disable_what_does_not_apply():
     window.buttonBox().helpRequested.emit()
     manual = dialog("ManualDialog")
     seen["help"] = manual.browser.toPlainText().splitlines()[0]
+    QTest.keyClicks(manual.search, "slivers\r")
+    seen["found"] = [manual.browser.textCursor().selectedText(), manual.isVisible()]
     shoot("manual", manual)
     manual.close()
     window.close()

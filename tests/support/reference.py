@@ -45,7 +45,8 @@ def _parameter(parameter):
     name, kind, default = f"`{parameter.name()}`", parameter.type(), parameter.defaultValue()
     meaning = f"**{parameter.description()}.** {parameter.help()}".strip()
     if kind == "enum":
-        meaning += "".join(f"<br>{at}: {text}" for at, text in enumerate(parameter.options()))
+        options = (f"{at} = {text}" for at, text in enumerate(parameter.options()))
+        meaning += f" Choices: {'; '.join(options)}."
     if kind == "field":
         kind = f"field{'s' * parameter.allowMultiple()} of `{parameter.parentLayerParameterName()}`"
     if default is None:

@@ -170,7 +170,9 @@ def test_arrivals_that_cannot_be_meant_are_refused(value, more, message):
 def test_the_model_from_trips_to_plugs_equals_its_steps(example):
     given = TRIALS["tripstoplugs"].parameters(example)
     stations = run("refueling", **given)["OUTPUT"]
-    expected = run("stationsize", STATIONS=stations, ARRIVALS_FIELD="stops")["OUTPUT"]
+    expected = run("stationsize", STATIONS=stations, ARRIVALS_FIELD="stops", CHARGING_SHARE=5)[
+        "OUTPUT"
+    ]
     task = Background("tripstoplugs", **given).wait()
     sized = task.layer("plugs:Sized stations")
     assert column(sized, "plugs") == column(expected, "plugs")

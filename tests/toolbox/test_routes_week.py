@@ -187,7 +187,10 @@ def test_teams_that_come_back_early_because_they_are_full_are_told_of_reloading(
     log = run("routes", **given)["LOG"].text
     assert "Fewer may do if they can reload" in log
     assert "1 team can do 4 jobs over 2 days (2 team-days), with 12" in log
-    assert "fewer teams cannot do these jobs. This many teams need at least 2 team-days." in log
+    assert (
+        "take at least 1 team, and with 1 team at least 2 team-days. No plan with 2 team-days"
+        in log
+    )
     assert "can reload" not in run("routes", **given, RELOAD=True)["LOG"].text
 
 
@@ -202,3 +205,10 @@ def test_gpx_and_the_sheet_tell_of_pairs_reloads_and_a_break_on_the_way(tmp_path
     for words in ("Pick up for b", "Deliver from a", "Reload", "Break from 08:50"):
         assert words in gpx
     assert "Break, on the way 08:50 09:20" in report_words(tmp_path / "a.html")
+
+
+def test_days_that_are_alike_are_used_from_the_first():
+    given = on_a_line([1, 2, 3], first=[None, None, 4])
+    results = run("routes", **given, FIRST_DAY_FIELD="first", SERVICE_TIME=400, DAYS=9, SEED=3)
+    days = days_of(results)
+    assert {day for (day,) in days.values()} in ({1, 2, 4}, {1, 4, 5}, {4, 5, 6})

@@ -50,11 +50,12 @@ def test_forms_answers_and_three_runs_in_a_row(tmp_path):
     assert seen["report"].endswith("pmedian_report.html")
     assert (seen["slack"], seen["locks the map"]) == ([False, True], False)
     assert seen["help"] == "Districts"
+    assert seen["found"] == ["Slivers", True]
     assert seen["stopped"] == [True, True]
     assert seen["days"] == [[["Day 1"]] * 2, [["Day 3"]] * 2]
     assert seen["tree"][:3] == [
         ["Vehicle routing", ["Stops", "Routes"]],
-        ["p-median 2", ["Sites", "Assigned demand", "Travel lines"]],
+        ["p-median 2", []],
         ["p-median", []],
     ]
     assert seen["own layer on top"]

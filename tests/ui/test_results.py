@@ -62,13 +62,17 @@ def test_legends_sort_as_numbers_and_no_two_columns_share_a_heading():
 
 def test_a_run_hides_the_earlier_ones_that_it_would_bury():
     QgsProject.instance().clear()
-    for tool in ("districts", "tripflows", "pmedian", "refueling", "setcover"):
-        processing.runAndLoadResults(f"allocus:{tool}", with_outputs(tool, Village().job(tool)))
-    groups = QgsProject.instance().layerTreeRoot().children()
-    assert [each.name() for each in groups if each.isVisible()] == [
-        "Set cover",
-        "Flow refueling",
-        "Districts",
+    shown = []
+    for tool in ("pmedian", "serviceareas", "districts", "servicedays", "routes"):
+        given = {**Village().job(tool), "TIME_LIMIT": 1}
+        processing.runAndLoadResults(f"allocus:{tool}", with_outputs(tool, given))
+        groups = QgsProject.instance().layerTreeRoot().children()
+        shown.append([each.name() for each in groups if each.isVisible()])
+    assert shown[1:] == [
+        ["Service areas", "p-median"],
+        ["Districts"],
+        ["Service days", "Districts"],
+        ["Vehicle routing", "Districts"],
     ]
 
 

@@ -45,7 +45,7 @@ _SHARED = {
         _with("NETWORK"),
     ),
     # The dialog suggests these, so they give way to what the user has chosen in their place.
-    "NETWORK": _without("MATRIX"),
+    **_each("NETWORK STRATEGY", _without("MATRIX")),
     "DEMAND": _without("DEMAND_RASTER"),
     "ROAD_ID": _with("TURNS"),
     "RASTER_POINTS": _with("DEMAND_RASTER"),
@@ -81,7 +81,7 @@ _BY_TOOL = {
     "marketshare": {"P": _without("TARGET_SHARE")},
     "servicedays": {
         **_each("WAITING_TYPES WEEKDAY_TYPES", _with("TYPE_FIELD")),
-        "DISTRICT_FIELD": _without("DISTRICTS"),
+        "DISTRICTS": _without("DISTRICT_FIELD"),
     },
 }
 

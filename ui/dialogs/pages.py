@@ -16,6 +16,7 @@ _BY_TOOL = {
     },
     "robustpmedian": {"": "TIMES_OF_DAY"},
     "refueling": {"": "DETOUR"},
+    "tripstoplugs": {"": "PEAK_SHARE"},
     "districts": {"": "STRATEGY"},
 }
 _SHARED = {

@@ -19,11 +19,15 @@ _LAYER_NAMES = {
     "TRIPS": r"^trips",
     "PLACES": r"town|cities|place|zone|node",
     "STATIONS": r"^stations",
+    "DISTRICTS": r"^districts",
 }
+# With no telling name, these take the user's top layer of points.
+_ANY_POINTS = ("ORIGINS", "PLACES")
 _NAMES = (
     r"site|station|depot|order|job|unit|block|trip",
     r"(\w+_)?(id|code|ref)|nodes?|zones?|taz",
-    r"(\w+_)?name",
+    r"(\w+_)?name\w*",
+    r"geoid\d*",
 )
 _FIELD_NAMES = {
     "WEIGHT_FIELD": r"weight|demand|population|pop(_?\d+)?|totpop|people|residents|households",
@@ -50,13 +54,16 @@ _NEVER = ("ROAD_ID", "TEAM_ID", "DISTRICT_ID")
 
 def usual_layers(tool: str) -> tuple[str, ...]:
     """Name the optional layers that most runs have. Roads would change districts' neighbours."""
-    return {"districts": (), "serviceareas": ()}.get(tool, ("NETWORK", "DEMAND"))
+    own = {"districts": (), "serviceareas": (), "servicedays": ("DISTRICTS",)}
+    return own.get(tool, ("NETWORK", "DEMAND"))
 
 
 def likely_layer(parameter: str, project: QgsProject, *, is_needed: bool) -> QgsVectorLayer | None:
     """Find the project's layer for a parameter: the top one that suits, and is shown if any is."""
     nodes = sorted(project.layerTreeRoot().findLayers(), key=lambda node: not node.isVisible())
     layers = [node.layer() for node in nodes if isinstance(node.layer(), QgsVectorLayer)]
+    # A temporary layer is empty once its project has been opened again.
+    layers = [each for each in layers if each.featureCount() != 0]
     lines = [e for e in layers if e.geometryType() == QgsWkbTypes.GeometryType.LineGeometry]
     if parameter == "NETWORK":
         # Trips, paths and routes are lines too, and some have "roads" in their name.
@@ -66,7 +73,10 @@ def likely_layer(parameter: str, project: QgsProject, *, is_needed: bool) -> Qgs
     pattern = _LAYER_NAMES.get(parameter)
     fitting = lines if parameter == "TRIPS" else [each for each in layers if each not in lines]
     named = [e for e in fitting if pattern and re.search(pattern, e.name(), re.IGNORECASE)]
-    return next(iter(sorted(named, key=lambda each: not each.isSpatial())), None)
+    named.sort(key=lambda each: not each.isSpatial())
+    points = [e for e in layers if e.geometryType() == QgsWkbTypes.GeometryType.PointGeometry]
+    own = [each for each in points if parameter in _ANY_POINTS and not is_result(each)]
+    return next(iter([*named, *own]), None)
 
 
 def likely_field(parameter: str, layer: QgsVectorLayer) -> str:

@@ -3,7 +3,21 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
+
+_UNITS = {
+    word: unit
+    for unit, words in {
+        "km": "km kilometres kilometers",
+        "m": "m metres meters",
+        "miles": "mi miles",
+        "min": "min mins minutes",
+        "s": "s sec seconds",
+        "hours": "h hours",
+    }.items()
+    for word in words.split()
+}
 
 
 def number(value: float) -> str:
@@ -47,6 +61,12 @@ def first_reason(amount: int, reason: str) -> str:
 def measure(unit: str) -> str:
     """Name what travel in this unit is: `travel time` for minutes, and `distance` for km."""
     return {"min": "travel time", "km": "distance"}.get(unit, "cost")
+
+
+def unit_of_field(name: str) -> str:
+    """Give the unit of a field of costs, where its name ends in one, as `Length (km)` does."""
+    last_word = ["", *re.findall(r"[^\W_]+", name.lower())][-1]
+    return _UNITS.get(last_word, f"units of {name}")
 
 
 def count(amount: int, noun: str, plural: str = "") -> str:

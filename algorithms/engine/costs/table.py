@@ -61,10 +61,11 @@ def join_costs(
                 f"Table '{table.name}' runs the other way: '{fields[1]}' holds the ids of "
                 f"'{rows.name}'. Its costs are used as they stand."
             )
+            fields.reverse()
     _check_matches(run, source, entry, rows, columns)
-    ids = [value for field in fields for value in set(table.columns[field])]
-    for layer in (rows, *columns):
-        check_join(run, table, ids, layer)
+    check_join(run, table, table.columns[fields[0]], rows)
+    for layer in columns:
+        check_join(run, table, table.columns[fields[1]], layer)
     shape = (len(rows), sum(map(len, columns)))
     joined = []
     for _, field, belongs in source.scenarios():
@@ -101,9 +102,10 @@ def from_grid(run: Run, grid: Table, layers: list[Table]) -> CostTable:
     label = max(others[::-1], key=lambda name: matches(grid.columns[name]).sum(), default="")
     if not label or not is_place.any() or not matches(grid.columns[label]).any():
         raise AllocusError(
-            f"Table '{grid.name}' has no field 'origin_id', and is no grid with the places' ids "
+            f"Table '{grid.name}' has no fields that are named as from id, to id and cost, "
+            "and is no grid with the places' ids "
             f"({layers[-1].features(range(len(layers[-1])), 3)}) along its top and down its side. "
-            "Choose its from id, to id and cost (MATRIX_FROM, MATRIX_TO, MATRIX_COST), from: "
+            "Choose those fields (MATRIX_FROM, MATRIX_TO, MATRIX_COST), from: "
             f"{first_few(names, 12)}."
         )
     strays = [name for name in others if names.index(name) > names.index(label)]

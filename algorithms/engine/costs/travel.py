@@ -13,7 +13,7 @@ from ...tables import Table
 from ..core.arrays import FloatGrid, Ints
 from ..core.ground import Ground, check_frames
 from ..core.run import Run
-from ..core.words import number
+from ..core.words import number, unit_of_field
 from ..inputs.ids import id_text, require_unique
 from ..inputs.strays import find_strays
 from ..inputs.times import minutes_in
@@ -86,7 +86,9 @@ def read_travel(
         factor = traffic_words(options, assumed=False)
         run.state_basis(f"Costs are those of the table '{source.table.name}'{factor}.")
         names = [name for name, _, _ in source.scenarios()]
-        unit = source.cost_fields[0] if len(source.cost_fields) == 1 else "cost units"
+        unit = (
+            unit_of_field(source.cost_fields[0]) if len(source.cost_fields) == 1 else "cost units"
+        )
         unit = "min" if options.in_minutes else unit
         return Travel(costs, names, unit, f"the table '{source.table.name}'", *xy, ground, reverse)
 

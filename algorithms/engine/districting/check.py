@@ -107,7 +107,8 @@ def certainty(design: Design) -> str:
     if grade.gap is None or grade.doubt:
         return grade.in_words()
     by = f" by over {math.ceil(grade.gap * 100) / 100:g} %" if grade.gap else ""
-    return f"Proven of the shapes: no plan within the same limits lowers {measure}{by}."
+    proven = "The shapes are proven optimal" if grade.is_optimal else "Proven about the shapes"
+    return f"{proven}: no plan within the same workload limits lowers {measure}{by}."
 
 
 def ungrouped(design: Design, whole: Problem, group_of: Ints) -> Design:

@@ -97,7 +97,7 @@ def minutes_in(run: Run, table: Table, field: str, unit: str, parameter: str) ->
     where = f"Layer '{table.name}', field '{field}'"
     known = unit or unit_in_name(field, MINUTES_IN)
     if known not in ("", "minutes"):
-        run.note(f"{where} is read as {known}. {parameter} overrules this.")
+        run.note(f"{where} is read as {known}. The unit setting ({parameter}) overrules this.")
     elif not known and unit_in_name(field, ["distance"]):
         run.warn(
             f"{where} seems to hold distances, but is read as minutes. Choose a field of times."

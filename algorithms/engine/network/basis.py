@@ -11,7 +11,7 @@ from ...requests.travel import Mode, TravelOptions
 from ...road_fields import BY_HOUR, TIME_BASIS
 from ...tables import Table
 from ..core.ground import Ground
-from ..core.words import count
+from ..core.words import count, unit_of_field
 from .speeds import stated_speeds
 from .tags import RoadTable, find_field
 
@@ -72,12 +72,6 @@ def cost_unit(ground: Ground, options: TravelOptions) -> str:
         is_one = len(set(options.scenario_costs)) == 1
         return unit_of_field(options.scenario_costs[0]) if is_one else "cost units"
     return "min" if options.fastest else ground.unit
-
-
-def unit_of_field(name: str) -> str:
-    """Give the unit in a name such as `Length (km)`. Any other name stands for its own unit."""
-    stated = re.search(r"\(([^()]+)\)\s*$", name)
-    return stated[1] if stated else name
 
 
 def traffic_words(options: TravelOptions, *, assumed: bool) -> str:

@@ -87,7 +87,9 @@ class ResultMap:
 
     def atlas(self) -> Atlas:
         """Make the projection that holds all the layers."""
-        return Atlas(self.layers, planar=any(each.planar for each in self._inputs.values()))
+        # A table has no CRS, and says nothing about that of the layers.
+        located = (e for e in self._inputs.values() if e.shapes or np.isfinite(e.positions).any())
+        return Atlas(self.layers, planar=any(each.planar for each in located))
 
     def draw(self) -> Map | None:
         """Draw the layers over the roads that the job used, unless none has a geometry."""

@@ -15,7 +15,7 @@ from ..core.machine import core_count, on_all_cores
 from ..core.run import Deadline, Run
 from ..core.words import count, number
 from .check import timetable
-from .problem import Day, Problem, Solution
+from .problem import Day, Plan, Problem, Solution
 from .solvers.bounding import Bounding
 from .solvers.enumeration import solve_by_enumeration
 from .solvers.evolution import Evolution
@@ -107,7 +107,7 @@ def solve_routes(
     if method == RoutingMethod.AUTOMATIC and not proof.is_complete:
         _run_search(search, bounding, effort.deadline)
 
-    days = timetable(problem, search.plan)
+    days = timetable(problem, _on_earliest_days(problem, search.plan))
     confirm(search.rank.travel, _travel(days))
 
     solution = Solution(days, bound=0.0, least_routes=0, least_travel=0.0, is_most_served=False)
@@ -118,6 +118,20 @@ def solve_routes(
     if proof.is_most_served:
         solution = _with_proof(problem, solution, proof)
     return solution
+
+
+def _on_earliest_days(problem: Problem, plan: Plan) -> Plan:
+    """Among days that every job takes alike, move the routes forward into the free ones."""
+    if any(len(pattern) > 1 for own in problem.patterns for pattern in own):
+        return plan
+    alike: dict[bytes, list[int]] = {}
+    for day in range(problem.days):
+        alike.setdefault(problem.possible_days[:, day].tobytes(), []).append(day)
+    used = {route.day for route in plan}
+    moved: dict[int, int] = {}
+    for days in alike.values():
+        moved.update(zip((day for day in days if day in used), days))
+    return [route._replace(day=moved[route.day]) for route in plan]
 
 
 def _solve_exactly(problem: Problem, effort: Effort) -> Proof:

@@ -24,10 +24,7 @@ from ...report.result_maps import ResultMap
 from ..problem import Area
 
 _BYTES_A_STRETCH = 600
-_CERTAINTY = (
-    "Each demand point counts by its own travel, and the roads are cut at the exact limit. The "
-    "polygons are only a picture of that."
-)
+_CERTAINTY = "The figures rest on exact travel along the roads, which the polygons only picture."
 
 
 def make_outcome(

@@ -12,9 +12,8 @@ from ....requests.corridors import CorridorsRequest
 from ....tables import Table
 from ...core.arrays import FloatGrid, Floats
 from ...core.run import Run
-from ...core.words import count, number
+from ...core.words import count, number, unit_of_field
 from ...inputs.sites import site_costs, site_ids
-from ...network.basis import unit_of_field
 from ...network.prepared import PreparedRoads
 from ..problem import Problem
 from .contacts import Access, Contacts, cuts_of, longest_without_station, spread_along

@@ -21,8 +21,8 @@ from ..inputs.layers import Inputs
 from ..inputs.links import LinkKind
 from .outlines import choose_colours, dissolve, polsby_popper
 
-# A district this many percent under the mean workload earns a warning, unless a band allowed it.
-_LIGHT_PERCENT = 50
+# A district earns a warning if it is under the mean by this many percent more than the allowance.
+_LIGHT_PERCENT = 5
 
 
 def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: Design) -> Outcome:
@@ -30,11 +30,12 @@ def make_outcome(run: Run, request: DistrictsRequest, inputs: Inputs, design: De
     tables = _make_tables(run, request, inputs, design)
     found = design.audit
     balance = design.balance
-    if found.deviations.min() < -_LIGHT_PERCENT and balance is not None:
+    if found.deviations.min() < -request.slack - _LIGHT_PERCENT and balance is not None:
         run.warn(
             f"District {found.loads.argmin() + 1} has only "
             f"{percent(found.loads.min(), found.loads.mean())} of the mean workload, since the "
-            "slack limits only the largest. Set a band (MAX_DEVIATION) to limit the smallest too."
+            "allowance limits only the largest. To limit the smallest too, keep all within a band "
+            "round the mean (MAX_DEVIATION)."
         )
     deviation = float(np.abs(found.deviations).max())
     values = {

@@ -74,8 +74,8 @@ def _balance(request: DistrictsRequest, inputs: Inputs, design: Design) -> Secti
         sureness = "proven" if first.is_optimal else f"none can be under {number(first.bound or 0)}"
         text = (
             f"In the most even plan found, the largest workload is {number(first.objective)} "
-            f"({sureness}). A slack of {request.slack:g} % allows {number(problem.band.upper)} "
-            "(dashed), which is spent on compact shapes."
+            f"({sureness}). The allowance of {request.slack:g} % is spent on compact shapes, "
+            f"with workloads up to {number(problem.band.upper)} (dashed)."
         )
     if request.second_field:
         text += f" '{request.second_field}' is within {request.second_deviation:g} % of its mean."

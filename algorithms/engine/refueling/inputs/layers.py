@@ -11,8 +11,8 @@ from ....requests.refueling import RefuelingGoal, RefuelingRequest
 from ....requests.trips import TripKind
 from ...core.arrays import FloatGrid, Floats, Ints
 from ...core.run import Run
+from ...core.words import unit_of_field
 from ...inputs.numbers import read_amounts, read_weights
-from ...network.basis import unit_of_field
 from ...network.lines import line_ends
 from ...network.prepared import PreparedRoads
 from ...network.snapping import place_points

@@ -143,7 +143,7 @@ def _routes(roster: Roster) -> ResultTable:
     if inputs.request.reload:
         columns.append(Column("trips", "Trips", "int", [day.trips for day in days]))
     if inputs.request.has_loads:
-        columns.append(Column("load", "Load", "float", [day.load for day in days]))
+        columns.append(Column("load", "Loads in all", "float", [day.load for day in days]))
     return ResultTable(columns, "line", shapes=shapes)
 
 

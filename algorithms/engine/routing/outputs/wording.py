@@ -19,9 +19,9 @@ def answer(roster: Roster) -> str:
         done = f"{total - len(roster.reasons):,} of {done}"
     if len(roster.rows) > total - len(roster.reasons):
         done += f" in {len(roster.rows):,} visits"
-    travel = f"{rounded(roster.travel.objective)} min of travel"
+    travel = f"{rounded(roster.travel.objective)} min of travel in all"
     if roster.inputs.request.goal == RoutingGoal.EVEN_DAYS:
-        travel = f"days of at most {rounded_limit(roster.longest, is_upper=True)} min and {travel}"
+        travel += f" and no day over {rounded_limit(roster.longest, is_upper=True)} min"
     teams, team_days = count(roster.teams, "team"), count(len(roster.duties), "team-day")
     if _day_count(roster) <= 1:
         return f"{teams} can do {done}, with {travel}."
@@ -96,14 +96,16 @@ def _about_teams(roster: Roster) -> str:
     chooses_days = _chooses_days(roster)
     # Where each date is planned on its own, the goal adds up the teams of all the dates.
     noun = "team-day" if _day_count(roster) > 1 and not chooses_days else "team"
-    claim = f"fewer {noun}s cannot do these jobs"
-    if grade.gap:
-        claim = f"these jobs take at least {count(round(grade.bound or 0), noun)}"
+    least = count(round(grade.bound or 0), noun)
+    claim = f"these jobs take at least {least}"
     if chooses_days:
         noun = "team-day"
-        claim += f". This many teams need at least {count(roster.least_routes, noun)}"
-    each = " in each group" if len(roster.solutions) > 1 else ""
-    return f"{claim}. No plan with as few {noun}s as this{each} {_drives_less(roster)}"
+        teams = count(roster.teams, "team")
+        claim += f", and with {teams} at least {count(roster.least_routes, noun)}"
+    plans = f"plan with {count(len(roster.duties), noun)}"
+    if len(roster.solutions) > 1:
+        plans = f"plan with the same {noun}s in each group"
+    return f"{claim}. No {plans} {_drives_less(roster)}"
 
 
 def _drives_less(roster: Roster) -> str:
