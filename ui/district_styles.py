@@ -20,7 +20,7 @@ def _unit_symbol(layer: QgsVectorLayer, shade: int) -> QgsSymbol:
     colour = symbols.distinct_colour(shade - 1)
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
         return symbols.marker(colour, 2)
-    return symbols.fill(colour, opacity=0.55)
+    return symbols.fill(colour, opacity=0.35)
 
 
 def outlines(layer: QgsVectorLayer) -> None:

@@ -107,12 +107,12 @@ def _dot(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
 
 
 def _arrowed(colour: str) -> QgsSymbol:
-    line, arrows = symbols.line(colour, 0.55), QgsMarkerLineSymbolLayer(True, 28)
+    line, arrows = symbols.line(colour, 0.7), QgsMarkerLineSymbolLayer(True, 28)
     arrows.setSubSymbol(symbols.marker(colour, 2.4, "filled_arrowhead", colour))
     depot = QgsMarkerLineSymbolLayer.create({"placement": "firstvertex", "rotate": "0"})
     depot.setSubSymbol(symbols.marker(symbols.INK, 4.2, "square"))
     # A white edge keeps a route apart from a district of its own colour.
-    edge = QgsSimpleLineSymbolLayer(QColor("white"), 1.2)
+    edge = QgsSimpleLineSymbolLayer(QColor("white"), 1.3)
     edge.setLocked(True)
     line.insertSymbolLayer(0, edge)
     line.appendSymbolLayer(arrows)

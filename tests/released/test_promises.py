@@ -1,6 +1,7 @@
-"""Scripts and models that were written against the release 27cb177 keep working.
+"""Scripts and models that were written against a release keep working.
 
-`names.json` and the models beside this file are as that release had them. They never change.
+`names.json` and the models beside this file are as the first release, 27cb177, had them.
+`names-2.json` has what the second added. None of them ever changes.
 """
 
 import json
@@ -9,13 +10,22 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm
 
+from allocus.algorithms.requests.parameters import Kind, parameters_of
 from allocus.tests.support.osm_samples import NODES
 from allocus.tests.support.qgis_session import algorithm, points, processing, run
-from allocus.tests.support.village import TOOLS, Village
+from allocus.tests.support.tool_requests import REQUESTS
+from allocus.tests.support.village import EVERY_TOOL, Village
 from allocus.ui.trials import TRIALS
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "names.json").read_text(encoding="utf-8"))
+FIRST, ADDED = (
+    json.loads((HERE / name).read_text(encoding="utf-8")) for name in ("names.json", "names-2.json")
+)
+SECOND = {
+    tool: {part: FIRST.get(tool, {}).get(part, {}) | own for part, own in parts.items()}
+    for tool, parts in ADDED.items()
+}
+RELEASES = {1: FIRST, 2: SECOND}
 
 
 def is_optional(parameter):
@@ -37,14 +47,23 @@ def facts_of(parameter):
     return {**facts, "optional": is_optional(parameter)}
 
 
+def choices_of(tool):
+    """Each enum's name in the API, and then its members'."""
+    return {
+        name: [each.choices.__name__, *(member.name for member in each.choices)]
+        for name, each in parameters_of(REQUESTS[tool]).items()
+        if each.kind is Kind.CHOICE
+    }
+
+
 def fields_of(results):
     layers = {name: each for name, each in results.items() if hasattr(each, "fields")}
     return {name: layer.fields().names() for name, layer in sorted(layers.items())}
 
 
-@pytest.mark.parametrize("tool", RELEASED)
-def test_parameters_and_outputs_are_as_released_and_new_ones_are_optional(tool):
-    form, old = algorithm(tool), RELEASED[tool]
+@pytest.mark.parametrize(("release", "tool"), [(at, t) for at in RELEASES for t in RELEASES[at]])
+def test_parameters_and_outputs_are_as_released_and_new_ones_are_optional(release, tool):
+    form, old = algorithm(tool), RELEASES[release][tool]
     now = {each.name(): facts_of(each) for each in form.parameterDefinitions()}
     for name, facts in old["parameters"].items():
         if "options" in facts:
@@ -55,11 +74,19 @@ def test_parameters_and_outputs_are_as_released_and_new_ones_are_optional(tool):
     assert old["outputs"].items() <= {o.name(): o.type() for o in form.outputDefinitions()}.items()
 
 
-@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("tool", [tool for tool in SECOND if tool in REQUESTS])
+def test_the_api_keeps_the_names_of_its_choices(tool):
+    now = choices_of(tool)
+    for name, names in SECOND[tool]["choices"].items():
+        assert now[name][: len(names)] == names, name
+
+
+@pytest.mark.parametrize("tool", EVERY_TOOL)
 def test_result_layers_keep_their_fields(tool):
     now = fields_of(run(tool, **Village().job(tool)))
-    for name, fields in RELEASED[tool]["fields"].items():
-        assert [each for each in now[name] if each in fields] == fields, name
+    for release in RELEASES.values():
+        for name, fields in release.get(tool, {}).get("fields", {}).items():
+            assert [each for each in now[name] if each in fields] == fields, name
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*.model3")), ids=lambda path: path.stem)

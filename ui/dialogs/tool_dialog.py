@@ -9,7 +9,7 @@ from typing import Any
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProject
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QModelIndex, QRect, Qt, QUrl
+from qgis.PyQt.QtCore import QModelIndex, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QResizeEvent
 from qgis.PyQt.QtWidgets import QBoxLayout, QLabel, QPushButton, QSplitter, QTextEdit, QWidget
 
@@ -112,9 +112,8 @@ class _Sentence(QLabel):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        room = QRect(0, 0, self.width(), 0)
-        text = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, self.text())
-        self.setFixedHeight(text.height())
+        self.setMinimumHeight(0)
+        self.setFixedHeight(self.heightForWidth(self.width()))
 
 
 def _put_before(widget: QWidget, other: QWidget) -> None:
