@@ -147,9 +147,10 @@ def test_times_dates_and_durations_may_be_python_s_own():
 
 
 def test_roads_are_imported_calibrated_and_downloaded(tmp_path, server):
-    (tmp_path / "roads.osm").write_bytes(osm_xml())
+    # On Windows, osmium cannot open such a path by itself.
+    (path := tmp_path / "Jos\u00e9 M\u00fcller.osm").write_bytes(osm_xml())
     with warnings.catch_warnings(action="ignore"):
-        roads = api.importroads(file=tmp_path / "roads.osm").output
+        roads = api.importroads(file=path).output
         fetched = api.downloadroads(extent=(6.999, 44.999, 7.005, 45.004), overpass_url=server.url)
         again = api.calibrateroads(network=roads).output
     assert roads.crs == "EPSG:4326"

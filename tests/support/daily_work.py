@@ -1,5 +1,7 @@
 """Run inside the QGIS desktop: the dialogs, and three runs in a row."""
 
+import gc
+
 from desktop import (
     choose,
     dialog,
@@ -16,7 +18,7 @@ from desktop import (
 from qgis import processing
 from qgis.core import Qgis, QgsApplication, QgsFeature, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QComboBox, QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QLabel, QTextEdit
 from qgis.utils import iface
 
 
@@ -38,6 +40,16 @@ def set_value(window, name, value):
 
 def answer():
     return next(e for e in iface.messageBar().items() if e.objectName() == "allocus_answer")
+
+
+def is_whole_when_narrower(message):
+    gc.collect()
+    label = max(message.findChildren(QLabel), key=lambda each: len(each.text()))
+    before = label.height()
+    label.resize(label.width() // 2, before)
+    # A widget that another message covers is told of its size only when it is drawn.
+    label.grab()
+    return label.minimumHeight() > before
 
 
 def open_the_example():
@@ -118,6 +130,7 @@ def stop_a_month_of_routes():
     answer().findChild(QComboBox).setCurrentIndex(2)
     seen["days"].append(shown_days())
     seen["tree"] = tree()
+    seen["answer is whole"] = is_whole_when_narrower(answer())
     shoot("three-runs")
 
 

@@ -58,6 +58,7 @@ def test_forms_answers_and_three_runs_in_a_row(tmp_path):
         ["p-median 2", []],
         ["p-median", []],
     ]
+    assert seen["answer is whole"]
     assert seen["own layer on top"]
     assert seen["warned"] == ["Check the warnings (1).", True]
     assert seen["model"] == [3, ""]

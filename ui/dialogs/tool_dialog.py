@@ -23,6 +23,8 @@ from .panel import PagedPanel
 # It fits a screen of 1366 by 768. The second pair is the widths of the form and of the help.
 _SIZE = (1180, 690)
 _WIDTHS = (900, 260)
+# The message bar owns the answer's label, but its Python half must be kept alive by us.
+_shown: list[QLabel] = []
 
 
 class ToolDialog(AlgorithmDialog):
@@ -91,6 +93,7 @@ class ToolDialog(AlgorithmDialog):
         label = _Sentence(answer)
         label.setToolTip("".join(f"<p>{html.escape(each)}</p>" for each in self._watch.warnings))
         message.layout().addWidget(label, 1)
+        _shown[:] = [label]
         offer_days(message)
         report = next((path for path in result.values() if str(path).endswith(".html")), "")
         if report:
