@@ -84,7 +84,10 @@ def test_set_cover_measures_its_reasons_from_the_nearest_possible_site():
     grid = np.array([[1.0, 9.0], [7.0, 5.0], [np.inf, np.inf]])
     outcome = setcover(Run(), SetCoverRequest(**siting_fields([grid], {}), radius=2))
     too_far, unreachable = field(outcome, "UNSERVED", "reason")
-    assert too_far == "beyond the limit of 2 c0: the nearest possible site is 5 c0 away"
+    assert (
+        too_far
+        == "beyond the limit of 2 units of c0: the nearest possible site is 5 units of c0 away"
+    )
     assert unreachable == "unreachable: no way leads between it and any possible site"
 
 
