@@ -45,11 +45,11 @@ def answer():
 def is_whole_when_narrower(message):
     gc.collect()
     label = max(message.findChildren(QLabel), key=lambda each: len(each.text()))
-    before = label.height()
-    label.resize(label.width() // 2, before)
+    label.setFixedWidth(150)
     # A widget that another message covers is told of its size only when it is drawn.
     label.grab()
-    return label.minimumHeight() > before
+    lines = label.fontMetrics().horizontalAdvance(label.text()) / label.width()
+    return label.height() >= lines * label.fontMetrics().height()
 
 
 def open_the_example():
@@ -130,8 +130,8 @@ def stop_a_month_of_routes():
     answer().findChild(QComboBox).setCurrentIndex(2)
     seen["days"].append(shown_days())
     seen["tree"] = tree()
-    seen["answer is whole"] = is_whole_when_narrower(answer())
     shoot("three-runs")
+    seen["answer is whole"] = is_whole_when_narrower(answer())
 
 
 def heed_a_warning():
