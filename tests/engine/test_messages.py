@@ -6,7 +6,7 @@ import re
 import pytest
 
 from allocus.algorithms.engine.core.grade import Grade
-from allocus.algorithms.engine.core.words import rounded, rounded_limit
+from allocus.algorithms.engine.core.words import rounded, rounded_limit, unit_of_field
 from allocus.algorithms.engine.report.page import Report
 from allocus.algorithms.installation import PLUGIN_FOLDER
 from allocus.algorithms.requests.parameters import parameters_of
@@ -58,3 +58,11 @@ def test_figures_of_one_unit_share_their_decimals_and_none_stands_twice():
         ("Served", "100 %"),
     ]
     assert report.grade.limit_in_words().startswith("no plan gets below 3.59. ")
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [("Edge Length (km)", "km"), ("FT_Minutes", "min"), ("distance", "units of distance")],
+)
+def test_a_field_s_unit_is_the_last_word_of_its_name(name, unit):
+    assert unit_of_field(name) == unit

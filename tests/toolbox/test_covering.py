@@ -5,7 +5,7 @@ from qgis.core import QgsProcessingException
 
 from allocus.tests.support import published
 from allocus.tests.support.data import needs_data, reference_rows
-from allocus.tests.support.qgis_session import column, points, rows, run
+from allocus.tests.support.qgis_session import column, points, rows, run, table
 from allocus.tests.support.towns import gas_example
 
 
@@ -64,3 +64,11 @@ def test_what_is_counted_and_a_radius_left_at_zero_are_told():
     assert [each[:33] for each in log.warnings] == ["The covering radius (RADIUS) is 0"]
     log = run("setcover", DEMAND=demand, WEIGHT_FIELD="people", RADIUS=1)["LOG"]
     assert "2 sites to cover all the demand (points of no weight too)" in log.text
+
+
+def test_a_cost_table_does_not_take_the_scale_from_the_report_s_map(tmp_path):
+    demand = points([(0, 0), (9000, 0)], code=["a", "b"])
+    costs = table(origin_id=list("ab"), destination_id=list("ba"), cost=[1, 1])
+    given = {"DEMAND": demand, "DEMAND_ID": "code", "MATRIX": costs, "P": 1}
+    run("pcenter", **given, REPORT=str(tmp_path / "report.html"))
+    assert ">1 km</text>" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -208,3 +208,10 @@ def test_hawaii_is_linked_across_the_sea():
     results = run("districts", INPUT=maps.census("HI_tract"), TIME_LIMIT=2, **given)
     assert column(results["LINKS"], "kind").count("island") == 7
     assert results["DEVIATION"] <= 0.5
+
+
+@pytest.mark.parametrize(("last", "is_warned"), [(7, True), (9, False)])
+def test_a_district_that_is_lighter_than_the_allowance_suggests_is_warned_of(last, is_warned):
+    units = rectangles(grid_boxes(3, 1), people=[10, 10, last])
+    log = run("districts", INPUT=units, WORKLOAD_FIELD="people", DISTRICT_COUNT=3)["LOG"]
+    assert ("allowance limits only the largest" in " ".join(log.warnings)) == is_warned

@@ -36,6 +36,7 @@ def test_results_are_not_taken_for_roads_nor_lines_for_places():
         lines([[(0, 0), (9000, 0)]], name="pipes"),
     )
     project.addMapLayers([towns, pipes, lines([[(0, 0), (1, 1)]], name="town limits")])
+    project.addMapLayer(lines([], name="roads that were temporary"))
     processing.runAndLoadResults("allocus:corridors", with_outputs("corridors", {"NETWORK": pipes}))
     processing.runAndLoadResults("allocus:tripflows", with_outputs("tripflows", {"PLACES": towns}))
 
