@@ -16,6 +16,16 @@ def degrees() -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
+def cache_on_this_thread(*names: str) -> None:
+    """Have QGIS keep degrees, and these other systems, as the calling thread's.
+
+    In QGIS 3.22, a CRS that a task's thread was the first to name loses its definition, for the
+    whole program, when that thread ends.
+    """
+    for crs in (degrees(), *map(QgsCoordinateReferenceSystem, names)):
+        crs.toWkt()
+
+
 def is_planar(crs: QgsCoordinateReferenceSystem) -> bool:
     """Whether a CRS is missing. A GeoPackage stores that as an undefined or local one."""
     if not crs.isValid():

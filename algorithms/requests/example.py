@@ -7,6 +7,9 @@ from typing import ClassVar
 
 from .base import Request
 
+# Open sea in UTM zone 27N, so that no basemap contradicts the town.
+EXAMPLE_CRS = "EPSG:32627"
+
 
 @dataclass(frozen=True)
 class ExampleDataRequest(Request):

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 from qgis.core import QgsVectorLayer
 
 from allocus.tests.support.qgis_session import column, rows, run
@@ -30,3 +33,20 @@ def test_the_region_can_be_given_stations(tmp_path):
     )
     assert (result["STATUS"], result["UNSERVED_COUNT"]) == ("optimal", 0)
     assert 30 < result["SERVED_SHARE"] < 100
+
+
+def test_a_run_in_the_background_leaves_the_crs_usable_after_its_thread_has_gone(tmp_path):
+    # In a new process, since QGIS keeps each CRS from its first use on.
+    script = """
+import sys
+from allocus.tests.support.qgis_session import Background
+from qgis.core import QgsCoordinateReferenceSystem
+from qgis.PyQt.QtCore import QThreadPool
+
+Background("exampledata", OUTPUT=sys.argv[1]).wait()
+QgsCoordinateReferenceSystem("EPSG:32627").toWkt()
+QThreadPool.globalInstance().waitForDone()
+print(QgsCoordinateReferenceSystem("EPSG:32627").toWkt(), flush=True)
+"""
+    command = [sys.executable, "-c", script, str(tmp_path / "town.gpkg")]
+    assert "UTM zone 27N" in subprocess.run(command, capture_output=True, text=True).stdout

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...requests.example import ExampleDataRequest
+from ...requests.example import EXAMPLE_CRS, ExampleDataRequest
 from ...tables import Outcome
 from ..core.run import Run
-from . import land
 from .orders import order_layers
 from .region import region_layers
 from .streets import street_layer
@@ -26,4 +25,4 @@ def exampledata(run: Run, request: ExampleDataRequest) -> Outcome:
         **order_layers(np.random.default_rng(4)),
         **region_layers(np.random.default_rng(3)),
     }
-    return Outcome({"CRS": land.CRS}, tables)
+    return Outcome({"CRS": EXAMPLE_CRS}, tables)

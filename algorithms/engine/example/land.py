@@ -9,8 +9,6 @@ import shapely
 
 from ..core.arrays import FloatGrid, Floats
 
-# Open sea in UTM zone 27N, so that no basemap contradicts the town.
-CRS = "EPSG:32627"
 _ORIGIN = np.array([450_000.0, 5_050_000.0])
 # East, north, reach and strength of each place where people gather.
 _HOMES = (
