@@ -38,14 +38,17 @@ def test_the_region_can_be_given_stations(tmp_path):
 def test_a_run_in_the_background_leaves_the_crs_usable_after_its_thread_has_gone(tmp_path):
     # In a new process, since QGIS keeps each CRS from its first use on.
     script = """
-import sys
+import sys, time
 from allocus.tests.support.qgis_session import Background
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QThreadPool
 
 Background("exampledata", OUTPUT=sys.argv[1]).wait()
-QgsCoordinateReferenceSystem("EPSG:32627").toWkt()
+held = QgsCoordinateReferenceSystem("EPSG:32627")
+held.toWkt(), held.isGeographic()
 QThreadPool.globalInstance().waitForDone()
+# A thread's own storage is cleared just after it is reported as done.
+time.sleep(1)
 print(QgsCoordinateReferenceSystem("EPSG:32627").toWkt(), flush=True)
 """
     command = [sys.executable, "-c", script, str(tmp_path / "town.gpkg")]
