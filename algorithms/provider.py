@@ -7,9 +7,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .installation import RESOURCES, plugin_version
-from .layers.frames import cache_on_this_thread
 from .layers.settings import PYTHON_SETTING
-from .requests.example import EXAMPLE_CRS
 from .toolbox.attendance import Attendance
 from .toolbox.calibrateroads import CalibrateRoads
 from .toolbox.chains import DistrictsToRoutes, PlacesToStations, RoadsToSites, TripsToPlugs
@@ -79,6 +77,5 @@ class AllocusProvider(QgsProcessingProvider):
             ProcessingConfig.removeSetting(PYTHON_SETTING)
 
     def loadAlgorithms(self) -> None:
-        cache_on_this_thread(EXAMPLE_CRS)
         for tool in TOOLS:
             self.addAlgorithm(tool())

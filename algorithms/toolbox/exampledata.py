@@ -12,8 +12,9 @@ from qgis.core import (
 
 from ...ui.example import load_example_on_completion
 from ..layers.destinations import file_of, whole_or_absent
+from ..layers.frames import cache_on_this_thread
 from ..layers.geopackage import write_geopackage
-from ..requests.example import ExampleDataRequest
+from ..requests.example import EXAMPLE_CRS, ExampleDataRequest
 from ..tables import Outcome
 from ..translation import tr
 from .base import Tool
@@ -28,6 +29,8 @@ class ExampleData(Tool):
     keywords = "sample,demo,tutorial,example"
 
     def declare(self, form: Form) -> None:
+        # This runs first when the provider loads, on the main thread.
+        cache_on_this_thread(EXAMPLE_CRS)
         shown = [tr("The town"), tr("Its region")]
         form.add(
             QgsProcessingParameterEnum("SHOW", "Open afterwards", shown, False, 0),
