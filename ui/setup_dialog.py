@@ -25,9 +25,9 @@ from ..algorithms.worker.runtime import Runtime
 from .tasks import BackgroundRun
 
 
-def plain_label(text: str = "") -> QLabel:
+def plain_label(text: str = "", kind: type[QLabel] = QLabel) -> QLabel:
     """Paths and pip's words are shown as they are, and can be copied."""
-    label = QLabel(text)
+    label = kind(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     label.setWordWrap(True)

@@ -103,7 +103,10 @@ def _listen(inbox: IO[bytes], replies: SimpleQueue[Any]) -> None:
     with contextlib.suppress(EOFError, OSError):
         while True:
             message = read_message(inbox)
-            stop_searching() if message == STOP else replies.put(message)
+            if message == STOP:
+                stop_searching()
+            else:
+                replies.put(message)
     _leave()
 
 

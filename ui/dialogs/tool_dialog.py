@@ -9,7 +9,7 @@ from typing import Any
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProject
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QModelIndex, Qt, QUrl
+from qgis.PyQt.QtCore import QModelIndex, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QResizeEvent
 from qgis.PyQt.QtWidgets import QBoxLayout, QLabel, QPushButton, QSplitter, QTextEdit, QWidget
 
@@ -17,6 +17,7 @@ from ...algorithms.translation import tr
 from ..day_picker import offer_days
 from ..manual import show_manual
 from ..results import fold_earlier_runs
+from ..setup_dialog import plain_label
 from ..watching import Watch, watch
 from .panel import PagedPanel
 
@@ -90,7 +91,7 @@ class ToolDialog(AlgorithmDialog):
         # The bar's own text shows little more than one line, so a label that wraps stands in.
         for text in message.findChildren(QTextEdit):
             text.hide()
-        label = _Sentence(answer)
+        label = plain_label(answer, _Sentence)
         label.setToolTip("".join(f"<p>{html.escape(each)}</p>" for each in self._watch.warnings))
         message.layout().addWidget(label, 1)
         _shown[:] = [label]
@@ -106,12 +107,6 @@ class ToolDialog(AlgorithmDialog):
 
 class _Sentence(QLabel):
     """Text that wraps, in just the height that it needs. The bar would give it twice as much."""
-
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setWordWrap(True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -46,6 +46,11 @@ class Grade:
         return 100 * abs(self.objective - self.bound) / max(abs(self.objective), abs(self.bound))
 
     @property
+    def shown_gap(self) -> str:
+        """The gap for a sentence, rounded up so that the claim stays true."""
+        return f"{math.ceil((self.gap or 0) * 100) / 100:g} %"
+
+    @property
     def is_optimal(self) -> bool:
         is_closed = self.gap is not None and self.gap <= OPTIMAL_GAP * (1 + 1e-9)
         return is_closed and not (self.doubt or self.scope)
@@ -68,16 +73,15 @@ class Grade:
             )
         if self.doubt:
             return f"Not proven the best: {self.doubt} A longer time limit may settle it."
-        shown = math.ceil(self.gap * 100) / 100
         if self.scope:
-            return f"No plan on {self.scope} is more than {shown:g} % better."
+            return f"No plan on {self.scope} is more than {self.shown_gap} better."
         if self.gap == 0:
             return "Proven optimal: no better plan exists."
         if self.is_optimal:
             return f"Proven optimal: no plan is more than {OPTIMAL_GAP} % better."
         return (
-            f"No plan is more than {shown:g} % better. A longer time limit or a smaller stopping "
-            "gap may narrow that."
+            f"No plan is more than {self.shown_gap} better. A longer time limit or a smaller "
+            "stopping gap may narrow that."
         )
 
     def limit_in_words(self) -> str:
@@ -89,8 +93,7 @@ class Grade:
         if self.gap == 0:
             return f"{plan} gets {side} this one's {rounded(self.objective)}."
         limit = rounded_limit(self.bound, is_upper=self.maximised)
-        gap = math.ceil(self.gap * 100) / 100
-        return f"{plan} gets {side} {limit}. This one is within {gap:g} % of that."
+        return f"{plan} gets {side} {limit}. This one is within {self.shown_gap} of that."
 
 
 def grade_columns(grades: list[Grade], objective_name: str) -> list[Column]:

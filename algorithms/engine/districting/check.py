@@ -106,7 +106,7 @@ def certainty(design: Design) -> str:
     )
     if grade.gap is None or grade.doubt:
         return grade.in_words()
-    by = f" by over {math.ceil(grade.gap * 100) / 100:g} %" if grade.gap else ""
+    by = f" by over {grade.shown_gap}" if grade.gap else ""
     proven = "The shapes are proven optimal" if grade.is_optimal else "Proven about the shapes"
     return f"{proven}: no plan within the same workload limits lowers {measure}{by}."
 

@@ -21,12 +21,7 @@ def curve_table(problem: SitingProblem, curve: dict[int, Plan], objective_name: 
         [
             Column("sites", "New sites", "int", list(curve)),
             *grade_columns([plan.grade for plan in curve.values()], objective_name),
-            Column(
-                "mean_cost",
-                f"Mean {measure(problem.travel.unit)} ({problem.travel.unit})",
-                "float",
-                _mean_costs(curve),
-            ),
+            Column("mean_cost", _mean_label(problem), "float", _mean_costs(curve)),
             Column("served_pct", "Demand served (%)", "float", _percent_served(problem, curve)),
         ]
     )
@@ -42,19 +37,21 @@ def curve_section(problem: SitingProblem, plan: Plan, table: ResultTable) -> Sec
             / problem.weights.sum()
         )
     else:
-        name, values = (
-            f"Mean {measure(problem.travel.unit)} ({problem.travel.unit})",
-            _mean_costs(curve),
-        )
+        name, values = _mean_label(problem), _mean_costs(curve)
     series = Series(name, np.array(list(curve), dtype=float), values, dots=True)
     chart = line_chart([series], "New sites", name, mark=len(plan.sites))
     text = "Each number of sites has its own best plan. The dashed line marks this one."
     # As text, since a share that is not quite all must not be rounded to 100.
-    shares = [percent(each, 100) for each in _percent_served(problem, curve)]
-    columns = [*table.columns[:-1], Column("served_pct", "Demand served", "text", shares)]
+    *others, served = table.columns
+    shares = [percent(each, 100) for each in served.values]
+    columns = [*others, Column(served.name, "Demand served", "text", shares)]
     return Section.of_table(
         "How many sites are needed?", replace(table, columns=columns), text, chart
     )
+
+
+def _mean_label(problem: SitingProblem) -> str:
+    return f"Mean {measure(problem.travel.unit)} ({problem.travel.unit})"
 
 
 def _mean_costs(curve: dict[int, Plan]) -> Floats:
